@@ -1,0 +1,156 @@
+#include "base/workers.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "base/bits.h"
+
+#define MAX_THREADS 256
+/* Far more than any task uses, and small enough for many threads under a limit on address space. */
+#define STACK_SIZE ((size_t)1 << 20)
+
+struct hc_workers {
+    pthread_mutex_t lock;
+    pthread_cond_t queued;
+    pthread_cond_t changed; /* a task was queued or finished */
+    hc_task *head;
+    size_t waiting_tasks;
+    unsigned limit;
+    unsigned started;
+    unsigned idle;
+    bool stopping;
+    pthread_t threads[MAX_THREADS];
+};
+
+static hc_task **link_to(hc_workers *workers, const hc_task *task) {
+    hc_task **link = &workers->head;
+    while (*link != task) link = &(*link)->next;
+    return link;
+}
+
+/* Called and left with the lock held. */
+static void run_oldest(hc_workers *workers) {
+    hc_task *task = workers->head;
+    workers->head = task->next;
+    workers->waiting_tasks--;
+    task->state = HC_TASK_RUNNING;
+    pthread_mutex_unlock(&workers->lock);
+    task->run(task);
+    pthread_mutex_lock(&workers->lock);
+    task->state = HC_TASK_IDLE;
+    pthread_cond_broadcast(&workers->changed);
+}
+
+static void *serve(void *argument) {
+    hc_workers *workers = argument;
+    pthread_mutex_lock(&workers->lock);
+    while (!workers->stopping) {
+        if (workers->head) {
+            workers->idle--;
+            run_oldest(workers);
+            workers->idle++;
+        } else {
+            pthread_cond_wait(&workers->queued, &workers->lock);
+        }
+    }
+    pthread_mutex_unlock(&workers->lock);
+    return NULL;
+}
+
+static void start_thread(hc_workers *workers) {
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0) return;
+    (void)pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    if (pthread_create(&workers->threads[workers->started], &attributes, serve, workers) == 0) {
+        workers->started++;
+        workers->idle++;
+    }
+    pthread_attr_destroy(&attributes);
+}
+
+hc_workers *hc_workers_create(unsigned threads) {
+    hc_workers *workers = malloc(sizeof *workers);
+    if (!workers) return NULL;
+    *workers = (hc_workers){.lock = PTHREAD_MUTEX_INITIALIZER,
+                            .queued = PTHREAD_COND_INITIALIZER,
+                            .changed = PTHREAD_COND_INITIALIZER,
+                            .limit = (unsigned)hc_min(hc_max(threads, 1), MAX_THREADS)};
+    return workers;
+}
+
+void hc_workers_free(hc_workers *workers) {
+    if (!workers) return;
+    pthread_mutex_lock(&workers->lock);
+    workers->stopping = true;
+    pthread_cond_broadcast(&workers->queued);
+    pthread_mutex_unlock(&workers->lock);
+    for (unsigned i = 0; i < workers->started; i++) pthread_join(workers->threads[i], NULL);
+    free(workers);
+}
+
+unsigned hc_workers_threads(const hc_workers *workers) { return workers ? workers->limit : 1; }
+
+void hc_workers_submit(hc_workers *workers, hc_task *task) {
+    pthread_mutex_lock(&workers->lock);
+    task->state = HC_TASK_QUEUED;
+    task->next = NULL;
+    *link_to(workers, NULL) = task;
+    if (++workers->waiting_tasks > workers->idle && workers->started + 1 < workers->limit) start_thread(workers);
+    pthread_cond_signal(&workers->queued);
+    pthread_cond_broadcast(&workers->changed);
+    pthread_mutex_unlock(&workers->lock);
+}
+
+void hc_workers_wait(hc_workers *workers, hc_task *task) {
+    pthread_mutex_lock(&workers->lock);
+    while (task->state != HC_TASK_IDLE) {
+        if (workers->head) {
+            run_oldest(workers);
+        } else {
+            pthread_cond_wait(&workers->changed, &workers->lock);
+        }
+    }
+    pthread_mutex_unlock(&workers->lock);
+}
+
+void hc_workers_withdraw(hc_workers *workers, hc_task *task) {
+    pthread_mutex_lock(&workers->lock);
+    if (task->state == HC_TASK_QUEUED) {
+        *link_to(workers, task) = task->next;
+        workers->waiting_tasks--;
+        task->state = HC_TASK_IDLE;
+    }
+    while (task->state != HC_TASK_IDLE) pthread_cond_wait(&workers->changed, &workers->lock);
+    pthread_mutex_unlock(&workers->lock);
+}
+
+typedef struct {
+    void (*body)(void *context, size_t index);
+    void *context;
+    size_t count;
+    atomic_size_t next;
+} shared_loop;
+
+typedef struct {
+    hc_task task;
+    shared_loop *loop;
+} loop_helper;
+
+static void take_turns(shared_loop *loop) {
+    for (size_t i; (i = atomic_fetch_add(&loop->next, 1)) < loop->count;) loop->body(loop->context, i);
+}
+
+static void help(hc_task *task) { take_turns(((loop_helper *)task)->loop); }
+
+void hc_workers_for(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context) {
+    shared_loop loop = {body, context, count, 0};
+    loop_helper helpers[MAX_THREADS];
+    size_t helper_count = count ? hc_min(count, hc_workers_threads(workers)) - 1 : 0;
+    for (size_t i = 0; i < helper_count; i++) {
+        helpers[i] = (loop_helper){{.run = help}, &loop};
+        hc_workers_submit(workers, &helpers[i].task);
+    }
+    take_turns(&loop);
+    for (size_t i = 0; i < helper_count; i++) hc_workers_withdraw(workers, &helpers[i].task);
+}

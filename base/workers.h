@@ -1,0 +1,34 @@
+/* A pool of threads in which the caller counts as one: it works while it waits. Threads start when there is first
+ * something for them to do, and if the system refuses more, the work is done by those there are. */
+#ifndef BASE_WORKERS_H
+#define BASE_WORKERS_H
+
+#include <stddef.h>
+
+typedef struct hc_workers hc_workers;
+
+/* Make this the first member of a job's struct, zeroed but for `run`. The rest belongs to the pool. */
+typedef struct hc_task {
+    void (*run)(struct hc_task *task);
+    struct hc_task *next;
+    enum { HC_TASK_IDLE = 0, HC_TASK_QUEUED, HC_TASK_RUNNING } state;
+} hc_task;
+
+/* NULL if memory runs out. */
+hc_workers *hc_workers_create(unsigned threads);
+/* No task may be outstanding. NULL is allowed. */
+void hc_workers_free(hc_workers *workers);
+unsigned hc_workers_threads(const hc_workers *workers);
+
+/* The task must stay where it is until it has been waited for or withdrawn. */
+void hc_workers_submit(hc_workers *workers, hc_task *task);
+/* Runs queued tasks, oldest first, until `task` is done. Not for use inside a task. */
+void hc_workers_wait(hc_workers *workers, hc_task *task);
+/* Drops the task if it has not started, and waits for it if it has. */
+void hc_workers_withdraw(hc_workers *workers, hc_task *task);
+
+/* Calls body(context, i) for each i below `count`, on this thread and any that are idle. May be used inside a task.
+ * With `workers` NULL it is a plain loop. */
+void hc_workers_for(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context);
+
+#endif

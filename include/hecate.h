@@ -1,0 +1,291 @@
+/* libhecate: a lossless archive for collections of genomes.
+ *
+ * The library never prints, never exits and keeps no global state. A function that can fail returns a status and,
+ * unless that is HC_OK, fills in the hc_error it was given, which must not be NULL. In every options struct, zero
+ * means the default. Callbacks run on the thread that made the call. */
+#ifndef HECATE_H
+#define HECATE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define HC_API __attribute__((visibility("default")))
+#define HC_MUST_CHECK __attribute__((warn_unused_result))
+#else
+#define HC_API
+#define HC_MUST_CHECK
+#endif
+
+/* The library's version, such as "1.2.0". */
+HC_API const char *hc_version(void);
+
+/* ---- Errors ---- */
+
+typedef enum {
+    HC_OK = 0,
+    HC_ERR_ARGUMENT,    /* the call itself is wrong: a malformed name or region, a write to a read-only handle */
+    HC_ERR_NOT_FOUND,   /* no such store, file, sample or record */
+    HC_ERR_EXISTS,      /* the name is taken by other content */
+    HC_ERR_IN_USE,      /* samples still need this reference */
+    HC_ERR_INPUT,       /* the input is not FASTA or FASTQ, or its compression is cut or corrupt */
+    HC_ERR_DAMAGED,     /* stored bytes fail their checksum or make no sense */
+    HC_ERR_UNSUPPORTED, /* a format version or codec that this release does not know */
+    HC_ERR_LIMIT,       /* past one of the documented limits */
+    HC_ERR_IO,          /* the system refused; see system_error */
+    HC_ERR_MEMORY,
+    HC_ERR_CANCELLED, /* the progress callback asked to stop */
+    HC_ERR_INTERNAL   /* what was just encoded did not decode to its input; nothing was stored */
+} hc_status;
+
+#define HC_MESSAGE_SIZE 2048
+
+typedef struct {
+    hc_status status;
+    int system_error; /* the errno behind it, or 0 */
+    /* One line: what failed, why, and what to do. It quotes paths and names as they are, so escape it for a
+     * terminal. */
+    char message[HC_MESSAGE_SIZE];
+} hc_error;
+
+/* ---- Bytes in and out ---- */
+
+/* Reads up to `capacity` bytes and sets *size, to 0 at the end of the input. Returns 0 or an errno value. */
+typedef int (*hc_read_fn)(void *user, void *data, size_t capacity, size_t *size);
+
+/* Takes all `size` bytes. Returns 0, or an errno value, which ends the operation with HC_ERR_IO. */
+typedef int (*hc_write_fn)(void *user, const void *data, size_t size);
+
+/* A FASTA or FASTQ file, plain or in gzip, BGZF, zstd, xz or bzip2. It is read once, front to back. */
+typedef struct {
+    const char *path; /* opened unless `read` is set; then it only labels messages and may be NULL */
+    hc_read_fn read;
+    void *user;
+    const char *name; /* what to store it as; NULL for the file's name less its compression and FASTA suffixes */
+} hc_input;
+
+typedef struct {
+    hc_write_fn write;
+    void *user;
+} hc_output;
+
+/* ---- Opening a store ---- */
+
+/* Names are 1 to HC_NAME_MAX bytes without control characters. References and samples share one namespace. */
+#define HC_NAME_MAX 500
+
+typedef struct hc_store hc_store;
+
+typedef enum {
+    HC_OPEN_READ = 0, /* any number of readers may work beside one writer */
+    HC_OPEN_WRITE,    /* waits until no other writer has the store open */
+    HC_OPEN_CREATE    /* as HC_OPEN_WRITE; a store that is not there comes into being with the first thing stored */
+} hc_open_mode;
+
+typedef struct {
+    const char *task; /* "storing", "indexing", "reading", ... */
+    const char *name; /* what it is working on; may be empty */
+    uint64_t done;    /* bytes of the task so far */
+    uint64_t total;   /* 0 if unknown */
+} hc_progress;
+
+typedef enum { HC_NOTE_INFO = 0, HC_NOTE_WARNING } hc_note_kind;
+
+typedef struct {
+    hc_open_mode mode;
+    unsigned threads; /* 0: the cores this process may use */
+    /* Called often during long work. Returning false stops it with HC_ERR_CANCELLED. */
+    bool (*on_progress)(void *user, const hc_progress *progress);
+    /* Things a person would want to hear of: waiting for a lock, rebuilding the cache, an unrelated sample. */
+    void (*on_note)(void *user, hc_note_kind kind, const char *message);
+    void *user;
+} hc_store_options;
+
+/* Opens the store in the folder `path`. `options` may be NULL. A process must not have one store open twice, nor
+ * use a handle across fork(), and a handle serves one call at a time. HECATE_CPU=scalar in the environment selects
+ * the portable code, which gives the same bytes. */
+HC_API HC_MUST_CHECK hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options,
+                                             hc_error *error);
+
+/* Opens a .hec file as a store that can only be read. */
+HC_API HC_MUST_CHECK hc_status hc_store_open_file(hc_store **store, const char *path, const hc_store_options *options,
+                                                  hc_error *error);
+
+/* Close the store's hc_sample handles first. NULL is allowed. */
+HC_API void hc_store_close(hc_store *store);
+
+/* ---- Storing ---- */
+
+typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST } hc_level;
+
+typedef struct {
+    hc_level level;
+    const char *reference; /* NULL: the only reference, or the one that each input matches best */
+    bool no_reference;     /* store it on its own */
+    bool split_records;    /* each record becomes a sample, named by its first word */
+    bool replace;          /* other content under the name is replaced, where it would be an error */
+    bool skip_verify;      /* do not decode and compare before committing */
+} hc_put_options;
+
+/* What became of one sample. Its strings last until the callback returns. */
+typedef struct {
+    size_t input;          /* index into the inputs */
+    const char *name;      /* may be NULL if it failed before it had one */
+    const hc_error *error; /* NULL if it is safely on disk; otherwise the fields below mean nothing */
+    const char *reference; /* NULL for a reference, or a sample stored without one */
+    bool reference_chosen; /* picked from several */
+    bool unchanged;        /* the same content was there already; `matched_bases` is then 0 */
+    uint64_t size;         /* of the uncompressed file */
+    uint64_t stored_size;
+    uint64_t bases;
+    uint64_t matched_bases; /* found in the reference or in earlier samples */
+} hc_put_result;
+
+typedef void (*hc_result_fn)(void *user, const hc_put_result *result);
+
+/* Stores a reference and builds its index. Of the options, which may be NULL, `level` and `skip_verify` apply.
+ * `on_result`, which may be NULL, hears of a success only. */
+HC_API HC_MUST_CHECK hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_options *options,
+                                          hc_result_fn on_result, void *user, hc_error *error);
+
+/* Stores samples in order. Each is stored whole or not at all, and is reported to `on_result` in order, once it is
+ * on disk or has failed. With that callback, a sample's failure goes there, the rest carry on, and the call fails
+ * only for what stops them all: an unknown reference, a full disk, cancellation. Without it, the first failure ends
+ * the call. */
+HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, size_t count,
+                                      const hc_put_options *options, hc_result_fn on_result, void *user,
+                                      hc_error *error);
+
+/* ---- Reading ---- */
+
+/* Writes the original bytes of a sample or reference. Every block is checked before it is written, so after a
+ * failure the output holds a correct prefix. */
+HC_API HC_MUST_CHECK hc_status hc_get(hc_store *store, const char *name, const hc_output *output, hc_error *error);
+
+/* Decodes a sample or reference from its stored bytes and checks every checksum. */
+HC_API HC_MUST_CHECK hc_status hc_verify(hc_store *store, const char *name, hc_error *error);
+
+/* A sample or reference, opened for its records and regions. */
+typedef struct hc_sample hc_sample;
+
+typedef struct {
+    const char *name; /* the header's first word; lasts as long as the handle */
+    uint64_t length;  /* residues: everything on its sequence lines but white space */
+} hc_record;
+
+typedef struct {
+    uint64_t record; /* index in file order */
+    uint64_t start;  /* from 0 */
+    uint64_t end;    /* exclusive */
+    bool clipped;    /* what was asked for ran past the end of the record */
+} hc_region;
+
+HC_API HC_MUST_CHECK hc_status hc_sample_open(hc_sample **sample, hc_store *store, const char *name, hc_error *error);
+HC_API void hc_sample_close(hc_sample *sample);
+HC_API uint64_t hc_sample_record_count(const hc_sample *sample);
+HC_API hc_record hc_sample_record(const hc_sample *sample, uint64_t index);
+
+/* Resolves "name", "name:from", "name:from-to" or "{name}:from-to" as samtools does: positions count from 1, both
+ * ends are included, commas are ignored, and of records with one name the first wins. */
+HC_API HC_MUST_CHECK hc_status hc_sample_locate(const hc_sample *sample, const char *text, hc_region *region,
+                                                hc_error *error);
+
+/* Copies the region's end - start residues, in their own case and with no terminator, to `residues`. */
+HC_API HC_MUST_CHECK hc_status hc_sample_fetch(hc_sample *sample, const hc_region *region, char *residues,
+                                               hc_error *error);
+
+/* Reverses residues in place and complements them, IUPAC codes included. Case is kept. */
+HC_API void hc_reverse_complement(char *residues, size_t count);
+
+/* ---- Looking around ---- */
+
+typedef enum { HC_KIND_SAMPLE = 0, HC_KIND_REFERENCE } hc_kind;
+
+typedef struct {
+    const char *name;
+    hc_kind kind;
+    const char *reference; /* what a sample is stored against, or NULL */
+    hc_level level;
+    uint64_t size; /* of the original file */
+    uint64_t stored_size;
+    uint64_t checksum; /* XXH3-64 of the original file, as `xxhsum -H3` prints it */
+} hc_entry;
+
+/* Every reference and sample, in the order stored. One free() of *entries releases it all, strings included. */
+HC_API HC_MUST_CHECK hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *error);
+
+typedef struct {
+    const char *stream; /* "ctrl", "hdr", "nuc", "case", "extra", ... or "index" for manifest and framing */
+    const char *codec;
+    uint64_t stored_size;
+} hc_stream_size;
+
+typedef struct {
+    hc_entry entry;
+    uint64_t records;
+    uint64_t residues;
+    uint64_t blocks;
+    const hc_stream_size *streams; /* they add up to entry.stored_size */
+    size_t stream_count;
+} hc_details;
+
+/* One free() of *details releases it all. */
+HC_API HC_MUST_CHECK hc_status hc_describe(hc_store *store, const char *name, hc_details **details, hc_error *error);
+
+typedef struct {
+    unsigned format_version;
+    uint64_t references;
+    uint64_t samples;
+    uint64_t size;         /* of all the original files */
+    uint64_t stored_size;  /* of all references and samples */
+    uint64_t removed_size; /* held by what was removed or replaced, until hc_compact() */
+    uint64_t data_size;    /* on disk, without the cache */
+    uint64_t cache_size;   /* on disk; it can be deleted at any time */
+} hc_summary;
+
+HC_API HC_MUST_CHECK hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error);
+
+/* ---- Changing and moving ---- */
+
+/* Hides all of the names or none. Their bytes stay in the store until hc_compact(). A reference can go only
+ * together with, or after, its samples. */
+HC_API HC_MUST_CHECK hc_status hc_remove(hc_store *store, const char *const *names, size_t count, hc_error *error);
+
+HC_API HC_MUST_CHECK hc_status hc_rename(hc_store *store, const char *from, const char *to, hc_error *error);
+
+/* Rewrites the store without what was removed, encoding again the samples that leaned on it, and swaps it in once
+ * no reader has the store open. With `drop_cache` it leaves no cache behind. */
+HC_API HC_MUST_CHECK hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error);
+
+/* Writes a .hec file with the named samples and references, and the references they need; with `names` NULL, with
+ * everything. It holds nothing that only other samples have. */
+HC_API HC_MUST_CHECK hc_status hc_export(hc_store *store, const char *const *names, size_t count,
+                                         const hc_output *output, hc_error *error);
+
+/* Takes in everything in a .hec file, checking it as it goes. A reference that the store already has, under any
+ * name, is reported as unchanged under that name. A name taken by other content fails the call before anything is
+ * stored. `on_result`, which may be NULL, hears of successes only. */
+HC_API HC_MUST_CHECK hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, void *user,
+                                         hc_error *error);
+
+/* ---- BGZF ---- */
+
+/* Compresses what is written to it as BGZF, on the store's threads, and passes that on to `output`. */
+typedef struct hc_bgzf hc_bgzf;
+
+HC_API HC_MUST_CHECK hc_status hc_bgzf_open(hc_bgzf **bgzf, hc_store *store, const hc_output *output, hc_error *error);
+HC_API hc_output hc_bgzf_input(hc_bgzf *bgzf);
+/* Writes what is left, and the end-of-file marker. */
+HC_API HC_MUST_CHECK hc_status hc_bgzf_finish(hc_bgzf *bgzf, hc_error *error);
+HC_API void hc_bgzf_close(hc_bgzf *bgzf);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

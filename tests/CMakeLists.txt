@@ -1,0 +1,11 @@
+# Each tests/PART/test_NAME.c is one cmocka program, PART_NAME, linked to that part alone.
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+foreach(source ${unit_tests})
+    string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1" part ${source})
+    string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1_\\2" name ${source})
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE hecate_${part} PkgConfig::CMOCKA)
+    add_test(NAME ${name} COMMAND ${name})
+endforeach()

@@ -1,0 +1,196 @@
+#include "fastx/sniff.h"
+
+#include <strings.h>
+
+#include "fastx/magic.h"
+
+/* How many characters are looked at closely. */
+#define WINDOW 4096
+#define TAR_MAGIC_OFFSET 257
+/* FASTA has stray control characters at most. A ninth of random bytes are such. */
+#define STRAY_CONTROLS 16
+#define BINARY_SHARE 16
+/* Bare residues come in runs at least this long on average, or in blocks of ten; words are shorter. */
+#define SHORTEST_RUN 9
+#define SAM_TABS 10
+#define GFF_TABS 8
+
+#define UNPACK "unpack it and name the files inside"
+#define DOWNLOAD "the download probably failed, so fetch the file again"
+#define FROM_ALIGNMENTS "convert it with `samtools fasta` or `samtools fastq`"
+#define FROM_VARIANTS "apply it to its reference with `bcftools consensus`"
+#define FROM_FLAT_FILE "convert it with `any2fasta` or EMBOSS `seqret`"
+#define FROM_DOCUMENT "save the sequences as plain text"
+
+typedef struct {
+    const char *what;
+    const char *advice;
+} kind;
+
+typedef struct {
+    hc_bytes magic;
+    const kind *kind;
+} signature;
+
+#define KIND(what, advice)                                                                                             \
+    &(const kind) { what, advice }
+
+static const kind SAM = {"SAM", FROM_ALIGNMENTS};
+static const kind GFF = {"GFF annotation", "use the genome's FASTA file, or what follows ##FASTA in this one"};
+static const kind VCF = {"VCF", FROM_VARIANTS};
+static const kind HTML = {"an HTML page", DOWNLOAD};
+static const kind XML = {"XML or HTML", DOWNLOAD};
+static const kind JSON = {"JSON", DOWNLOAD};
+static const kind TWO_BIT = {"a 2bit file", "convert it with `twoBitToFa`"};
+static const kind ZIP = {"a zip archive", UNPACK};
+static const kind TAR = {"a tar archive", UNPACK};
+static const kind AGC = {"an AGC archive", "extract its samples with `agc getcol -o DIR`"};
+static const kind BINARY = {"binary data", "check that it is the file you meant"};
+static const kind PROSE = {"text with no line that starts with '>' or '@'", "check that it is the file you meant"};
+
+static const signature BINARY_SIGNATURES[] = {
+    {HC_MAGIC("\x89HEC\r\n\x1a\n"), KIND("a .hec archive", "take it in with `hecate-store import`")},
+    {HC_MAGIC("BAM\1"), KIND("BAM", FROM_ALIGNMENTS)},
+    {HC_MAGIC("CRAM\2"), KIND("CRAM", FROM_ALIGNMENTS)},
+    {HC_MAGIC("CRAM\3"), KIND("CRAM", FROM_ALIGNMENTS)},
+    {HC_MAGIC("BCF\2"), KIND("BCF", FROM_VARIANTS)},
+    {HC_MAGIC("\x43\x27\x41\x1a"), &TWO_BIT},
+    {HC_MAGIC("\x1a\x41\x27\x43"), &TWO_BIT},
+    {HC_MAGIC("NCBI.sra"), KIND("an SRA run", "convert it with `fasterq-dump`")},
+    {HC_MAGIC("\x01\xf9\xec"), KIND("a NAF archive", "convert it with `unnaf`")},
+    {HC_MAGIC("MBGC#"), KIND("an MBGC archive", "extract its samples with `mbgc d`")},
+    {HC_MAGIC("PK\3\4"), &ZIP},
+    {HC_MAGIC("PK\5\6"), &ZIP},
+    {HC_MAGIC("7z\xbc\xaf\x27\x1c"), KIND("a 7z archive", UNPACK)},
+    {HC_MAGIC("Rar!\x1a\x07"), KIND("a RAR archive", UNPACK)},
+    {HC_MAGIC("\x04\x22\x4d\x18"), KIND("LZ4 data", "pipe it in through `lz4 -dc`")},
+    {HC_MAGIC("\x1f\x9d"), KIND("a .Z file", "pipe it in through `gzip -dc`")},
+    {HC_MAGIC("%PDF-"), KIND("a PDF document", FROM_DOCUMENT)},
+    {HC_MAGIC("\xd0\xcf\x11\xe0"), KIND("an Office document", FROM_DOCUMENT)},
+};
+
+/* These formats can have lines that look like headers. */
+static const signature TEXT_SIGNATURES[] = {
+    {HC_MAGIC("@HD\tVN:"), &SAM},
+    {HC_MAGIC("@SQ\tSN:"), &SAM},
+    {HC_MAGIC("@RG\tID:"), &SAM},
+    {HC_MAGIC("@PG\tID:"), &SAM},
+    {HC_MAGIC("##fileformat=VCF"), &VCF},
+    {HC_MAGIC("#CHROM\tPOS"), &VCF},
+    {HC_MAGIC("##gff-version"), &GFF},
+    {HC_MAGIC("<!DOCTYPE html"), &HTML},
+    {HC_MAGIC("<html"), &HTML},
+    {HC_MAGIC("<?xml"), &XML},
+    {HC_MAGIC("{\\rtf"), KIND("an RTF document", FROM_DOCUMENT)},
+};
+
+/* A title above FASTA could start like these, so they count only where there is no header. */
+static const signature HEADERLESS_SIGNATURES[] = {
+    {HC_MAGIC("LOCUS "), KIND("a GenBank record", FROM_FLAT_FILE)},
+    {HC_MAGIC("ID   "), KIND("an EMBL or UniProt record", FROM_FLAT_FILE)},
+    {HC_MAGIC("H\tVN:Z:"), KIND("a GFA graph", "convert it with `gfatools gfa2fa`")},
+    {HC_MAGIC("version https://git-lfs"), KIND("a Git LFS pointer", "fetch its content with `git lfs pull`")},
+    {HC_MAGIC("<"), &XML},
+    {HC_MAGIC("{"), &JSON},
+    {HC_MAGIC("["), &JSON},
+};
+
+static const kind *look_up(hc_bytes text, const signature *signatures, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        hc_bytes magic = signatures[i].magic;
+        if (text.size >= magic.size && strncasecmp((const char *)text.data, (const char *)magic.data, magic.size) == 0)
+            return signatures[i].kind;
+    }
+    return NULL;
+}
+
+#define LOOK_UP(text, signatures) look_up((text), (signatures), HC_COUNT_OF(signatures))
+
+static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+static bool is_one_of(uint8_t byte, const char *set) { return byte && strchr(set, byte); }
+
+static const kind *binary_kind(hc_bytes start) {
+    if (HC_HAS_AT(start, TAR_MAGIC_OFFSET, "ustar\0") || HC_HAS_AT(start, TAR_MAGIC_OFFSET, "ustar  \0")) return &TAR;
+    /* AGC has no signature, but opens with a number, led by its length, and a zstd frame. */
+    if (start.size && start.data[0] <= sizeof(uint32_t) && HC_HAS_AT(start, 1U + start.data[0], "\x28\xb5\x2f\xfd"))
+        return &AGC;
+    return LOOK_UP(start, BINARY_SIGNATURES);
+}
+
+/* The first characters, one byte each, without byte-order mark or leading white space. */
+static hc_bytes narrow(hc_bytes start, uint8_t window[WINDOW]) {
+    bool marked = HC_HAS_AT(start, 0, "\xff\xfe") || HC_HAS_AT(start, 0, "\xfe\xff");
+    bool wide = marked || (start.size >= 2 && !start.data[0] != !start.data[1]);
+    size_t low = wide && (start.data[0] == 0 || (marked && start.data[0] == 0xFE));
+    size_t size = 0, at = marked ? 2 : HC_HAS_AT(start, 0, "\xef\xbb\xbf") ? 3 : 0;
+    for (; at + wide < start.size && size < WINDOW; at += 1U + wide) {
+        uint8_t character = wide && start.data[at + 1 - low] ? '?' : start.data[at + low];
+        if (size || !is_space(character)) window[size++] = character;
+    }
+    return (hc_bytes){window, size};
+}
+
+static bool is_binary(hc_bytes text) {
+    size_t controls = 0;
+    bool headed = is_one_of(text.data[0], ">@");
+    /* Files get padded with zeros, and NCBI joins headers with ^A. */
+    while (headed && text.data[text.size - 1] == 0) text.size--;
+    for (size_t i = 0; i < text.size; i++)
+        controls += text.data[i] < ' ' && !is_space(text.data[i]) && !(headed && text.data[i] == 1);
+    return controls * BINARY_SHARE > text.size && (!headed || controls > STRAY_CONTROLS);
+}
+
+/* Passing over NULs makes this work for UTF-16. */
+static bool has_header_line(hc_bytes start) {
+    bool line_start = false;
+    for (size_t i = 0; i < start.size; i++) {
+        uint8_t byte = start.data[i];
+        if (line_start && is_one_of(byte, ">@")) return true;
+        line_start = byte == '\n' || byte == '\r' || (line_start && (byte == 0 || is_space(byte)));
+    }
+    return false;
+}
+
+/* Nucleotides in any layout, or long runs of any residues. Numbers may stand between. */
+static bool is_bare_sequence(hc_bytes text) {
+    size_t residues = 0, nucleotides = 0, runs = 0, others = 0;
+    bool in_run = false;
+    for (size_t i = 0; i < text.size; i++) {
+        uint8_t byte = text.data[i], lower = byte | 0x20;
+        bool residue = (lower >= 'a' && lower <= 'z') || is_one_of(byte, "-*.");
+        residues += residue;
+        nucleotides += residue && is_one_of(lower, "acgtun-");
+        runs += residue && !in_run;
+        others += !residue && !is_space(byte) && (byte < '0' || byte > '9');
+        in_run = residue;
+    }
+    return residues && others * 100 <= residues &&
+           (nucleotides * 10 >= residues * 9 || residues >= runs * SHORTEST_RUN);
+}
+
+static const kind *table_kind(hc_bytes text) {
+    size_t tabs = 0;
+    for (size_t i = 0; i < text.size && text.data[i] != '\n'; i++) tabs += text.data[i] == '\t';
+    return tabs >= SAM_TABS ? &SAM : tabs == GFF_TABS ? &GFF : NULL;
+}
+
+static const kind *text_kind(hc_bytes start) {
+    uint8_t window[WINDOW];
+    hc_bytes text = narrow(start, window);
+    if (text.size == 0) return NULL;
+    if (is_binary(text)) return &BINARY;
+
+    const kind *found = LOOK_UP(text, TEXT_SIGNATURES);
+    /* Pearson's first FASTA files led with a semicolon. */
+    if (found || is_one_of(text.data[0], ">@;") || has_header_line(start)) return found;
+    found = LOOK_UP(text, HEADERLESS_SIGNATURES);
+    if (!found) found = table_kind(text);
+    return found || is_bare_sequence(text) ? found : &PROSE;
+}
+
+hc_status hc_sniff(hc_bytes start, hc_error *error) {
+    const kind *found = binary_kind(start);
+    if (!found) found = text_kind(start);
+    if (!found) return HC_OK;
+    return hc_fail(error, HC_ERR_INPUT, "this looks like %s, not FASTA or FASTQ; %s", found->what, found->advice);
+}

@@ -1,0 +1,71 @@
+#include "message.h"
+
+#include <stdlib.h>
+
+#include "progress.h"
+#include "table.h"
+#include "text.h"
+
+#define LINE_SIZE (4 * HC_MESSAGE_SIZE)
+
+static bool quiet;
+
+void silence(void) { quiet = true; }
+
+static void print_line(const char *prefix, const char *text) {
+    progress_clear();
+    fputs(prefix, stderr);
+    (void)print_escaped(stderr, text, SIZE_MAX);
+    fputc('\n', stderr);
+}
+
+void say(const char *format, ...) {
+    if (quiet) return;
+    char text[LINE_SIZE];
+    FORMAT_INTO(text, format);
+    print_line("", text);
+}
+
+void say_warning(const char *format, ...) {
+    char text[LINE_SIZE];
+    FORMAT_INTO(text, format);
+    print_line(PROGRAM ": warning: ", text);
+}
+
+void say_error(const char *format, ...) {
+    char text[LINE_SIZE];
+    FORMAT_INTO(text, format);
+    print_line(PROGRAM ": ", text);
+}
+
+bool succeeded(hc_status status, const hc_error *error) {
+    if (status != HC_OK) say_error("%s", error->message);
+    return status == HC_OK;
+}
+
+void *allocate(size_t count, size_t item_size) {
+    void *memory = calloc(count ? count : 1, item_size);
+    if (!memory) say_error("out of memory");
+    return memory;
+}
+
+void say_result(void *failures, const hc_put_result *result) {
+    if (result->error) {
+        if (failures) ++*(size_t *)failures;
+        say_error("%s", result->error->message);
+        return;
+    }
+    if (result->unchanged) {
+        say("%s: already stored, unchanged", result->name);
+        return;
+    }
+    char match[HC_MESSAGE_SIZE] = "";
+    if (result->reference) {
+        /* Rounded down, so that 100% means all. */
+        unsigned share = result->bases ? (unsigned)((double)result->matched_bases / (double)result->bases * 1000) : 0;
+        (void)snprintf(match, sizeof match, ", %u.%u%% matched, reference %s%s", share / 10, share % 10,
+                       result->reference, result->reference_chosen ? " (chosen as the best match)" : "");
+    }
+    say("%s: %s -> %s (%s)%s", result->name, size_text(result->size).text, size_text(result->stored_size).text,
+        ratio_text(result->size, result->stored_size).text, match);
+}

@@ -1,0 +1,103 @@
+#include "store.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "descriptor.h"
+#include "message.h"
+#include "progress.h"
+#include "signals.h"
+
+static const char *environment_or(const char *variable, const char *otherwise) {
+    const char *value = getenv(variable);
+    return value && *value ? value : otherwise;
+}
+
+static void on_note(void *user, hc_note_kind kind, const char *message) {
+    (void)user;
+    (kind == HC_NOTE_WARNING ? say_warning : say)("%s", message);
+}
+
+hc_store *open_store(const invocation *call, hc_open_mode mode) {
+    const char *path = has(call, OPT_STORE) ? call->text[OPT_STORE] : environment_or("HECATE_STORE", DEFAULT_STORE);
+    if (has(call, OPT_FILE)) path = seekable_path(call->text[OPT_FILE]);
+    if (!path) return NULL;
+    blame_faults_on(path);
+
+    hc_store_options options = {.mode = mode,
+                                .threads = (unsigned)call->number[OPT_THREADS],
+                                .on_progress = progress_update,
+                                .on_note = on_note};
+    hc_store *store = NULL;
+    hc_error error;
+    hc_status status = (has(call, OPT_FILE) ? hc_store_open_file : hc_store_open)(&store, path, &options, &error);
+    return succeeded(status, &error) ? store : NULL;
+}
+
+static int copy_all(int from, int to) {
+    char buffer[1 << 16];
+    size_t size = 1;
+    int code = 0;
+    while (size && !code) {
+        code = read_some(from, buffer, sizeof buffer, &size);
+        if (!code) code = write_all(to, buffer, size);
+    }
+    return code;
+}
+
+const char *seekable_path(const char *path) {
+    static char copy_path[PATH_MAX];
+    static int copy = -1;
+    struct stat status;
+    if (!is_dash(path) && (stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))) return path;
+    int from = open_input(path);
+    if (from < 0) return NULL;
+
+    const char *folder = environment_or("TMPDIR", "/tmp");
+    if (copy >= 0) close(copy);
+    (void)snprintf(copy_path, sizeof copy_path, "%s/" PROGRAM "-XXXXXX", folder);
+    copy = mkstemp(copy_path);
+    int code = copy < 0 || unlink(copy_path) != 0 ? errno : copy_all(from, copy);
+    close(from);
+    if (code) {
+        say_error("%s: cannot copy it to %s: %s; set TMPDIR, or name a file", input_label(path), folder,
+                  strerror(code));
+        return NULL;
+    }
+    (void)snprintf(copy_path, sizeof copy_path, "/dev/fd/%d", copy);
+    return copy_path;
+}
+
+hc_put_options put_options(const invocation *call) {
+    return (hc_put_options){.level = (hc_level)call->number[OPT_LEVEL],
+                            .reference = call->text[OPT_REF],
+                            .no_reference = has(call, OPT_NO_REF),
+                            .split_records = has(call, OPT_SPLIT_RECORDS),
+                            .replace = has(call, OPT_REPLACE),
+                            .skip_verify = has(call, OPT_NO_VERIFY)};
+}
+
+static int read_standard_input(void *user, void *data, size_t capacity, size_t *size) {
+    (void)user;
+    return read_some(STDIN_FILENO, data, capacity, size);
+}
+
+/* A shell's <(...) would be stored as "63". */
+static bool is_nameless(const char *path) {
+    static const char *const PREFIXES[] = {"/dev/stdin", "/dev/fd/", "/proc/self/fd/"};
+    for (size_t i = 0; i < COUNT_OF(PREFIXES); i++)
+        if (strncmp(path, PREFIXES[i], strlen(PREFIXES[i])) == 0) return true;
+    return is_dash(path);
+}
+
+int describe_input(const invocation *call, const char *path, const char *name, hc_input *input) {
+    if (!name && !has(call, OPT_SPLIT_RECORDS) && is_nameless(path))
+        return usage_error(call->command, "%s needs --name", input_label(path));
+    *input = (hc_input){.path = input_label(path), .read = is_dash(path) ? read_standard_input : NULL, .name = name};
+    if (input->read) enlarge_pipe(STDIN_FILENO);
+    return 0;
+}

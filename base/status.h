@@ -21,9 +21,9 @@ void hc_error_prefix(hc_error *error, const char *format, ...) __attribute__((fo
 void hc_error_advise(hc_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* These are macros so that compilers and analysers see which status comes back. */
-#define hc_fail(error, status, ...) (hc_error_set((error), (status), __VA_ARGS__), (status))
+#define hc_fail(error, status, ...) (hc_error_set((error), (status), __VA_ARGS__), (hc_status)(status))
 /* Adds the text of the errno value `code` to the message. */
-#define hc_fail_system(error, code, ...) (hc_error_set_system((error), (code), __VA_ARGS__), HC_ERR_IO)
+#define hc_fail_system(error, code, ...) (hc_error_set_system((error), (code), __VA_ARGS__), (hc_status)HC_ERR_IO)
 #define hc_fail_memory(error) hc_fail((error), HC_ERR_MEMORY, "out of memory; try fewer threads")
 #define hc_fail_damaged(error, what) hc_fail((error), HC_ERR_DAMAGED, "damaged %s", (what))
 

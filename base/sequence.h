@@ -1,0 +1,47 @@
+/* Residues as three streams: NUC, CASE and EXTRA. */
+#ifndef BASE_SEQUENCE_H
+#define BASE_SEQUENCE_H
+
+#include "base/packed.h"
+
+/* A run of one residue that the alphabet lacks, such as a gap of N. It takes up no symbols. */
+typedef struct {
+    uint64_t at; /* the symbol it stands before */
+    uint32_t length;
+    uint32_t letter; /* in its own case */
+} hc_hole;
+
+typedef HC_ARRAY(hc_hole) hc_holes;
+
+typedef struct {
+    hc_bases symbols; /* bases, or for the wider alphabets symbols of 4 or 8 bits */
+    hc_u64s toggles;  /* the symbols at which case changes, rising; it starts as upper */
+    hc_holes holes;
+} hc_sequence;
+
+HC_INLINE void hc_sequence_clear(hc_sequence *sequence) {
+    hc_bases_clear(&sequence->symbols);
+    sequence->toggles.count = sequence->holes.count = 0;
+}
+
+HC_INLINE HC_MUST_CHECK hc_status hc_sequence_status(const hc_sequence *sequence, hc_error *error) {
+    bool failed = sequence->symbols.bytes.failed || sequence->toggles.failed || sequence->holes.failed;
+    return failed ? hc_fail_memory(error) : HC_OK;
+}
+
+/* Makes the case from symbol `at` on lower or upper. `at` may not be before the last toggle. */
+HC_INLINE void hc_set_case(hc_u64s *toggles, uint64_t at, bool lower) {
+    if (lower == (toggles->count & 1)) return;
+    if (toggles->count && toggles->at[toggles->count - 1] == at) {
+        toggles->count--;
+    } else {
+        HC_PUSH(toggles, at);
+    }
+}
+
+/* Appends the case and holes of symbols `start` to `end` of `from`, as those of the symbols from `at` on. */
+void hc_sequence_copy_marks(hc_sequence *to, uint64_t at, const hc_sequence *from, uint64_t start, uint64_t end);
+
+void hc_sequence_free(hc_sequence *sequence);
+
+#endif

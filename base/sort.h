@@ -1,0 +1,24 @@
+/* Sorting and searching by 64-bit keys. */
+#ifndef BASE_SORT_H
+#define BASE_SORT_H
+
+#include "base/bits.h"
+
+/* Sorts by the bits from `low_bit` up, keeping the order of ties. `spare` has room for `count` values. */
+void hc_sort(uint64_t *values, uint64_t *spare, size_t count, unsigned low_bit);
+
+/* The first item whose key is at least `key`, or `count`. The key is an item's first member, a uint64_t. */
+HC_INLINE size_t hc_lower_bound(const void *items, size_t count, size_t item_size, uint64_t key) {
+    size_t low = 0;
+    while (low < count) {
+        size_t middle = low + (count - low) / 2;
+        if (hc_load64((const uint8_t *)items + middle * item_size) < key) {
+            low = middle + 1;
+        } else {
+            count = middle;
+        }
+    }
+    return low;
+}
+
+#endif

@@ -1,0 +1,127 @@
+#include "base/reader.h"
+#include "fastx/layout.h"
+#include "fastx/residues.h"
+#include "fastx/utf16.h"
+
+typedef struct {
+    hc_reader ctrl;
+    hc_reader hdr;
+    uint64_t residues_left;
+    hc_bytes shape;
+} token_reader;
+
+typedef struct {
+    unsigned kind; /* HC_TOKEN_HEADER, HC_TOKEN_NOTE or HC_TOKEN_LINES */
+    hc_bytes line; /* of HDR */
+    unsigned end;
+    uint64_t residues;
+} token;
+
+static token_reader read_tokens(const hc_streams *streams, uint64_t residues) {
+    return (token_reader){.ctrl = hc_reader_of(hc_buffer_bytes(&streams->ctrl)),
+                          .hdr = hc_reader_of(hc_buffer_bytes(&streams->hdr)),
+                          .residues_left = residues};
+}
+
+static bool next_token(token_reader *reader, token *next) {
+    if (reader->ctrl.left == 0) return false;
+    unsigned byte = hc_read_byte(&reader->ctrl);
+    if (byte < HC_TOKEN_LINES) {
+        *next = (token){byte - byte % HC_END_COUNT, hc_read_until(&reader->hdr, '\n'), byte % HC_END_COUNT, 0};
+    } else {
+        uint64_t count = hc_read_bounded(&reader->ctrl, reader->residues_left + 1);
+        *next = (token){.kind = HC_TOKEN_LINES, .residues = count ? count - 1 : reader->residues_left};
+        if (byte == HC_TOKEN_LINES) reader->shape = hc_read_sized(&reader->ctrl);
+        reader->ctrl.failed |= byte > HC_TOKEN_SAME_LINES || reader->shape.size == 0;
+        reader->residues_left -= next->residues;
+    }
+    return !reader->ctrl.failed && !reader->hdr.failed;
+}
+
+static hc_status finish_tokens(const token_reader *reader, hc_error *error) {
+    bool whole = hc_reader_finished(&reader->ctrl) && hc_reader_finished(&reader->hdr) && reader->residues_left == 0;
+    return whole ? HC_OK : hc_fail_damaged(error, "CTRL or HDR stream");
+}
+
+/* Writes lines of one width, overshooting each into what the next will cover. */
+static void put_even_lines(hc_buffer *text, const uint8_t *residues, size_t lines, size_t width, hc_bytes ending) {
+    uint8_t *out = text->data + text->size;
+    uint64_t ending_word = hc_load64(ending.data);
+    for (size_t line = 0; line < lines; line++, residues += width, out += width + ending.size) {
+        for (size_t i = 0; i < width; i += 32) memcpy(out + i, residues + i, 32);
+        hc_store64(out + width, ending_word);
+    }
+    text->size = (size_t)(out - text->data);
+}
+
+static bool put_lines(hc_buffer *text, const uint8_t *residues, uint64_t count, hc_bytes shape) {
+    hc_reader pieces = hc_reader_of(shape);
+    for (;;) {
+        if (pieces.left == 0) pieces = hc_reader_of(shape);
+        bool first = pieces.left == shape.size;
+        uint64_t width = hc_read_varint(&pieces);
+        hc_bytes space = hc_read_sized(&pieces);
+        if (pieces.failed || text->size > HC_MAX_BLOCK_SIZE) return false;
+        if (width == 0 || width >= count) {
+            while (pieces.left && !pieces.failed) {
+                (void)hc_read_varint(&pieces);
+                space = hc_read_sized(&pieces);
+            }
+            hc_buffer_append(text, residues, count);
+            hc_buffer_append(text, space.data, space.size);
+            return !pieces.failed;
+        }
+        size_t lines = 1;
+        if (first && pieces.left == 0 && space.size <= 8) {
+            lines = (count - 1) / width;
+            if (lines * (width + space.size) > HC_MAX_BLOCK_SIZE) return false;
+            if (hc_buffer_reserve(text, lines * (width + space.size)))
+                put_even_lines(text, residues, lines, width, space);
+        } else {
+            hc_buffer_append(text, residues, width);
+            hc_buffer_append(text, space.data, space.size);
+        }
+        residues += lines * width;
+        count -= lines * width;
+    }
+}
+
+hc_status hc_join(hc_cpu cpu, hc_streams *streams, hc_buffer *text, hc_error *error) {
+    static const char *const line_ends[HC_END_COUNT] = {"", "\n", "\r\n", "\r"};
+    HC_TRY(hc_unpack_residues(cpu, streams, error));
+    const uint8_t *residues = streams->residues.data;
+    hc_buffer *out = streams->encoding == HC_TEXT_BYTES ? text : &streams->narrow;
+    out->size = 0;
+    (void)hc_buffer_reserve(out, streams->residues.size + streams->residues.size / 32 + streams->hdr.size);
+
+    token_reader reader = read_tokens(streams, streams->residues.size);
+    for (token next; next_token(&reader, &next); residues += next.residues) {
+        if (next.kind == HC_TOKEN_LINES) {
+            reader.ctrl.failed |= !put_lines(out, residues, next.residues, reader.shape);
+            continue;
+        }
+        if (next.kind == HC_TOKEN_HEADER) hc_buffer_put_byte(out, '>');
+        hc_buffer_append(out, next.line.data, next.line.size);
+        hc_buffer_append(out, line_ends[next.end], strlen(line_ends[next.end]));
+    }
+    if (out != text) hc_utf16_widen(hc_buffer_bytes(out), streams->encoding, text);
+    return out->failed || text->failed ? hc_fail_memory(error) : finish_tokens(&reader, error);
+}
+
+hc_status hc_visit_records(const hc_streams *streams, uint64_t residues,
+                           void (*visit)(void *user, hc_bytes header, uint64_t offset), void *user, hc_error *error) {
+    token_reader reader = read_tokens(streams, residues);
+    for (token next; next_token(&reader, &next);)
+        if (next.kind == HC_TOKEN_HEADER) visit(user, next.line, residues - reader.residues_left);
+    return finish_tokens(&reader, error);
+}
+
+static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r') || byte == '\0'; }
+
+hc_bytes hc_header_name(hc_bytes header) {
+    size_t start = 0;
+    while (start < header.size && is_space(header.data[start])) start++;
+    size_t end = start;
+    while (end < header.size && !is_space(header.data[end])) end++;
+    return (hc_bytes){header.data + start, end - start};
+}

@@ -1,0 +1,132 @@
+#include "fastx/residues.h"
+
+#include "fastx/kernels.h"
+
+#define CASE_BIT 0x20
+/* A hole costs about two bytes, and only two-bit symbols can be matched against a reference; a wider alphabet wins
+ * once there is a hole for every so many residues. */
+#define RESIDUES_PER_HOLE 48
+#define FREE_HOLES 64
+#define FOURTH_LETTER_SAMPLE 4096
+
+static const char *letters_of(hc_alphabet alphabet) {
+    bool rna = alphabet == HC_ALPHABET_RNA || alphabet == HC_ALPHABET_IUPAC_RNA;
+    return rna ? "ACGURYSWKMBDHVN-" : "ACGTRYSWKMBDHVN-";
+}
+
+static bool is_letter(uint8_t residue) { return (residue | CASE_BIT) >= 'a' && (residue | CASE_BIT) <= 'z'; }
+
+/* Judges by evenly spread residues, since a block may well begin with a gap. */
+static bool looks_like_rna(hc_bytes residues) {
+    int lead = 0;
+    for (size_t i = 0; i < residues.size; i += residues.size / FOURTH_LETTER_SAMPLE + 1)
+        lead += ((residues.data[i] | CASE_BIT) == 'u') - ((residues.data[i] | CASE_BIT) == 't');
+    return lead > 0;
+}
+
+/* Makes a hole of the run at `at`, and returns its length. */
+static size_t take_hole(hc_bytes residues, size_t at, hc_sequence *sequence) {
+    uint8_t letter = residues.data[at];
+    size_t end = at + 1;
+    while (end + 8 <= residues.size && hc_load64(residues.data + end) == letter * UINT64_C(0x0101010101010101))
+        end += 8;
+    while (end < residues.size && residues.data[end] == letter) end++;
+    HC_PUSH(&sequence->holes, (hc_hole){sequence->symbols.count, (uint32_t)(end - at), letter});
+    return end - at;
+}
+
+static bool pack_two_bits(hc_cpu cpu, hc_bytes residues, char fourth, size_t most_holes, hc_sequence *sequence) {
+    for (size_t at = 0; at < residues.size && sequence->holes.count <= most_holes;) {
+        at += hc_pack_bases(cpu, residues.data + at, residues.size - at, fourth, sequence);
+        if (at < residues.size) at += take_hole(residues, at, sequence);
+    }
+    return sequence->holes.count <= most_holes;
+}
+
+static bool pack_wide(hc_bytes residues, hc_alphabet alphabet, size_t most_holes, hc_sequence *sequence) {
+    int16_t code_of[256];
+    bool nibbles = hc_alphabet_bits(alphabet) == 4;
+    for (int i = 0; i < 256; i++) code_of[i] = (int16_t)(nibbles ? -1 : i);
+    for (int16_t i = 0; i < 16 && nibbles; i++) code_of[(uint8_t)letters_of(alphabet)[i]] = i;
+    for (int i = 'a'; i <= 'z'; i++) code_of[i] = code_of[i ^ CASE_BIT];
+
+    hc_bases *symbols = &sequence->symbols;
+    for (size_t at = 0; at < residues.size && sequence->holes.count <= most_holes && !symbols->bytes.failed;) {
+        uint8_t residue = residues.data[at];
+        if (code_of[residue] < 0) {
+            at += take_hole(residues, at, sequence);
+            continue;
+        }
+        if (is_letter(residue)) hc_set_case(&sequence->toggles, symbols->count, residue & CASE_BIT);
+        if (nibbles && symbols->count % 2) {
+            symbols->bytes.data[symbols->count / 2] |= (uint8_t)(code_of[residue] << 4);
+        } else {
+            hc_buffer_put_byte(&symbols->bytes, (uint8_t)code_of[residue]);
+        }
+        symbols->count++;
+        at++;
+    }
+    return sequence->holes.count <= most_holes;
+}
+
+hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
+    hc_bytes residues = hc_buffer_bytes(&streams->residues);
+    hc_sequence *sequence = &streams->sequence;
+    size_t most_holes = residues.size / RESIDUES_PER_HOLE + FREE_HOLES;
+    bool rna = looks_like_rna(residues);
+    const hc_alphabet choices[] = {rna ? HC_ALPHABET_RNA : HC_ALPHABET_DNA,
+                                   rna ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA, HC_ALPHABET_BYTES};
+    for (size_t i = 0; i < HC_COUNT_OF(choices); i++) {
+        streams->alphabet = choices[i];
+        hc_sequence_clear(sequence);
+        if (i == 0 ? pack_two_bits(cpu, residues, rna ? 'U' : 'T', most_holes, sequence)
+                   : pack_wide(residues, choices[i], most_holes, sequence))
+            break;
+    }
+    return hc_sequence_status(sequence, error);
+}
+
+static void spell(hc_cpu cpu, const hc_streams *streams, uint64_t at, size_t count, bool lower, uint8_t *out) {
+    const uint8_t *symbols = streams->sequence.symbols.bytes.data;
+    const char *letters = letters_of(streams->alphabet);
+    uint8_t case_bit = lower ? CASE_BIT : 0;
+    switch (hc_alphabet_bits(streams->alphabet)) {
+    case 2: hc_unpack_bases(cpu, symbols, at, count, hc_load32(letters) | case_bit * 0x01010101U, out); break;
+    case 4:
+        for (size_t i = 0; i < count; i++, at++)
+            out[i] = (uint8_t)letters[symbols[at / 2] >> at % 2 * 4 & 15] | case_bit;
+        break;
+    default:
+        for (size_t i = 0; i < count; i++, at++) out[i] = is_letter(symbols[at]) ? symbols[at] | case_bit : symbols[at];
+    }
+}
+
+hc_status hc_unpack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
+    const hc_sequence *sequence = &streams->sequence;
+    uint64_t count = sequence->symbols.count, total = count;
+    for (size_t i = 0; i < sequence->holes.count; i++) total += sequence->holes.at[i].length;
+    if (total > HC_MAX_BLOCK_SIZE) return hc_fail_damaged(error, "EXTRA stream");
+    streams->residues.size = 0;
+    if (!hc_buffer_resize(&streams->residues, total)) return hc_fail_memory(error);
+
+    uint8_t *out = streams->residues.data;
+    size_t toggle = 0, hole = 0;
+    for (uint64_t at = 0;;) {
+        uint64_t next_toggle = toggle < sequence->toggles.count ? sequence->toggles.at[toggle] : UINT64_MAX;
+        uint64_t next_hole = hole < sequence->holes.count ? sequence->holes.at[hole].at : UINT64_MAX;
+        uint64_t end = hc_min(hc_min(next_toggle, next_hole), count);
+        if (end < at) break;
+        spell(cpu, streams, at, end - at, toggle & 1, out);
+        out += end - at;
+        at = end;
+        if (at == next_toggle) {
+            toggle++;
+        } else if (at == next_hole) {
+            memset(out, (int)sequence->holes.at[hole].letter, sequence->holes.at[hole].length);
+            out += sequence->holes.at[hole++].length;
+        } else {
+            break;
+        }
+    }
+    return out == streams->residues.data + total ? HC_OK : hc_fail_damaged(error, "CASE or EXTRA stream");
+}

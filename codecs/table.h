@@ -1,0 +1,10 @@
+/* The rows of the table of codecs. Callers go through codec.h, which checks what these take for granted: a width that
+ * the codec lists, and 1 to HC_CODEC_MAX_SIZE bytes of symbols. */
+#ifndef CODECS_TABLE_H
+#define CODECS_TABLE_H
+
+#include "codecs/codec.h"
+
+extern const hc_codec hc_codec_raw, hc_codec_zstd, hc_codec_bwt, hc_codec_light, hc_codec_text;
+
+#endif

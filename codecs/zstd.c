@@ -1,0 +1,55 @@
+/* One Zstandard frame of the packed symbols, with the primer as its prefix. */
+#include <zstd.h>
+#include <zstd_errors.h>
+
+#include "codecs/table.h"
+
+#define FAST_LEVEL 1
+
+/* The slow levels save a few percent, which is worth having only while the stream takes milliseconds. */
+static const struct {
+    size_t up_to;
+    int level;
+} levels[] = {{(size_t)64 << 10, 19}, {(size_t)1 << 20, 12}, {(size_t)8 << 20, 7}, {SIZE_MAX, 3}};
+
+static int level_for(hc_level level, size_t size) {
+    if (level == HC_LEVEL_FAST) return FAST_LEVEL;
+    size_t row = 0;
+    while (size > levels[row].up_to) row++;
+    return levels[row].level;
+}
+
+static bool ran_out_of_memory(size_t result) { return ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation; }
+
+static hc_status encode(const hc_codec_context *context, hc_symbols symbols, hc_buffer *out, hc_error *error) {
+    size_t size = hc_symbols_size(symbols.count, symbols.bits), bound = ZSTD_compressBound(size);
+    ZSTD_CCtx *zstd = hc_buffer_reserve(out, bound) ? ZSTD_createCCtx() : NULL;
+    if (!zstd) return hc_fail_memory(error);
+
+    size_t result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_compressionLevel, level_for(context->level, size));
+    if (!ZSTD_isError(result)) result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_contentSizeFlag, 0);
+    if (!ZSTD_isError(result)) result = ZSTD_CCtx_refPrefix(zstd, context->primer.data, context->primer.size);
+    if (!ZSTD_isError(result)) result = ZSTD_compress2(zstd, out->data + out->size, bound, symbols.data, size);
+    ZSTD_freeCCtx(zstd);
+
+    if (ran_out_of_memory(result)) return hc_fail_memory(error);
+    if (ZSTD_isError(result)) return hc_fail(error, HC_ERR_INTERNAL, "zstd: %s", ZSTD_getErrorName(result));
+    out->size += result;
+    return HC_OK;
+}
+
+static hc_status decode(const hc_codec_context *context, hc_bytes coded, uint64_t count, unsigned bits, uint8_t *out,
+                        hc_error *error) {
+    ZSTD_DCtx *zstd = ZSTD_createDCtx();
+    if (!zstd) return hc_fail_memory(error);
+
+    size_t size = hc_symbols_size(count, bits);
+    size_t result = ZSTD_DCtx_refPrefix(zstd, context->primer.data, context->primer.size);
+    if (!ZSTD_isError(result)) result = ZSTD_decompressDCtx(zstd, out, size, coded.data, coded.size);
+    ZSTD_freeDCtx(zstd);
+
+    if (ran_out_of_memory(result)) return hc_fail_memory(error);
+    return result == size ? HC_OK : hc_fail_damaged(error, "zstd stream");
+}
+
+const hc_codec hc_codec_zstd = {HC_CODEC_ZSTD, "zstd", 2 | 4 | 8, encode, decode};

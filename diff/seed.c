@@ -1,0 +1,84 @@
+#include "diff/seed.h"
+
+#include "diff/index.h"
+
+/* How far a candidate's diagonal is followed, either way, to rank it. */
+#define REACH 1024
+/* A diagonal must save this many bits without indels before it is followed with them. */
+#define PROMISING_BITS 40
+#define PIECE_BITS 16
+/* After this many bases without a seed, only one stretch in so many is tried: matches are extended leftwards, so only
+ * short ones are lost. */
+#define PATIENCE_THOROUGH 16384
+#define PATIENCE_QUICK 256
+#define SKIP_THOROUGH 2
+#define SKIP_QUICK 8
+
+int hc_seed_price(const hc_search *search, const hc_path *path, const hc_seed *seed) {
+    uint64_t distance = search->source->size;
+    if (path->anchors.count) {
+        const hc_anchor *last = &path->anchors.at[path->anchors.count - 1];
+        uint64_t exit = hc_track_position(&path->tracks.at[last->track], last->target + last->length, 0);
+        distance = hc_min(distance, 16 * hc_distance(exit, hc_track_position(&seed->track, seed->target, 0)));
+    }
+    return PIECE_BITS + (int)hc_bit_width(distance);
+}
+
+static bool same_diagonal(const hc_seed *a, const hc_seed *b) {
+    return a->track.part.start == b->track.part.start && a->track.reversed == b->track.reversed &&
+           a->target - a->query == b->target - b->query;
+}
+
+/* Looks up the k-mer at `at` on both strands, and keeps in `best` whatever does better than it. */
+static void try_kmer(const hc_search *search, const hc_path *path, const hc_segment *segment, uint64_t at,
+                     uint64_t floor, hc_seed *best) {
+    uint64_t k = segment->index->shape.k, hits[HC_INDEX_HITS];
+    for (int reversed = 0; reversed < 2; reversed++) {
+        hc_strand query = reversed ? hc_strand_flipped(search->query) : search->query;
+        unsigned count = hc_index_find(segment->index, query, reversed ? query.count - at - k : at, hits);
+        for (unsigned i = 0; i < count; i++) {
+            hc_seed seed = {.track.reversed = reversed, .query = at};
+            if (!hc_source_part(search->source, segment->start + hits[i], &seed.track.part)) continue;
+            uint64_t offset = segment->start + hits[i] - seed.track.part.start, size = seed.track.part.bases.count;
+            if (offset + k > size) continue;
+            seed.target = reversed ? size - offset - k : offset;
+            if (best->gain != INT32_MIN && same_diagonal(&seed, best)) continue;
+
+            hc_pairing ahead = hc_search_pairing(search, &seed.track), behind = hc_pairing_flipped(&ahead, floor);
+            int gain = hc_diagonal_gain(&ahead, at, seed.target, REACH) +
+                       hc_diagonal_gain(&behind, query.count - at, size - seed.target, REACH);
+            seed.gain = gain - hc_seed_price(search, path, &seed);
+            if (gain >= PROMISING_BITS && seed.gain > best->gain) *best = seed;
+        }
+    }
+}
+
+static void try_stretch(const hc_search *search, const hc_path *path, const hc_segment *segment, uint64_t at,
+                        unsigned count, uint64_t floor, hc_seed *best) {
+    for (uint32_t found = hc_index_screen(segment->index, search->query, at, count); found; found &= found - 1)
+        try_kmer(search, path, segment, at + hc_lowest_bit(found), floor, best);
+}
+
+bool hc_seed_next(const hc_search *search, const hc_path *path, uint64_t floor, uint64_t *at, hc_seed *seed) {
+    uint64_t patience = search->thorough ? PATIENCE_THOROUGH : PATIENCE_QUICK;
+    uint64_t skip = search->thorough ? SKIP_THOROUGH : SKIP_QUICK;
+    seed->gain = INT32_MIN;
+    while (*at < search->query.count && seed->gain == INT32_MIN) {
+        /* Later segments first: of equals, the latest is the likeliest to stay close. */
+        for (size_t i = search->source->count; i--;)
+            try_stretch(search, path, &search->source->segments[i], *at, HC_WORD_BASES, floor, seed);
+        *at += HC_WORD_BASES * (*at - floor > patience ? skip : 1);
+    }
+    return seed->gain != INT32_MIN;
+}
+
+bool hc_seed_across(const hc_search *search, const hc_path *path, uint64_t at, hc_seed *seed) {
+    seed->gain = INT32_MIN;
+    for (size_t i = search->source->count; i--;) {
+        const hc_segment *segment = &search->source->segments[i];
+        hc_index_shape shape = segment->index->shape;
+        uint64_t back = (shape.k + shape.step) / 2 - 1;
+        if (at >= back) try_stretch(search, path, segment, at - back, shape.step, 0, seed);
+    }
+    return seed->gain != INT32_MIN;
+}

@@ -220,6 +220,12 @@ void hc_image_end_section(hc_image_writer *writer) {
     writer->section_start = writer->spilled + writer->pending.size;
 }
 
+void hc_image_retag(hc_image_writer *writer, uint64_t tag) {
+    for (size_t at = 0; at < writer->checksums.size; at += 8)
+        hc_store64(writer->checksums.data + at, hc_load64(writer->checksums.data + at) - writer->place.tag + tag);
+    writer->place.tag = tag;
+}
+
 static hc_image *finish_file(hc_image_writer *writer) {
     spill(writer);
     if (writer->fd < 0) return NULL;

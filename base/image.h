@@ -29,7 +29,7 @@ void hc_image_free(hc_image *image);
 
 HC_INLINE bool hc_image_in_memory(const hc_image *image) { return !image->good; }
 
-/* Writes an image that is in memory to the file `name` in `folder`, whole or not at all. Returns 0 or errno. */
+/* Writes an image to the file `name` in `folder`, whole or not at all. Returns 0 or errno. */
 HC_MUST_CHECK int hc_image_save(const hc_image *image, const char *folder, const char *name);
 
 bool hc_image_check_chunks(hc_image *image, size_t first, size_t last);
@@ -62,6 +62,8 @@ typedef struct hc_image_writer hc_image_writer;
 HC_MUST_CHECK hc_status hc_image_begin(hc_image_writer **writer, const hc_image_place *place, hc_error *error);
 void hc_image_append(hc_image_writer *writer, const void *data, size_t size);
 void hc_image_end_section(hc_image_writer *writer);
+/* For content that is named after itself: replaces the tag of the place. */
+void hc_image_retag(hc_image_writer *writer, uint64_t tag);
 /* Both release the writer. */
 HC_MUST_CHECK hc_status hc_image_finish(hc_image_writer *writer, hc_image **image, hc_error *error);
 void hc_image_abandon(hc_image_writer *writer);

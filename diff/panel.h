@@ -1,0 +1,71 @@
+/* The panel: the variants seen in up to 63 earlier samples, each in a lane of its own, and the model they trained.
+ *
+ * Its time is the number of samples that have joined it. Lanes only get added, so an image also serves every earlier
+ * time of its generation. When a sample joins a full panel, a new generation begins with the newest lanes. */
+#ifndef DIFF_PANEL_H
+#define DIFF_PANEL_H
+
+#include "diff/alignment.h"
+#include "diff/model.h"
+
+#define HC_PANEL_LANES 63
+#define HC_PANEL_TURNOVER 32
+
+typedef struct {
+    hc_edit edit;
+    uint64_t carriers; /* a bit for each lane */
+} hc_site;
+
+typedef struct {
+    hc_image *image; /* NULL at time 0 */
+    unsigned lanes;
+} hc_panel_view;
+
+HC_INLINE uint64_t hc_panel_generation(uint64_t time) {
+    return time <= HC_PANEL_LANES ? 0 : (time - HC_PANEL_LANES - 1) / HC_PANEL_TURNOVER + 1;
+}
+
+HC_INLINE unsigned hc_panel_lanes(uint64_t time) {
+    return (unsigned)(time - hc_panel_generation(time) * HC_PANEL_TURNOVER);
+}
+
+typedef struct {
+    const hc_site *at; /* some may have no carrier among the view's lanes */
+    size_t count;
+    const uint8_t *inserts;
+} hc_sites;
+
+/* The sites that start from `start` up to but not including `end`. False if the cache is damaged. */
+HC_MUST_CHECK bool hc_panel_sites(const hc_panel_view *panel, uint64_t start, uint64_t end, hc_sites *sites);
+
+/* Checks the new bases of a site, as hc_image_check() does. */
+HC_INLINE bool hc_site_check(const hc_panel_view *panel, const hc_sites *sites, const hc_edit *edit) {
+    return edit->inserted <= HC_INLINE_BASES ||
+           hc_image_check(panel->image, sites->inserts + edit->bases, hc_packed_size(edit->inserted));
+}
+
+/* Whether any variant starts in that range. */
+bool hc_panel_knows(const hc_panel_view *panel, uint64_t start, uint64_t end);
+
+/* The model that blocks start from. False if the cache is damaged. */
+HC_MUST_CHECK bool hc_panel_model(const hc_panel_view *panel, hc_model *model);
+
+/* What a sample brings to the panel. */
+typedef struct {
+    hc_edits edits; /* in any order, and perhaps some twice */
+    hc_buffer inserts;
+    uint64_t new_edits; /* how many of them the panel lacked */
+    hc_model model;
+} hc_lane;
+
+/* A sample's edits past this many are left out of its lane. */
+#define HC_LANE_EDIT_BITS 24
+
+/* The encoder's choice: whether later samples stand to gain from this lane. */
+bool hc_panel_wants(const hc_panel_view *panel, const hc_lane *lane);
+
+/* Makes the panel of the next time. `panel` must view all the lanes of its image. */
+HC_MUST_CHECK hc_status hc_panel_join(const hc_panel_view *panel, const hc_lane *lane, const hc_image_place *place,
+                                      hc_image **joined, hc_error *error);
+
+#endif

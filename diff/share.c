@@ -1,0 +1,66 @@
+#include "diff/share.h"
+
+#include <stdio.h>
+int TUNE(const char *name, int d);
+#define SHORTEST_POOLED_LITERAL 32
+
+void hc_choose_pooled(hc_alignment *alignment) {
+    for (size_t i = 0; i < alignment->pieces.count; i++) {
+        hc_piece *piece = &alignment->pieces.at[i];
+        piece->pooled = piece->literal
+                            ? piece->length >= SHORTEST_POOLED_LITERAL
+                            : (uint64_t)TUNE("PB", 1000) + (uint64_t)TUNE("PE", 0) * piece->edit_count > piece->length;
+    }
+}
+
+static void add_to_pool(hc_share *share, hc_cpu cpu, const hc_sequence *sequence, uint64_t start, uint64_t count) {
+    hc_bases *bases = &share->pooled.symbols;
+    count = hc_min(count, HC_MAX_POOLED - bases->count);
+    hc_sequence_copy_marks(&share->pooled, bases->count, sequence, start, start + count);
+    hc_bases_copy(cpu, bases, hc_bases_strand(&sequence->symbols), start, count);
+}
+
+static void add_to_lane(hc_lane *lane, const hc_script *script) {
+    const hc_alignment *alignment = &script->alignment;
+    size_t count = alignment->edits.count;
+    lane->new_edits += script->new_edits;
+    /* Whole blocks or none, as the order of a block's edits differs between encoding and decoding. */
+    if ((lane->edits.count + count) >> HC_LANE_EDIT_BITS || !HC_RESERVE(&lane->edits, count)) return;
+    for (size_t i = 0; i < count; i++) {
+        hc_edit *edit = &lane->edits.at[lane->edits.count++];
+        *edit = alignment->edits.at[i];
+        if (edit->inserted > HC_INLINE_BASES)
+            hc_edit_set_bases(edit, alignment->inserts.data + edit->bases, &lane->inserts);
+    }
+}
+
+hc_status hc_share_add(hc_share *share, hc_cpu cpu, const hc_script *script, const hc_sequence *sequence,
+                       hc_error *error) {
+    if (!script) {
+        add_to_pool(share, cpu, sequence, 0, sequence->symbols.count);
+        return hc_sequence_status(&share->pooled, error);
+    }
+    uint64_t at = 0;
+    for (size_t i = 0; i < script->alignment.pieces.count; i++) {
+        const hc_piece *piece = &script->alignment.pieces.at[i];
+        if (piece->pooled) add_to_pool(share, cpu, sequence, at, piece->length);
+        at += piece->length;
+    }
+    add_to_lane(&share->lane, script);
+    if (!share->has_model) share->lane.model = script->model;
+    share->has_model = true;
+    if (share->lane.edits.failed || share->lane.inserts.failed) return hc_fail_memory(error);
+    return hc_sequence_status(&share->pooled, error);
+}
+
+void hc_share_clear(hc_share *share) {
+    hc_sequence_clear(&share->pooled);
+    share->lane.edits.count = share->lane.inserts.size = share->lane.new_edits = 0;
+    share->has_model = false;
+}
+
+void hc_share_free(hc_share *share) {
+    hc_sequence_free(&share->pooled);
+    HC_ARRAY_FREE(&share->lane.edits);
+    hc_buffer_free(&share->lane.inserts);
+}

@@ -1,0 +1,30 @@
+/* A sample's share in its cohort: the sequence that it adds to the pool, and its lane for the panel. It follows from
+ * the stored blocks alone, so a lost cache can be made again. */
+#ifndef DIFF_SHARE_H
+#define DIFF_SHARE_H
+
+#include "diff/script.h"
+
+/* What a sample offers past this many bases stays out of the pool. */
+#define HC_MAX_POOLED (UINT64_C(256) << 20)
+
+/* Zeroed, it is empty. */
+typedef struct {
+    hc_sequence pooled;
+    hc_lane lane;
+    bool has_model;
+} hc_share;
+
+/* The encoder's choice: marks the pieces that later samples would rather match in the pool. */
+void hc_choose_pooled(hc_alignment *alignment);
+
+/* Adds the next block: its sequence, and its script as coding left it. Without a script all of it is pooled. Only the
+ * sequence of pooled pieces is looked at. */
+HC_MUST_CHECK hc_status hc_share_add(hc_share *share, hc_cpu cpu, const hc_script *script, const hc_sequence *sequence,
+                                     hc_error *error);
+
+/* Empties it, keeping its buffers. */
+void hc_share_clear(hc_share *share);
+void hc_share_free(hc_share *share);
+
+#endif

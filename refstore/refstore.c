@@ -1,0 +1,227 @@
+/* The rows, by the first byte of their keys. Numbers in keys are big-endian, so that they sort.
+ *
+ *   'H'               the format version and the next id
+ *   'I' id            an item
+ *   'N' name          the id of the item that has the name
+ *   'R' id            nothing: it marks a reference
+ *   'o' id end        the piece of an object that ends at this offset; these come last, and are only appended */
+#include "refstore/refstore.h"
+
+#include "base/reader.h"
+#include "refstore/table.h"
+
+/* Values up to this size share pages with little waste. */
+#define SMALL_PIECE 976
+
+struct hc_refstore {
+    const char *folder;
+    hc_table *table;
+    uint64_t next_id;
+    bool changed;   /* since the last commit */
+    bool committed; /* anything, through this handle */
+    bool swept;
+    uint64_t written; /* of the next object, without `pending` */
+    hc_buffer pending;
+    hc_buffer value;
+};
+
+typedef struct {
+    uint8_t bytes[HC_MAX_KEY_SIZE];
+} key;
+
+static hc_bytes id_key(key *k, uint8_t kind, uint64_t id) {
+    k->bytes[0] = kind;
+    hc_store64(k->bytes + 1, __builtin_bswap64(id));
+    return (hc_bytes){k->bytes, 9};
+}
+
+static hc_bytes piece_key(key *k, uint64_t id, uint64_t end) {
+    hc_store64(k->bytes + id_key(k, 'o', id).size, __builtin_bswap64(end));
+    return (hc_bytes){k->bytes, 17};
+}
+
+static hc_bytes name_key(key *k, const char *name) {
+    size_t size = strnlen(name, HC_NAME_MAX + 1);
+    k->bytes[0] = 'N';
+    memcpy(k->bytes + 1, name, size);
+    return (hc_bytes){k->bytes, size + 1};
+}
+
+static uint64_t last_number(hc_bytes bytes) {
+    return bytes.size > 8 ? __builtin_bswap64(hc_load64(bytes.data + bytes.size - 8)) : 0;
+}
+
+static hc_status fail_missing(const hc_refstore *store, const char *what, hc_error *error) {
+    return hc_fail(error, HC_ERR_DAMAGED, "%s/" HC_TABLE_FILE " is damaged (%s is missing); restore it from a backup",
+                   store->folder, what);
+}
+
+static hc_status read_header(hc_refstore *store, hc_error *error) {
+    hc_row row;
+    HC_TRY(hc_table_seek(store->table, (hc_bytes){(const uint8_t *)"", 1}, 0, &row, error));
+    store->next_id = 1;
+    if (!row.found) return HC_OK;
+    if (!hc_bytes_equal(row.key, hc_text_bytes("H"))) return fail_missing(store, "its header", error);
+    hc_reader reader = hc_reader_of(row.value);
+    uint64_t version = hc_read_varint(&reader);
+    store->next_id = hc_read_varint(&reader);
+    return version == HC_FORMAT_VERSION ? HC_OK : hc_fail_version(error, store->folder, version);
+}
+
+static hc_status write_header(hc_refstore *store, hc_error *error) {
+    store->value.size = 0;
+    hc_buffer_put_varint(&store->value, HC_FORMAT_VERSION);
+    hc_buffer_put_varint(&store->value, store->next_id);
+    HC_TRY(hc_buffer_status(&store->value, error));
+    return hc_table_put(store->table, hc_text_bytes("H"), hc_buffer_bytes(&store->value), false, error);
+}
+
+hc_status hc_refstore_open(hc_refstore **store, const char *folder, bool writable, hc_error *error) {
+    hc_refstore *self = *store = calloc(1, sizeof *self);
+    if (!self) return hc_fail_memory(error);
+    self->folder = folder;
+    hc_status status = hc_table_open(&self->table, folder, writable, error);
+    if (status == HC_OK) status = read_header(self, error);
+    if (status == HC_OK) return HC_OK;
+    hc_refstore_close(self);
+    *store = NULL;
+    return status;
+}
+
+void hc_refstore_close(hc_refstore *store) {
+    if (!store) return;
+    /* LMDB keeps two roots, and damage can make it take the older for the newer. After an empty commit both hold all.
+     */
+    hc_error ignored;
+    if (store->committed && !store->changed && write_header(store, &ignored) == HC_OK)
+        store->changed = hc_table_commit(store->table, &ignored) != HC_OK;
+    hc_table_close(store->table);
+    hc_buffer_free(&store->pending);
+    hc_buffer_free(&store->value);
+    free(store);
+}
+
+static hc_status get_item(hc_refstore *store, uint64_t id, hc_item *item, hc_error *error) {
+    key k;
+    hc_row row;
+    HC_TRY(hc_table_get(store->table, id_key(&k, 'I', id), &row, error));
+    return row.found && hc_item_read(row.value, id, item) ? HC_OK : fail_missing(store, "part of its catalogue", error);
+}
+
+hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, hc_error *error) {
+    key k;
+    hc_row row;
+    item->id = 0;
+    HC_TRY(hc_table_get(store->table, name_key(&k, name), &row, error));
+    if (!row.found) return HC_OK;
+    hc_reader reader = hc_reader_of(row.value);
+    return get_item(store, hc_read_varint(&reader), item, error);
+}
+
+hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error) {
+    item->id = 0;
+    if (after + 1 >= store->next_id && !store->changed) HC_TRY(read_header(store, error)); /* a writer may have added */
+    return after + 1 < store->next_id ? get_item(store, after + 1, item, error) : HC_OK;
+}
+
+hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error) {
+    key k;
+    hc_row row;
+    item->id = 0;
+    HC_TRY(hc_table_seek(store->table, id_key(&k, 'R', after + 1), 1, &row, error));
+    if (!row.found) return HC_OK;
+    uint64_t id = last_number(row.key);
+    return id > after ? get_item(store, id, item, error) : fail_missing(store, "part of its catalogue", error);
+}
+
+hc_status hc_refstore_read(hc_refstore *store, uint64_t id, uint64_t offset, size_t size, uint8_t *out,
+                           hc_error *error) {
+    key k;
+    hc_row row;
+    for (size_t done = 0, step; done < size; done += step, offset += step) {
+        HC_TRY(hc_table_seek(store->table, piece_key(&k, id, offset + 1), 9, &row, error));
+        uint64_t end = last_number(row.key);
+        if (end <= offset || end - offset > row.value.size) return fail_missing(store, "part of an object", error);
+        step = hc_min(end - offset, size - done);
+        memcpy(out + done, row.value.data + row.value.size - (end - offset), step);
+    }
+    return HC_OK;
+}
+
+uint64_t hc_refstore_next_id(const hc_refstore *store) { return store->next_id; }
+
+hc_status hc_refstore_discard(hc_refstore *store, hc_error *error) {
+    key k;
+    store->pending.size = 0;
+    if (store->swept && !store->written) return HC_OK;
+    store->written = 0;
+    store->swept = store->changed = true;
+    return hc_table_truncate(store->table, piece_key(&k, store->next_id, 0), error);
+}
+
+static hc_status put_piece(hc_refstore *store, hc_bytes piece, hc_error *error) {
+    key k;
+    if (hc_table_uncommitted(store->table) + piece.size > HC_MAX_UNCOMMITTED) HC_TRY(hc_refstore_commit(store, error));
+    store->changed = true;
+    store->written += piece.size;
+    return hc_table_put(store->table, piece_key(&k, store->next_id, store->written), piece, true, error);
+}
+
+hc_status hc_refstore_append(hc_refstore *store, hc_bytes bytes, hc_error *error) {
+    hc_buffer *pending = &store->pending;
+    if (!store->swept) HC_TRY(hc_refstore_discard(store, error)); /* what a killed writer left */
+    for (size_t done = 0, step; done < bytes.size; done += step) {
+        step = hc_min(bytes.size - done, HC_MAX_VALUE_SIZE - pending->size);
+        hc_buffer_append(pending, bytes.data + done, step);
+        HC_TRY(hc_buffer_status(pending, error));
+        if (pending->size < HC_MAX_VALUE_SIZE) continue;
+        HC_TRY(put_piece(store, hc_buffer_bytes(pending), error));
+        pending->size = 0;
+    }
+    return HC_OK;
+}
+
+hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error) {
+    hc_buffer *pending = &store->pending;
+    for (size_t done = 0, step; done < pending->size; done += step) {
+        size_t left = pending->size - done, pages = (left + HC_VALUE_OVERHEAD) / HC_PAGE_SIZE;
+        step = pages ? pages * HC_PAGE_SIZE - HC_VALUE_OVERHEAD : hc_min(left, SMALL_PIECE);
+        HC_TRY(put_piece(store, (hc_bytes){pending->data + done, step}, error));
+    }
+    pending->size = 0;
+    return HC_OK;
+}
+
+hc_status hc_refstore_save(hc_refstore *store, const hc_item *item, hc_error *error) {
+    key k;
+    hc_item old;
+    hc_buffer *value = &store->value;
+    store->changed = true;
+    if (item->id < store->next_id) {
+        HC_TRY(get_item(store, item->id, &old, error));
+        if (!old.removed) HC_TRY(hc_table_delete(store->table, name_key(&k, old.name), error));
+    } else {
+        store->next_id++;
+        store->written = 0;
+        if (item->kind == HC_KIND_REFERENCE)
+            HC_TRY(hc_table_put(store->table, id_key(&k, 'R', item->id), (hc_bytes){0}, false, error));
+    }
+    value->size = 0;
+    hc_buffer_put_varint(value, item->id);
+    size_t id_size = value->size;
+    hc_item_write(item, value);
+    HC_TRY(hc_buffer_status(value, error));
+    if (!item->removed)
+        HC_TRY(hc_table_put(store->table, name_key(&k, item->name), (hc_bytes){value->data, id_size}, false, error));
+    hc_bytes written = {value->data + id_size, value->size - id_size};
+    return hc_table_put(store->table, id_key(&k, 'I', item->id), written, false, error);
+}
+
+hc_status hc_refstore_commit(hc_refstore *store, hc_error *error) {
+    if (!store->changed) return HC_OK;
+    HC_TRY(write_header(store, error));
+    HC_TRY(hc_table_commit(store->table, error));
+    store->changed = false;
+    store->committed = true;
+    return HC_OK;
+}

@@ -1,0 +1,39 @@
+/* The catalogue and the objects of a store, in its table. An object never changes once it has an item, so a reader
+ * needs no snapshot. */
+#ifndef REFSTORE_REFSTORE_H
+#define REFSTORE_REFSTORE_H
+
+#include "base/item.h"
+
+typedef struct hc_refstore hc_refstore;
+
+/* The caller holds the folder's locks (see folder.h), and `folder` outlives the handle. */
+HC_MUST_CHECK hc_status hc_refstore_open(hc_refstore **store, const char *folder, bool writable, hc_error *error);
+/* Drops what is not committed. NULL is allowed. */
+void hc_refstore_close(hc_refstore *store);
+
+/* These three set the item's id to 0 if there is none. Only a name is free of removed items. */
+HC_MUST_CHECK hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, hc_error *error);
+HC_MUST_CHECK hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error);
+HC_MUST_CHECK hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error);
+
+/* Copies bytes of an object. */
+HC_MUST_CHECK hc_status hc_refstore_read(hc_refstore *store, uint64_t id, uint64_t offset, size_t size, uint8_t *out,
+                                         hc_error *error);
+
+/* The id of the next item. Ids have no gaps, so a missing one is damage. */
+uint64_t hc_refstore_next_id(const hc_refstore *store);
+
+/* Adds to the next item's object. A large one is committed as it grows, together with any other changes. */
+HC_MUST_CHECK hc_status hc_refstore_append(hc_refstore *store, hc_bytes bytes, hc_error *error);
+/* Ends that object, which can then be read. */
+HC_MUST_CHECK hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error);
+/* Drops it. */
+HC_MUST_CHECK hc_status hc_refstore_discard(hc_refstore *store, hc_error *error);
+
+/* Adds the next item, whose name must be free, or changes the name or `removed` of one that is there. */
+HC_MUST_CHECK hc_status hc_refstore_save(hc_refstore *store, const hc_item *item, hc_error *error);
+
+HC_MUST_CHECK hc_status hc_refstore_commit(hc_refstore *store, hc_error *error);
+
+#endif

@@ -1,0 +1,48 @@
+/* One LMDB file as a sorted table whose values carry checksums. It hides transactions, the size of the map, and what
+ * LMDB does on meeting a damaged page. */
+#ifndef REFSTORE_TABLE_H
+#define REFSTORE_TABLE_H
+
+#include "base/buffer.h"
+
+#define HC_TABLE_FILE "data.mdb"
+#define HC_TABLE_LOCK_FILE "lock.mdb"
+#define HC_MAX_KEY_SIZE 511
+/* LMDB gives a large value whole pages, the first with a header, and the checksum takes eight bytes more. */
+#define HC_PAGE_SIZE 4096
+#define HC_VALUE_OVERHEAD (16 + 8)
+#define HC_MAX_VALUE_SIZE (4 * HC_PAGE_SIZE - HC_VALUE_OVERHEAD)
+/* The most bytes to put between two commits. */
+#define HC_MAX_UNCOMMITTED ((size_t)32 << 20)
+
+typedef struct hc_table hc_table;
+
+/* Only one process may have it open for writing: the caller sees to that. `folder` must outlive the table. */
+HC_MUST_CHECK hc_status hc_table_open(hc_table **table, const char *folder, bool writable, hc_error *error);
+/* Drops what is not committed. NULL is allowed. */
+void hc_table_close(hc_table *table);
+
+/* A row. Its bytes last until the next call. */
+typedef struct {
+    bool found;
+    hc_bytes key;
+    hc_bytes value;
+} hc_row;
+
+/* The first row whose key is not below `key` and shares its first `prefix` bytes. A writer sees its own changes, and a
+ * reader what is committed at the moment. */
+HC_MUST_CHECK hc_status hc_table_seek(hc_table *table, hc_bytes key, size_t prefix, hc_row *row, hc_error *error);
+HC_MUST_CHECK hc_status hc_table_get(hc_table *table, hc_bytes key, hc_row *row, hc_error *error);
+
+/* A failure of any of these drops all changes since the last commit, and the table takes no more. With `last`, the key
+ * must be above all others, and pages are filled to the brim. */
+HC_MUST_CHECK hc_status hc_table_put(hc_table *table, hc_bytes key, hc_bytes value, bool last, hc_error *error);
+HC_MUST_CHECK hc_status hc_table_delete(hc_table *table, hc_bytes key, hc_error *error);
+/* Deletes every row from `key` on. */
+HC_MUST_CHECK hc_status hc_table_truncate(hc_table *table, hc_bytes key, hc_error *error);
+/* Puts all changes on disk at once. */
+HC_MUST_CHECK hc_status hc_table_commit(hc_table *table, hc_error *error);
+
+size_t hc_table_uncommitted(const hc_table *table);
+
+#endif

@@ -1,0 +1,28 @@
+/* The file is the magic number, the format version in a byte, and chunks. A chunk is HC_CHUNK_SIZE bytes of the
+ * content (the last has 1 to that many) and their checksum. The content is the objects, the directory, and the
+ * directory's size in four bytes.
+ *
+ * The directory is the number of items, and then each column: its codec, its size, and its coded bytes with their
+ * size before them. For each item the columns hold:
+ *
+ *   NUMBERS   flags, reference, pooled, manifest size, file size, the size of the object less what is hoisted,
+ *             the lines of hoisted text, and the hoisted numbers with their size before them
+ *   TEXT      the name and a line feed, then the hoisted text
+ *   DIGESTS   the checksum, and for a reference its chain */
+#ifndef ARCHIVE_LAYOUT_H
+#define ARCHIVE_LAYOUT_H
+
+#include "base/checksum.h"
+
+#define HC_ARCHIVE_MAGIC "\x89HEC\r\n\x1a\n"
+#define HC_ARCHIVE_HEADER_SIZE 9
+#define HC_CHUNK_SIZE ((size_t)64 << 10)
+
+enum { HC_COLUMN_NUMBERS, HC_COLUMN_TEXT, HC_COLUMN_DIGESTS, HC_COLUMNS };
+
+/* The last chunk is marked, so that a file cut between two is found out. */
+HC_INLINE uint64_t hc_chunk_checksum(hc_bytes chunk, uint64_t index, bool last) {
+    return hc_checksum_seeded(chunk, 2 * index + last);
+}
+
+#endif

@@ -18,6 +18,8 @@ hc_hasher *hc_hasher_create(void) {
     return (hc_hasher *)state;
 }
 
+void hc_hasher_reset(hc_hasher *hasher) { (void)XXH3_64bits_reset((XXH3_state_t *)hasher); }
+
 void hc_hasher_add(hc_hasher *hasher, hc_bytes bytes) {
     if (bytes.size) (void)XXH3_64bits_update((XXH3_state_t *)hasher, bytes.data, bytes.size);
 }

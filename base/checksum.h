@@ -13,6 +13,7 @@ typedef struct hc_hasher hc_hasher;
 
 /* NULL if memory runs out. */
 hc_hasher *hc_hasher_create(void);
+void hc_hasher_reset(hc_hasher *hasher);
 void hc_hasher_add(hc_hasher *hasher, hc_bytes bytes);
 uint64_t hc_hasher_result(const hc_hasher *hasher);
 void hc_hasher_free(hc_hasher *hasher);

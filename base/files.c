@@ -122,9 +122,11 @@ int hc_temporary_create(const char *folder, hc_path *path, int *fd) {
     }
 }
 
+bool hc_is_temporary(const char *name) { return strncmp(name, TEMPORARY_PREFIX, strlen(TEMPORARY_PREFIX)) == 0; }
+
 static int sweep_entry(void *user, const char *path, const char *name) {
     (void)user;
-    if (strncmp(name, TEMPORARY_PREFIX, strlen(TEMPORARY_PREFIX)) != 0) return 0;
+    if (!hc_is_temporary(name)) return 0;
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0) return 0;
     if (hc_lock_file(fd, LOCK_SH | LOCK_NB) == 0) unlink(path);

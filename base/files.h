@@ -34,6 +34,7 @@ HC_MUST_CHECK int hc_lock_file(int fd, int operation);
 
 /* Creates a file with a fresh name in `folder`, locked for as long as it is open. */
 HC_MUST_CHECK int hc_temporary_create(const char *folder, hc_path *path, int *fd);
+bool hc_is_temporary(const char *name);
 /* Removes the temporary files that no process has open any more. */
 void hc_temporary_sweep(const char *folder);
 

@@ -220,10 +220,12 @@ void hc_image_end_section(hc_image_writer *writer) {
     writer->section_start = writer->spilled + writer->pending.size;
 }
 
-void hc_image_retag(hc_image_writer *writer, uint64_t tag) {
+void hc_image_rename(hc_image_writer *writer, const hc_image_place *place) {
+    uint64_t change = place->tag - writer->place.tag;
     for (size_t at = 0; at < writer->checksums.size; at += 8)
-        hc_store64(writer->checksums.data + at, hc_load64(writer->checksums.data + at) - writer->place.tag + tag);
-    writer->place.tag = tag;
+        hc_store64(writer->checksums.data + at, hc_load64(writer->checksums.data + at) + change);
+    memcpy(writer->place.name, place->name, sizeof place->name);
+    writer->place.tag = place->tag;
 }
 
 static hc_image *finish_file(hc_image_writer *writer) {

@@ -62,8 +62,8 @@ typedef struct hc_image_writer hc_image_writer;
 HC_MUST_CHECK hc_status hc_image_begin(hc_image_writer **writer, const hc_image_place *place, hc_error *error);
 void hc_image_append(hc_image_writer *writer, const void *data, size_t size);
 void hc_image_end_section(hc_image_writer *writer);
-/* For content that is named after itself: replaces the tag of the place. */
-void hc_image_retag(hc_image_writer *writer, uint64_t tag);
+/* For content that is named after itself: takes the name and tag of another place in the same folder. */
+void hc_image_rename(hc_image_writer *writer, const hc_image_place *place);
 /* Both release the writer. */
 HC_MUST_CHECK hc_status hc_image_finish(hc_image_writer *writer, hc_image **image, hc_error *error);
 void hc_image_abandon(hc_image_writer *writer);

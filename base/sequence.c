@@ -1,5 +1,6 @@
 #include "base/sequence.h"
 
+#include "base/reader.h"
 #include "base/sort.h"
 
 void hc_sequence_copy_marks(hc_sequence *to, uint64_t at, const hc_sequence *from, uint64_t start, uint64_t end) {
@@ -12,6 +13,41 @@ void hc_sequence_copy_marks(hc_sequence *to, uint64_t at, const hc_sequence *fro
     i = hc_lower_bound(holes->at, holes->count, sizeof *holes->at, start);
     for (; i < holes->count && holes->at[i].at < end; i++)
         HC_PUSH(&to->holes, (hc_hole){holes->at[i].at - start + at, holes->at[i].length, holes->at[i].letter});
+}
+
+void hc_toggles_write(const hc_sequence *sequence, hc_buffer *out) {
+    const uint64_t *toggles = sequence->toggles.at;
+    for (size_t i = 0; i < sequence->toggles.count; i++)
+        hc_buffer_put_varint(out, toggles[i] - (i ? toggles[i - 1] + 1 : 0));
+}
+
+void hc_holes_write(const hc_sequence *sequence, hc_buffer *out) {
+    const hc_hole *holes = sequence->holes.at;
+    for (size_t i = 0; i < sequence->holes.count; i++) {
+        hc_buffer_put_varint(out, holes[i].at - (i ? holes[i - 1].at : 0));
+        hc_buffer_put_varint(out, holes[i].length - 1);
+        hc_buffer_put_byte(out, (uint8_t)holes[i].letter);
+    }
+}
+
+bool hc_toggles_read(hc_bytes bytes, hc_sequence *sequence) {
+    hc_reader reader = hc_reader_of(bytes);
+    for (uint64_t floor = 0; reader.left && floor < sequence->symbols.count; floor++) {
+        floor += hc_read_bounded(&reader, sequence->symbols.count - floor - 1);
+        HC_PUSH(&sequence->toggles, floor);
+    }
+    return hc_reader_finished(&reader);
+}
+
+bool hc_holes_read(hc_bytes bytes, hc_sequence *sequence) {
+    hc_reader reader = hc_reader_of(bytes);
+    for (hc_hole hole = {0}; reader.left;) {
+        hole.at += hc_read_bounded(&reader, sequence->symbols.count - hole.at);
+        hole.length = (uint32_t)hc_read_bounded(&reader, UINT32_MAX - 1) + 1;
+        hole.letter = hc_read_byte(&reader);
+        HC_PUSH(&sequence->holes, hole);
+    }
+    return hc_reader_finished(&reader);
 }
 
 void hc_sequence_free(hc_sequence *sequence) {

@@ -42,6 +42,12 @@ HC_INLINE void hc_set_case(hc_u64s *toggles, uint64_t at, bool lower) {
 /* Appends the case and holes of symbols `start` to `end` of `from`, as those of the symbols from `at` on. */
 void hc_sequence_copy_marks(hc_sequence *to, uint64_t at, const hc_sequence *from, uint64_t start, uint64_t end);
 
+/* Toggles and holes as varints, for a general codec. Reading needs the symbols, and fails if the marks do not fit. */
+void hc_toggles_write(const hc_sequence *sequence, hc_buffer *out);
+void hc_holes_write(const hc_sequence *sequence, hc_buffer *out);
+HC_MUST_CHECK bool hc_toggles_read(hc_bytes bytes, hc_sequence *sequence);
+HC_MUST_CHECK bool hc_holes_read(hc_bytes bytes, hc_sequence *sequence);
+
 void hc_sequence_free(hc_sequence *sequence);
 
 #endif

@@ -26,5 +26,8 @@ void hc_error_advise(hc_error *error, const char *format, ...) __attribute__((fo
 #define hc_fail_system(error, code, ...) (hc_error_set_system((error), (code), __VA_ARGS__), (hc_status)HC_ERR_IO)
 #define hc_fail_memory(error) hc_fail((error), HC_ERR_MEMORY, "out of memory; try fewer threads")
 #define hc_fail_damaged(error, what) hc_fail((error), HC_ERR_DAMAGED, "damaged %s", (what))
+#define hc_fail_verification(error)                                                                                    \
+    hc_fail((error), HC_ERR_INTERNAL,                                                                                  \
+            "what was encoded does not decode to the input, so nothing was stored; keep the file and report this")
 
 #endif

@@ -12,7 +12,8 @@ typedef enum {
     HC_CODEC_ZSTD = 1,
     HC_CODEC_BWT = 2,
     HC_CODEC_LIGHT = 3, /* a light context model for bases */
-    HC_CODEC_TEXT = 4   /* a context model for short text and numbers */
+    HC_CODEC_TEXT = 4,  /* a context model for short text and numbers */
+    HC_CODEC_MODEL = 5  /* not in the table: the coders of diff/, which take more than symbols */
 } hc_codec_id;
 
 /* Symbols of 2, 4 or 8 bits, the first in the lowest bits of the first byte. The unused bits of the last byte are

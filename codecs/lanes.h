@@ -56,12 +56,8 @@ typedef struct {
 
 HC_KERNEL hc_lanes hc_lanes_all(int value) { HC_RETURN_LANES(value); }
 /* Sums and differences wrap around. */
-HC_KERNEL hc_lanes hc_lanes_add(hc_lanes a, hc_lanes b) {
-    HC_RETURN_LANES(a.at[i] + b.at[i]);
-}
-HC_KERNEL hc_lanes hc_lanes_subtract(hc_lanes a, hc_lanes b) {
-    HC_RETURN_LANES(a.at[i] - b.at[i]);
-}
+HC_KERNEL hc_lanes hc_lanes_add(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] + b.at[i]); }
+HC_KERNEL hc_lanes hc_lanes_subtract(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] - b.at[i]); }
 HC_KERNEL hc_lanes hc_lanes_min(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] < b.at[i] ? a.at[i] : b.at[i]); }
 HC_KERNEL hc_lanes hc_lanes_max(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] > b.at[i] ? a.at[i] : b.at[i]); }
 HC_KERNEL hc_lanes hc_lanes_and(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] & b.at[i]); }
@@ -74,7 +70,9 @@ HC_KERNEL hc_lanes hc_lanes_scale(hc_lanes a, hc_lanes b) {
     HC_RETURN_LANES((uint32_t)(uint16_t)a.at[i] * (uint16_t)b.at[i] >> 16);
 }
 /* Rearranges each half of `a`. Every lane of `picks` is an HC_PICK(). */
-HC_KERNEL hc_lanes hc_lanes_pick(hc_lanes a, hc_lanes picks) { HC_RETURN_LANES(a.at[(i & 8) | (picks.at[i] >> 1 & 7)]); }
+HC_KERNEL hc_lanes hc_lanes_pick(hc_lanes a, hc_lanes picks) {
+    HC_RETURN_LANES(a.at[(i & 8) | (picks.at[i] >> 1 & 7)]);
+}
 
 HC_KERNEL unsigned hc_lanes_count_greater(hc_lanes a, hc_lanes b) {
     unsigned count = 0;

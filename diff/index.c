@@ -5,7 +5,7 @@
 #define MEDIUM_BASES (UINT64_C(128) << 20)
 /* Above this, 16-mers would be found by chance too often. */
 #define SHORT_KMER_BASES (UINT64_C(16) << 20)
-/* Lets about one k-mer in 130 through that is not there. */
+/* For HC_FILTER_ODDS. */
 #define FILTER_BITS_PER_ENTRY 14
 #define MAX_PREFIX_BITS 22
 

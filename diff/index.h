@@ -12,6 +12,9 @@ enum { HC_INDEX_SUFFIXES, HC_INDEX_PREFIXES, HC_INDEX_FILTER };
 /* Suffixes are ordered by this many of their packed bytes, and then latest first. */
 #define HC_INDEX_DEPTH 256
 
+/* The filter lets about one k-mer in so many through that is not there. */
+#define HC_FILTER_ODDS 130
+
 /* It follows from the segment's size. */
 typedef struct {
     unsigned k;

@@ -19,26 +19,28 @@
 typedef struct {
     const hc_search *search;
     const hc_panel_view *panel;
-    hc_path *path;
+    hc_route *route;
 } matcher;
 
-static hc_anchor *last_anchor(const hc_path *path) {
-    return path->anchors.count ? &path->anchors.at[path->anchors.count - 1] : NULL;
+static hc_anchor *last_anchor(const hc_route *route) {
+    return route->anchors.count ? &route->anchors.at[route->anchors.count - 1] : NULL;
 }
 
-static uint64_t path_end(const hc_path *path) { return path->anchors.count ? hc_anchor_end(last_anchor(path)) : 0; }
+static uint64_t route_end(const hc_route *route) {
+    return route->anchors.count ? hc_anchor_end(last_anchor(route)) : 0;
+}
 
 static hc_anchor exact_match(const matcher *m, const hc_seed *seed) {
     hc_pairing ahead = hc_search_pairing(m->search, &seed->track), behind = hc_pairing_flipped(&ahead, 0);
     uint64_t back = hc_exact_length(&behind, ahead.query.count - seed->query, ahead.target.count - seed->target);
     uint64_t length = back + hc_exact_length(&ahead, seed->query, seed->target);
-    return (hc_anchor){seed->query - back, seed->target - back, (uint32_t)length, 0, (uint32_t)m->path->tracks.count};
+    return (hc_anchor){seed->query - back, seed->target - back, (uint32_t)length, 0, (uint32_t)m->route->tracks.count};
 }
 
-/* Drops all that the path has from `at` on. */
-static void cut_path(hc_path *path, uint64_t at) {
-    while (path->anchors.count && last_anchor(path)->query >= at) path->anchors.count--;
-    if (path_end(path) > at) last_anchor(path)->length = (uint32_t)(at - last_anchor(path)->query);
+/* Drops all that the route has from `at` on. */
+static void cut_route(hc_route *route, uint64_t at) {
+    while (route->anchors.count && last_anchor(route)->query >= at) route->anchors.count--;
+    if (route_end(route) > at) last_anchor(route)->length = (uint32_t)(at - last_anchor(route)->query);
 }
 
 /* The bits that the anchors, which are on one track, save over literals. */
@@ -48,11 +50,11 @@ static int64_t gain_of(const hc_anchor *anchors, size_t count) {
     return gain;
 }
 
-/* Appends the anchors that lead from the end of the path up to `anchor`, and then that. */
+/* Appends the anchors that lead from the end of the route up to `anchor`, and then that. */
 static void extend_left(const matcher *m, const hc_pairing *ahead, hc_anchor anchor) {
-    hc_path *path = m->path;
-    hc_anchors *leftward = &path->leftward;
-    hc_pairing behind = hc_pairing_flipped(ahead, path_end(path));
+    hc_route *route = m->route;
+    hc_anchors *leftward = &route->leftward;
+    hc_pairing behind = hc_pairing_flipped(ahead, route_end(route));
     leftward->count = 0;
     anchor.query = ahead->query.count - anchor.query - anchor.length;
     anchor.target = ahead->target.count - anchor.target - anchor.length;
@@ -61,20 +63,20 @@ static void extend_left(const matcher *m, const hc_pairing *ahead, hc_anchor anc
     uint32_t gap_bits = 0;
     for (size_t i = leftward->count; i--; gap_bits = anchor.gap_bits) {
         anchor = leftward->at[i];
-        HC_PUSH(&path->anchors, (hc_anchor){ahead->query.count - anchor.query - anchor.length,
-                                            ahead->target.count - anchor.target - anchor.length, anchor.length,
-                                            gap_bits, anchor.track});
+        HC_PUSH(&route->anchors, (hc_anchor){ahead->query.count - anchor.query - anchor.length,
+                                             ahead->target.count - anchor.target - anchor.length, anchor.length,
+                                             gap_bits, anchor.track});
     }
 }
 
 /* What the stretch before anchor `i`, which is not the first, will cost. */
 static uint64_t gap_price(const matcher *m, size_t i) {
-    const hc_anchor *anchor = &m->path->anchors.at[i], *before = anchor - 1;
+    const hc_anchor *anchor = &m->route->anchors.at[i], *before = anchor - 1;
     uint64_t skipped = anchor->query - hc_anchor_end(before);
     if (anchor->track != before->track) return skipped * HC_BASE_BITS + hc_bit_width(m->search->source->size) + 8;
 
     uint64_t target = before->target + before->length, size = anchor->target - target;
-    uint64_t start = hc_track_position(&m->path->tracks.at[anchor->track], target, size);
+    uint64_t start = hc_track_position(&m->route->tracks.at[anchor->track], target, size);
     uint64_t reach = size == skipped ? 0 : hc_min(LEFT_ALIGN_REACH, start);
     if (hc_panel_knows(m->panel, start - reach, start + hc_max(size, 1))) return KNOWN_EDIT_BITS + size / 8;
     return anchor->gap_bits + hc_max(hc_bit_width(before->length), DISTANCE_BITS_INCLUDED) - DISTANCE_BITS_INCLUDED;
@@ -82,13 +84,13 @@ static uint64_t gap_price(const matcher *m, size_t i) {
 
 /* Whether an exact match across the gap before anchor `i` pays for going there and coming back. */
 static bool challenge(const matcher *m, size_t i, hc_seed *seed) {
-    const hc_anchors *anchors = &m->path->anchors;
+    const hc_anchors *anchors = &m->route->anchors;
     uint64_t gap = hc_anchor_end(&anchors->at[i - 1]);
-    if (!hc_seed_across(m->search, m->path, gap, seed)) return false;
+    if (!hc_seed_across(m->search, m->route, gap, seed)) return false;
     hc_anchor rival = exact_match(m, seed);
     uint64_t end = hc_anchor_end(&rival), saved = 0;
     if (end <= gap) return false;
-    uint64_t price = 2 * (uint64_t)hc_seed_price(m->search, m->path, seed);
+    uint64_t price = 2 * (uint64_t)hc_seed_price(m->search, m->route, seed);
 
     while (i > 1 && anchors->at[i - 1].query > rival.query) i--;
     for (; i < anchors->count && saved < price && hc_anchor_end(&anchors->at[i - 1]) < end; i++) {
@@ -99,28 +101,28 @@ static bool challenge(const matcher *m, size_t i, hc_seed *seed) {
     return saved >= price;
 }
 
-/* Extends the path's last piece to its end, moving to better diagonals on the way. */
+/* Extends the route's last piece to its end, moving to better diagonals on the way. */
 static void follow(const matcher *m, size_t next_gap, bool more) {
-    hc_path *path = m->path;
-    for (size_t backoff = 0, unchallenged = 0; !path->anchors.failed && !path->tracks.failed;) {
-        if (more && (!m->search->thorough || next_gap + ROUND / 2 > path->anchors.count)) {
-            hc_pairing pairing = hc_search_pairing(m->search, &path->tracks.at[last_anchor(path)->track]);
-            more = hc_chain_extend(&pairing, &path->anchors, ROUND);
+    hc_route *route = m->route;
+    for (size_t backoff = 0, unchallenged = 0; !route->anchors.failed && !route->tracks.failed;) {
+        if (more && (!m->search->thorough || next_gap + ROUND / 2 > route->anchors.count)) {
+            hc_pairing pairing = hc_search_pairing(m->search, &route->tracks.at[last_anchor(route)->track]);
+            more = hc_chain_extend(&pairing, &route->anchors, ROUND);
             continue;
         }
-        if (!m->search->thorough || next_gap >= path->anchors.count) return;
+        if (!m->search->thorough || next_gap >= route->anchors.count) return;
         size_t gap = next_gap++;
-        if (unchallenged++ < backoff && path->anchors.at[gap].gap_bits < DEAR_GAP_BITS) continue;
+        if (unchallenged++ < backoff && route->anchors.at[gap].gap_bits < DEAR_GAP_BITS) continue;
         hc_seed seed;
         unchallenged = 0;
         backoff = hc_min(backoff + 1, MAX_BACKOFF);
         if (!challenge(m, gap, &seed)) continue;
 
         hc_anchor anchor = exact_match(m, &seed);
-        cut_path(path, anchor.query);
-        HC_PUSH(&path->tracks, seed.track);
-        HC_PUSH(&path->anchors, anchor);
-        next_gap = path->anchors.count;
+        cut_route(route, anchor.query);
+        HC_PUSH(&route->tracks, seed.track);
+        HC_PUSH(&route->anchors, anchor);
+        next_gap = route->anchors.count;
         backoff = 0;
         more = true;
     }
@@ -128,36 +130,36 @@ static void follow(const matcher *m, size_t next_gap, bool more) {
 
 /* Starts a piece at the seed, if it is worth its price. */
 static void try_seed(const matcher *m, const hc_seed *seed) {
-    hc_path *path = m->path;
+    hc_route *route = m->route;
     hc_pairing pairing = hc_search_pairing(m->search, &seed->track);
     hc_anchor anchor = exact_match(m, seed);
-    int price = hc_seed_price(m->search, path, seed) + LITERAL_PIECE_BITS;
-    uint64_t floor = path_end(path), overlap = floor - hc_min(floor, anchor.query);
-    size_t first = path->anchors.count;
+    int price = hc_seed_price(m->search, route, seed) + LITERAL_PIECE_BITS;
+    uint64_t floor = route_end(route), overlap = floor - hc_min(floor, anchor.query);
+    size_t first = route->anchors.count;
 
     extend_left(m, &pairing,
                 (hc_anchor){anchor.query + overlap, anchor.target + overlap, (uint32_t)(anchor.length - overlap), 0,
                             anchor.track});
-    if (path->anchors.count == first) return;
-    bool more = hc_chain_extend(&pairing, &path->anchors, ROUND);
-    if (!more && gain_of(path->anchors.at + first, path->anchors.count - first) < price) {
-        path->anchors.count = first;
+    if (route->anchors.count == first) return;
+    bool more = hc_chain_extend(&pairing, &route->anchors, ROUND);
+    if (!more && gain_of(route->anchors.at + first, route->anchors.count - first) < price) {
+        route->anchors.count = first;
         return;
     }
-    HC_PUSH(&path->tracks, seed->track);
-    if (overlap && anchor.query <= path->anchors.at[first - 1].query) {
+    HC_PUSH(&route->tracks, seed->track);
+    if (overlap && anchor.query <= route->anchors.at[first - 1].query) {
         /* The match reaches back over earlier edits or pieces, and takes their place for nothing. */
-        cut_path(path, anchor.query);
-        first = path->anchors.count;
-        HC_PUSH(&path->anchors, anchor);
+        cut_route(route, anchor.query);
+        first = route->anchors.count;
+        HC_PUSH(&route->anchors, anchor);
         more = true;
     }
     follow(m, first + 1, more);
 }
 
 /* Whether `next`, which starts a piece, can follow `last` as an edit. If so it is trimmed to fit. */
-static bool join(const hc_path *path, const hc_anchor *last, hc_anchor *next) {
-    const hc_track *a = &path->tracks.at[last->track], *b = &path->tracks.at[next->track];
+static bool join(const hc_route *route, const hc_anchor *last, hc_anchor *next) {
+    const hc_track *a = &route->tracks.at[last->track], *b = &route->tracks.at[next->track];
     if (a->part.start != b->part.start || a->reversed != b->reversed) return false;
     uint64_t exit = last->target + last->length, overlap = exit - hc_min(exit, next->target);
     if (overlap > MAX_JOIN_OVERLAP || overlap >= next->length || next->target + overlap - exit > HC_MAX_DELETED ||
@@ -169,13 +171,13 @@ static bool join(const hc_path *path, const hc_anchor *last, hc_anchor *next) {
 
 /* Joins the pieces that are one edit apart, and drops those that later cuts have left too short to pay. */
 static void tidy(const matcher *m) {
-    hc_anchors *anchors = &m->path->anchors;
+    hc_anchors *anchors = &m->route->anchors;
     int64_t price = hc_bit_width(m->search->source->size) + LITERAL_PIECE_BITS;
     size_t kept = 0;
     for (size_t first = 0, end; first < anchors->count; first = end) {
         uint32_t track = anchors->at[first].track;
         for (end = first + 1; end < anchors->count && anchors->at[end].track == track;) end++;
-        if (kept && join(m->path, &anchors->at[kept - 1], &anchors->at[first])) {
+        if (kept && join(m->route, &anchors->at[kept - 1], &anchors->at[first])) {
             track = anchors->at[kept - 1].track;
         } else if (gain_of(anchors->at + first, end - first) < price) {
             continue;
@@ -188,16 +190,17 @@ static void tidy(const matcher *m) {
     anchors->count = kept;
 }
 
-hc_status hc_match(const hc_search *search, const hc_panel_view *panel, hc_path *path, hc_alignment *alignment,
+hc_status hc_match(const hc_search *search, const hc_panel_view *panel, hc_route *route, hc_alignment *alignment,
                    hc_error *error) {
-    matcher m = {search, panel, path};
+    matcher m = {search, panel, route};
     hc_seed seed;
-    path->tracks.count = path->anchors.count = 0;
-    for (uint64_t at = 0; hc_seed_next(search, path, path_end(path), &at, &seed); at = hc_max(at, path_end(path))) {
+    route->tracks.count = route->anchors.count = 0;
+    for (uint64_t at = 0; hc_seed_next(search, route, route_end(route), &at, &seed);
+         at = hc_max(at, route_end(route))) {
         try_seed(&m, &seed);
-        if (path->tracks.failed || path->anchors.failed || path->leftward.failed) return hc_fail_memory(error);
+        if (route->tracks.failed || route->anchors.failed || route->leftward.failed) return hc_fail_memory(error);
     }
     tidy(&m);
-    hc_path_to_alignment(search->cpu, path, search->query, alignment);
-    return path->cells.failed ? hc_fail_memory(error) : hc_alignment_status(alignment, error);
+    hc_route_to_alignment(search->cpu, route, search->query, alignment);
+    return route->cells.failed ? hc_fail_memory(error) : hc_alignment_status(alignment, error);
 }

@@ -14,11 +14,11 @@
 #define SKIP_THOROUGH 2
 #define SKIP_QUICK 8
 
-int hc_seed_price(const hc_search *search, const hc_path *path, const hc_seed *seed) {
+int hc_seed_price(const hc_search *search, const hc_route *route, const hc_seed *seed) {
     uint64_t distance = search->source->size;
-    if (path->anchors.count) {
-        const hc_anchor *last = &path->anchors.at[path->anchors.count - 1];
-        uint64_t exit = hc_track_position(&path->tracks.at[last->track], last->target + last->length, 0);
+    if (route->anchors.count) {
+        const hc_anchor *last = &route->anchors.at[route->anchors.count - 1];
+        uint64_t exit = hc_track_position(&route->tracks.at[last->track], last->target + last->length, 0);
         distance = hc_min(distance, 16 * hc_distance(exit, hc_track_position(&seed->track, seed->target, 0)));
     }
     return PIECE_BITS + (int)hc_bit_width(distance);
@@ -30,7 +30,7 @@ static bool same_diagonal(const hc_seed *a, const hc_seed *b) {
 }
 
 /* Looks up the k-mer at `at` on both strands, and keeps in `best` whatever does better than it. */
-static void try_kmer(const hc_search *search, const hc_path *path, const hc_segment *segment, uint64_t at,
+static void try_kmer(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
                      uint64_t floor, hc_seed *best) {
     uint64_t k = segment->index->shape.k, hits[HC_INDEX_HITS];
     for (int reversed = 0; reversed < 2; reversed++) {
@@ -47,38 +47,38 @@ static void try_kmer(const hc_search *search, const hc_path *path, const hc_segm
             hc_pairing ahead = hc_search_pairing(search, &seed.track), behind = hc_pairing_flipped(&ahead, floor);
             int gain = hc_diagonal_gain(&ahead, at, seed.target, REACH) +
                        hc_diagonal_gain(&behind, query.count - at, size - seed.target, REACH);
-            seed.gain = gain - hc_seed_price(search, path, &seed);
+            seed.gain = gain - hc_seed_price(search, route, &seed);
             if (gain >= PROMISING_BITS && seed.gain > best->gain) *best = seed;
         }
     }
 }
 
-static void try_stretch(const hc_search *search, const hc_path *path, const hc_segment *segment, uint64_t at,
+static void try_stretch(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
                         unsigned count, uint64_t floor, hc_seed *best) {
     for (uint32_t found = hc_index_screen(segment->index, search->query, at, count); found; found &= found - 1)
-        try_kmer(search, path, segment, at + hc_lowest_bit(found), floor, best);
+        try_kmer(search, route, segment, at + hc_lowest_bit(found), floor, best);
 }
 
-bool hc_seed_next(const hc_search *search, const hc_path *path, uint64_t floor, uint64_t *at, hc_seed *seed) {
+bool hc_seed_next(const hc_search *search, const hc_route *route, uint64_t floor, uint64_t *at, hc_seed *seed) {
     uint64_t patience = search->thorough ? PATIENCE_THOROUGH : PATIENCE_QUICK;
     uint64_t skip = search->thorough ? SKIP_THOROUGH : SKIP_QUICK;
     seed->gain = INT32_MIN;
     while (*at < search->query.count && seed->gain == INT32_MIN) {
         /* Later segments first: of equals, the latest is the likeliest to stay close. */
         for (size_t i = search->source->count; i--;)
-            try_stretch(search, path, &search->source->segments[i], *at, HC_WORD_BASES, floor, seed);
+            try_stretch(search, route, &search->source->segments[i], *at, HC_WORD_BASES, floor, seed);
         *at += HC_WORD_BASES * (*at - floor > patience ? skip : 1);
     }
     return seed->gain != INT32_MIN;
 }
 
-bool hc_seed_across(const hc_search *search, const hc_path *path, uint64_t at, hc_seed *seed) {
+bool hc_seed_across(const hc_search *search, const hc_route *route, uint64_t at, hc_seed *seed) {
     seed->gain = INT32_MIN;
     for (size_t i = search->source->count; i--;) {
         const hc_segment *segment = &search->source->segments[i];
         hc_index_shape shape = segment->index->shape;
         uint64_t back = (shape.k + shape.step) / 2 - 1;
-        if (at >= back) try_stretch(search, path, segment, at - back, shape.step, 0, seed);
+        if (at >= back) try_stretch(search, route, segment, at - back, shape.step, 0, seed);
     }
     return seed->gain != INT32_MIN;
 }

@@ -2,7 +2,7 @@
 #ifndef DIFF_SEED_H
 #define DIFF_SEED_H
 
-#include "diff/path.h"
+#include "diff/route.h"
 
 typedef struct {
     hc_cpu cpu;
@@ -22,14 +22,14 @@ HC_INLINE hc_pairing hc_search_pairing(const hc_search *search, const hc_track *
     return (hc_pairing){search->cpu, search->query, hc_track_strand(track), search->query.count, search->thorough};
 }
 
-/* Roughly what it takes to name a piece that starts at `seed`, after the path so far. */
-int hc_seed_price(const hc_search *search, const hc_path *path, const hc_seed *seed);
+/* Roughly what it takes to name a piece that starts at `seed`, after the route so far. */
+int hc_seed_price(const hc_search *search, const hc_route *route, const hc_seed *seed);
 
 /* The best diagonal through the first k-mers from *at on that are in the source, not counting what it has before
  * `floor`. Moves *at past those k-mers. False at the end of the query. */
-bool hc_seed_next(const hc_search *search, const hc_path *path, uint64_t floor, uint64_t *at, hc_seed *seed);
+bool hc_seed_next(const hc_search *search, const hc_route *route, uint64_t floor, uint64_t *at, hc_seed *seed);
 
 /* The best diagonal through the k-mers that cover the base at `at`. False if there is none. */
-bool hc_seed_across(const hc_search *search, const hc_path *path, uint64_t at, hc_seed *seed);
+bool hc_seed_across(const hc_search *search, const hc_route *route, uint64_t at, hc_seed *seed);
 
 #endif

@@ -53,12 +53,6 @@ hc_status hc_share_add(hc_share *share, hc_cpu cpu, const hc_script *script, con
     return hc_sequence_status(&share->pooled, error);
 }
 
-void hc_share_clear(hc_share *share) {
-    hc_sequence_clear(&share->pooled);
-    share->lane.edits.count = share->lane.inserts.size = share->lane.new_edits = 0;
-    share->has_model = false;
-}
-
 void hc_share_free(hc_share *share) {
     hc_sequence_free(&share->pooled);
     HC_ARRAY_FREE(&share->lane.edits);

@@ -23,8 +23,6 @@ void hc_choose_pooled(hc_alignment *alignment);
 HC_MUST_CHECK hc_status hc_share_add(hc_share *share, hc_cpu cpu, const hc_script *script, const hc_sequence *sequence,
                                      hc_error *error);
 
-/* Empties it, keeping its buffers. */
-void hc_share_clear(hc_share *share);
 void hc_share_free(hc_share *share);
 
 #endif

@@ -40,8 +40,8 @@ static crossing code_entry(walk *w, crossing entry) {
     hc_skeleton_model *model = w->model;
     unsigned exit = w->coder->decoding ? 0 : nearest_exit(w, entry);
     if (!hc_code_flag(w->coder, &model->near[w->before], exit < w->exit_count)) {
-        bool pooled =
-            w->source->size > w->pool_start && hc_code_flag(w->coder, &model->in_pool, entry.at >= w->pool_start);
+        bool pooled = !w->pool_start || (w->source->size > w->pool_start &&
+                                         hc_code_flag(w->coder, &model->in_pool, entry.at >= w->pool_start));
         uint64_t low = pooled ? w->pool_start : 0, high = pooled ? w->source->size : w->pool_start;
         entry.at = low + hc_code_any(w->coder, high - low, entry.at - low);
         entry.reversed = hc_code_flag(w->coder, &model->reversed[0], entry.reversed);
@@ -106,7 +106,7 @@ hc_status hc_code_skeleton(hc_coder *coder, const hc_basis *basis, hc_script *sc
         if (piece->literal) {
             piece->length = 1 + hc_code_number(coder, &model->literal_length, HC_MAX_SCRIPT_BASES, piece->length - 1);
             script->literals += piece->length;
-        } else if (!w.pool_start || !code_copy(&w, piece)) {
+        } else if (!basis->source.size || !code_copy(&w, piece)) {
             return hc_fail_damaged(error, "skeleton");
         }
         if (i == MOST_PIECES || script->literals > HC_MAX_SCRIPT_BASES) return hc_fail_damaged(error, "skeleton");

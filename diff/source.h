@@ -30,6 +30,11 @@ typedef struct {
     uint64_t size; /* the segments may go on past this, with what later samples added */
 } hc_source;
 
+/* The start of the reference's headers, which a sample's are likely to resemble. */
+HC_INLINE hc_bytes hc_source_primer(const hc_source *source) {
+    return source->segments->image->sections[HC_SEGMENT_PRIMER];
+}
+
 typedef struct {
     const hc_segment *segment;
     uint64_t start;

@@ -167,7 +167,8 @@ HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, s
  * failure the output holds a correct prefix. */
 HC_API HC_MUST_CHECK hc_status hc_get(hc_store *store, const char *name, const hc_output *output, hc_error *error);
 
-/* Decodes a sample or reference from its stored bytes and checks every checksum. */
+/* Decodes a sample or reference from its stored bytes and checks every checksum. A sample also fails if
+ * something it leans on is damaged, even while the cache can still stand in for that. */
 HC_API HC_MUST_CHECK hc_status hc_verify(hc_store *store, const char *name, hc_error *error);
 
 /* A sample or reference, opened for its records and regions. */
@@ -259,7 +260,8 @@ HC_API HC_MUST_CHECK hc_status hc_remove(hc_store *store, const char *const *nam
 HC_API HC_MUST_CHECK hc_status hc_rename(hc_store *store, const char *from, const char *to, hc_error *error);
 
 /* Rewrites the store without what was removed, encoding again the samples that leaned on it, and swaps it in once
- * no reader has the store open. With `drop_cache` it leaves no cache behind. */
+ * no reader has the store open. With `drop_cache` it leaves no cache behind. Close the store's hc_sample handles
+ * first. */
 HC_API HC_MUST_CHECK hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error);
 
 /* Writes a .hec file with the named samples and references, and the references they need; with `names` NULL, with

@@ -126,6 +126,12 @@ void hc_folder_close(hc_folder *folder, bool unused) {
     folder->fd = folder->writer_fd = -1;
 }
 
+uint64_t hc_folder_data_size(const hc_folder *folder) {
+    struct stat info;
+    uint64_t size = fstatat(folder->fd, HC_TABLE_FILE, &info, 0) == 0 ? (uint64_t)info.st_size : 0;
+    return size + (fstatat(folder->fd, HC_TABLE_LOCK_FILE, &info, 0) == 0 ? (uint64_t)info.st_size : 0);
+}
+
 hc_status hc_folder_seize(hc_folder *folder, hc_error *error) {
     int code = take_lock(folder, folder->fd, LOCK_EX, "its readers");
     return code ? hc_fail_system(error, code, "%s: cannot lock the store", folder->path.text) : HC_OK;

@@ -27,6 +27,9 @@ HC_MUST_CHECK hc_status hc_folder_open(hc_folder *folder, const char *path, hc_o
 /* Close the table first. With `unused`, a store that this handle began is taken away again. */
 void hc_folder_close(hc_folder *folder, bool unused);
 
+/* The bytes on disk, without the cache. */
+uint64_t hc_folder_data_size(const hc_folder *folder);
+
 /* Waits until no one else has the store open, and keeps it so until hc_folder_share(). */
 HC_MUST_CHECK hc_status hc_folder_seize(hc_folder *folder, hc_error *error);
 void hc_folder_share(hc_folder *folder);

@@ -27,8 +27,11 @@ typedef struct hc_archive_writer hc_archive_writer;
 HC_MUST_CHECK hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, hc_error *error);
 void hc_archive_writer_free(hc_archive_writer *writer);
 
+#define HC_MOST_HOISTED 512
+
 /* Starts the next object with some numbers and then some text that go into the directory, where they are coded
- * together with those of the others. Worth it for an object of a few dozen bytes. */
+ * together with those of the others. Worth it for an object of a few dozen bytes. Each is at most
+ * HC_MOST_HOISTED bytes, and the text is whole lines. */
 void hc_archive_hoist(hc_archive_writer *writer, hc_bytes numbers, hc_bytes text);
 HC_MUST_CHECK hc_status hc_archive_append(hc_archive_writer *writer, hc_bytes bytes, hc_error *error);
 /* Ends the object. Ids must count up from 1. */

@@ -35,10 +35,10 @@ static void print_streams_json(fields *to, const hc_details *details) {
 }
 
 static void print_streams_table(const hc_details *details) {
-    printf("\n\n%-8s%-10s%12s", "stream", "codec", "bytes");
+    printf("\n\n%-10s%-10s%12s", "stream", "codec", "bytes");
     for (size_t i = 0; i < details->stream_count; i++) {
         const hc_stream_size *row = &details->streams[i];
-        printf("\n%-8s%-10s%12" PRIu64, row->stream, row->codec ? row->codec : "-", row->stored_size);
+        printf("\n%-10s%-10s%12" PRIu64, row->stream, row->codec ? row->codec : "-", row->stored_size);
     }
 }
 

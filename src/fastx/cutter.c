@@ -87,7 +87,7 @@ static size_t find_next_record(hc_bytes text, hc_block_start start, bool *record
 
 static hc_status start_input(hc_cutter *cutter, hc_buffer *text, hc_error *error) {
     HC_TRY(fill(cutter, text, cutter->block_size, error));
-    HC_TRY(hc_sniff(hc_buffer_bytes(text), error));
+    if (!cutter->any_content) HC_TRY(hc_sniff(hc_buffer_bytes(text), error));
     cutter->next.encoding = hc_detect_encoding(hc_buffer_bytes(text));
     cutter->started = true;
     return HC_OK;

@@ -6,11 +6,12 @@
 #include "fastx/input.h"
 #include "fastx/streams.h"
 
-/* Set the first three members and zero the rest. */
+/* Set the first four members and zero the rest. */
 typedef struct {
     hc_stream *stream;
     size_t block_size; /* even, and at most HC_MAX_BLOCK_SIZE / 2 */
     bool by_record;
+    bool any_content; /* it has been stored before, so it is not to be refused now */
 
     hc_buffer held; /* read, and not yet given out from `held_from` on */
     size_t held_from;

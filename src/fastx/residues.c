@@ -1,5 +1,6 @@
 #include "fastx/residues.h"
 
+#include "base/sort.h"
 #include "fastx/kernels.h"
 
 #define CASE_BIT 0x20
@@ -86,11 +87,11 @@ hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
     return hc_sequence_status(sequence, error);
 }
 
-static void spell(hc_cpu cpu, const hc_streams *streams, uint64_t at, size_t count, bool lower, uint8_t *out) {
-    const uint8_t *symbols = streams->sequence.symbols.bytes.data;
-    const char *letters = letters_of(streams->alphabet);
+static void spell(hc_cpu cpu, hc_alphabet alphabet, const uint8_t *symbols, uint64_t at, size_t count, bool lower,
+                  uint8_t *out) {
+    const char *letters = letters_of(alphabet);
     uint8_t case_bit = lower ? CASE_BIT : 0;
-    switch (hc_alphabet_bits(streams->alphabet)) {
+    switch (hc_alphabet_bits(alphabet)) {
     case 2: hc_unpack_bases(cpu, symbols, at, count, hc_load32(letters) | case_bit * 0x01010101U, out); break;
     case 4:
         for (size_t i = 0; i < count; i++, at++)
@@ -101,32 +102,43 @@ static void spell(hc_cpu cpu, const hc_streams *streams, uint64_t at, size_t cou
     }
 }
 
-hc_status hc_unpack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
-    const hc_sequence *sequence = &streams->sequence;
-    uint64_t count = sequence->symbols.count, total = count;
-    for (size_t i = 0; i < sequence->holes.count; i++) total += sequence->holes.at[i].length;
-    if (total > HC_MAX_BLOCK_SIZE) return hc_fail_damaged(error, "EXTRA stream");
-    streams->residues.size = 0;
-    if (!hc_buffer_resize(&streams->residues, total)) return hc_fail_memory(error);
+uint64_t hc_count_residues(const hc_sequence *sequence) {
+    uint64_t count = sequence->symbols.count;
+    for (size_t i = 0; i < sequence->holes.count; i++) count += sequence->holes.at[i].length;
+    return count;
+}
 
-    uint8_t *out = streams->residues.data;
-    size_t toggle = 0, hole = 0;
-    for (uint64_t at = 0;;) {
-        uint64_t next_toggle = toggle < sequence->toggles.count ? sequence->toggles.at[toggle] : UINT64_MAX;
-        uint64_t next_hole = hole < sequence->holes.count ? sequence->holes.at[hole].at : UINT64_MAX;
-        uint64_t end = hc_min(hc_min(next_toggle, next_hole), count);
-        if (end < at) break;
-        spell(cpu, streams, at, end - at, toggle & 1, out);
-        out += end - at;
-        at = end;
-        if (at == next_toggle) {
-            toggle++;
-        } else if (at == next_hole) {
-            memset(out, (int)sequence->holes.at[hole].letter, sequence->holes.at[hole].length);
-            out += sequence->holes.at[hole++].length;
-        } else {
-            break;
-        }
+static void spell_symbols(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *sequence, uint64_t at, uint64_t end,
+                          uint8_t *out) {
+    const hc_u64s *toggles = &sequence->toggles;
+    for (size_t i = hc_lower_bound(toggles->at, toggles->count, sizeof *toggles->at, at + 1); at < end; i++) {
+        uint64_t count = (i < toggles->count ? hc_min(toggles->at[i], end) : end) - at;
+        spell(cpu, alphabet, sequence->symbols.bytes.data, at, count, i & 1, out);
+        at += count;
+        out += count;
     }
-    return out == streams->residues.data + total ? HC_OK : hc_fail_damaged(error, "CASE or EXTRA stream");
+}
+
+void hc_spell_residues(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *sequence, uint64_t start, uint64_t end,
+                       uint8_t *out) {
+    uint64_t at = start, in_holes = 0; /* residues, before the hole in hand */
+    for (size_t i = 0; at < end; i++) {
+        hc_hole hole = i < sequence->holes.count ? sequence->holes.at[i] : (hc_hole){sequence->symbols.count, 0, 0};
+        uint64_t stop = hc_min(hole.at + in_holes, end);
+        if (at < stop) spell_symbols(cpu, alphabet, sequence, at - in_holes, stop - in_holes, out + (at - start));
+        at = hc_max(at, stop);
+        in_holes += hole.length;
+        stop = hc_min(hole.at + in_holes, end);
+        if (at < stop) memset(out + (at - start), (int)hole.letter, stop - at);
+        at = hc_max(at, stop);
+    }
+}
+
+hc_status hc_unpack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
+    uint64_t count = hc_count_residues(&streams->sequence);
+    if (count > HC_MAX_BLOCK_SIZE) return hc_fail_damaged(error, "EXTRA stream");
+    streams->residues.size = 0;
+    if (!hc_buffer_resize(&streams->residues, count)) return hc_fail_memory(error);
+    hc_spell_residues(cpu, streams->alphabet, &streams->sequence, 0, count, streams->residues.data);
+    return HC_OK;
 }

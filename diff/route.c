@@ -1,5 +1,5 @@
 /* Edits are worked out on the source's forward strand, so that they come out the same whichever way a contig runs. */
-#include "diff/path.h"
+#include "diff/route.h"
 
 #include "diff/gap.h"
 
@@ -82,8 +82,8 @@ static void turn_around(hc_anchor *anchors, size_t count, uint64_t query_count, 
     }
 }
 
-static void add_copy(hc_path *path, hc_anchor *anchors, size_t count, hc_strand query, hc_alignment *alignment) {
-    const hc_track *track = &path->tracks.at[anchors->track];
+static void add_copy(hc_route *route, hc_anchor *anchors, size_t count, hc_strand query, hc_alignment *alignment) {
+    const hc_track *track = &route->tracks.at[anchors->track];
     query.reversed = track->reversed;
     if (track->reversed) turn_around(anchors, count, query.count, track->part.bases.count);
     const hc_anchor *last = &anchors[count - 1];
@@ -94,7 +94,7 @@ static void add_copy(hc_path *path, hc_anchor *anchors, size_t count, hc_strand 
                       .end = track->part.start + last->target + last->length,
                       .first_edit = alignment->edits.count};
     filler f = {query, &piece, alignment};
-    fill_gaps(&f, anchors, count, &path->cells);
+    fill_gaps(&f, anchors, count, &route->cells);
     piece.edit_count = alignment->edits.count - piece.first_edit;
     HC_PUSH(&alignment->pieces, piece);
 }
@@ -105,22 +105,22 @@ static void add_literal(hc_cpu cpu, hc_strand query, uint64_t start, uint64_t en
     hc_bases_copy(cpu, &alignment->literals, query, start, end - start);
 }
 
-void hc_path_to_alignment(hc_cpu cpu, hc_path *path, hc_strand query, hc_alignment *alignment) {
-    hc_anchor *anchors = path->anchors.at;
+void hc_route_to_alignment(hc_cpu cpu, hc_route *route, hc_strand query, hc_alignment *alignment) {
+    hc_anchor *anchors = route->anchors.at;
     uint64_t covered = 0;
     hc_alignment_clear(alignment);
-    for (size_t first = 0, end; first < path->anchors.count; first = end) {
-        for (end = first + 1; end < path->anchors.count && anchors[end].track == anchors[first].track;) end++;
+    for (size_t first = 0, end; first < route->anchors.count; first = end) {
+        for (end = first + 1; end < route->anchors.count && anchors[end].track == anchors[first].track;) end++;
         add_literal(cpu, query, covered, anchors[first].query, alignment);
         covered = hc_anchor_end(&anchors[end - 1]);
-        add_copy(path, anchors + first, end - first, query, alignment);
+        add_copy(route, anchors + first, end - first, query, alignment);
     }
     add_literal(cpu, query, covered, query.count, alignment);
 }
 
-void hc_path_free(hc_path *path) {
-    HC_ARRAY_FREE(&path->tracks);
-    HC_ARRAY_FREE(&path->anchors);
-    HC_ARRAY_FREE(&path->leftward);
-    hc_buffer_free(&path->cells);
+void hc_route_free(hc_route *route) {
+    HC_ARRAY_FREE(&route->tracks);
+    HC_ARRAY_FREE(&route->anchors);
+    HC_ARRAY_FREE(&route->leftward);
+    hc_buffer_free(&route->cells);
 }

@@ -1,6 +1,6 @@
 /* The matcher's working form of an alignment: anchors in the block's order, each on a track. */
-#ifndef DIFF_PATH_H
-#define DIFF_PATH_H
+#ifndef DIFF_ROUTE_H
+#define DIFF_ROUTE_H
 
 #include "diff/alignment.h"
 #include "diff/chain.h"
@@ -16,7 +16,7 @@ typedef struct {
     hc_anchors anchors;
     hc_anchors leftward; /* scratch */
     hc_buffer cells;     /* scratch */
-} hc_path;
+} hc_route;
 
 HC_INLINE hc_strand hc_track_strand(const hc_track *track) {
     return (hc_strand){track->part.bases.data, track->part.bases.count, track->reversed};
@@ -27,9 +27,9 @@ HC_INLINE uint64_t hc_track_position(const hc_track *track, uint64_t target, uin
     return track->part.start + (track->reversed ? track->part.bases.count - target - length : target);
 }
 
-/* Turns the path into pieces, edits and literals. */
-void hc_path_to_alignment(hc_cpu cpu, hc_path *path, hc_strand query, hc_alignment *alignment);
+/* Turns the route into pieces, edits and literals. */
+void hc_route_to_alignment(hc_cpu cpu, hc_route *route, hc_strand query, hc_alignment *alignment);
 
-void hc_path_free(hc_path *path);
+void hc_route_free(hc_route *route);
 
 #endif

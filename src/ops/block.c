@@ -1,0 +1,224 @@
+#include "ops/block.h"
+
+#include "base/checksum.h"
+#include "diff/share.h"
+#include "ops/choice.h"
+
+/* A block that matches less than one base in so many is stored as if there were no reference. */
+#define LEAST_MATCHED 50
+
+typedef struct {
+    hc_status (*code)(hc_coder *coder, hc_script *script, bool aligned, hc_sequence *sequence, hc_error *error);
+    void (*write)(const hc_sequence *sequence, hc_buffer *out);
+    bool (*read)(hc_bytes bytes, hc_sequence *sequence);
+} marks_coder;
+
+static const marks_coder *marks_coder_of(hc_stream_id stream) {
+    static const marks_coder coders[] = {{hc_code_case, hc_toggles_write, hc_toggles_read},
+                                         {hc_code_holes, hc_holes_write, hc_holes_read}};
+    return &coders[stream == HC_STREAM_EXTRA];
+}
+
+static void start_model(const hc_block_context *context, hc_block *block) {
+    if (block->descriptor.placement == HC_PLACED_SOURCE) {
+        block->script.model = context->basis->model;
+    } else {
+        hc_model_reset(&block->script.model);
+    }
+}
+
+/* Only headers resemble the primer. */
+static hc_codec_context codec_context(const hc_block_context *context, hc_stream_id stream) {
+    hc_codec_context codec = context->codec;
+    if (stream != HC_STREAM_HDR) codec.primer = (hc_bytes){0};
+    return codec;
+}
+
+static hc_status put_symbols(const hc_block_context *context, hc_block *block, hc_stream_id id, const uint8_t *data,
+                             uint64_t count, hc_buffer *out, hc_error *error) {
+    if (!count) return HC_OK;
+    hc_symbols symbols = {data, count, hc_stream_bits(&block->descriptor, id)};
+    hc_codec_context codec = codec_context(context, id);
+    hc_stream_entry *entry = &block->descriptor.streams[id];
+    *entry = (hc_stream_entry){true, hc_choose_codec(context, id, count, symbols.bits), count, out->size, 0};
+    HC_TRY(hc_encode_or_keep(&entry->codec, &codec, symbols, out, error));
+    entry->size = out->size - entry->offset;
+    return HC_OK;
+}
+
+static void end_modelled(hc_block *block, hc_stream_id id, hc_coder *coder) {
+    hc_coder_finish(coder);
+    block->descriptor.streams[id] =
+        (hc_stream_entry){true, HC_CODEC_MODEL, 0, coder->start, coder->out->size - coder->start};
+}
+
+static hc_status put_marks(const hc_block_context *context, hc_block *block, hc_stream_id id, size_t count,
+                           hc_buffer *out, hc_error *error) {
+    hc_sequence *sequence = &block->streams.sequence;
+    if (!count) return HC_OK;
+    if (hc_choose_codec(context, id, count, 8) == HC_CODEC_MODEL) {
+        hc_coder coder = hc_coder_encoding(out);
+        bool aligned = block->descriptor.placement == HC_PLACED_SOURCE;
+        HC_TRY(marks_coder_of(id)->code(&coder, &block->script, aligned, sequence, error));
+        end_modelled(block, id, &coder);
+        return HC_OK;
+    }
+    block->scratch.size = 0;
+    marks_coder_of(id)->write(sequence, &block->scratch);
+    HC_TRY(hc_buffer_status(&block->scratch, error));
+    return put_symbols(context, block, id, block->scratch.data, block->scratch.size, out, error);
+}
+
+static hc_status place_symbols(const hc_block_context *context, hc_block *block, bool alone, hc_error *error) {
+    const hc_bases *symbols = &block->streams.sequence.symbols;
+    hc_descriptor *descriptor = &block->descriptor;
+    descriptor->placement = alone || !symbols->count ? HC_PLACED_HERE : HC_PLACED_SLAB;
+    if (!context->basis || !symbols->count || hc_alphabet_bits(descriptor->alphabet) != 2) return HC_OK;
+
+    hc_search search = {context->codec.cpu, &context->basis->source, hc_bases_strand(symbols),
+                        context->codec.level != HC_LEVEL_FAST};
+    hc_alignment *alignment = &block->script.alignment;
+    HC_TRY(hc_match(&search, &context->basis->panel, &block->route, alignment, error));
+    descriptor->pooled = (symbols->count - alignment->literals.count) * LEAST_MATCHED < symbols->count;
+    if (descriptor->pooled) return HC_OK;
+    descriptor->placement = HC_PLACED_SOURCE;
+    hc_choose_pooled(alignment);
+    return HC_OK;
+}
+
+static hc_status put_script(const hc_block_context *context, hc_block *block, hc_buffer *out, hc_error *error) {
+    const hc_bases *literals = &block->script.alignment.literals;
+    hc_coder coder = hc_coder_encoding(out);
+    HC_TRY(hc_code_script(&coder, context->basis, &block->script, error));
+    end_modelled(block, HC_STREAM_NUC, &coder);
+    if (literals->count <= HC_SCRIPT_LITERALS) return HC_OK;
+    return put_symbols(context, block, HC_STREAM_LITERALS, literals->bytes.data, literals->count, out, error);
+}
+
+static hc_status put_descriptor_first(hc_block *block, hc_buffer *out, hc_error *error) {
+    hc_buffer *head = &block->scratch;
+    size_t size = out->size;
+    head->size = 0;
+    hc_descriptor_write(&block->descriptor, head);
+    if (head->failed || out->failed || !hc_buffer_resize(out, size + head->size)) return hc_fail_memory(error);
+    memmove(out->data + head->size, out->data, size);
+    memcpy(out->data, head->data, head->size);
+    return HC_OK;
+}
+
+hc_status hc_block_encode(const hc_block_context *context, hc_block *block, bool alone, hc_buffer *out,
+                          hc_error *error) {
+    const hc_streams *streams = &block->streams;
+    const hc_sequence *sequence = &streams->sequence;
+    block->descriptor = (hc_descriptor){.alphabet = streams->alphabet, .encoding = streams->encoding};
+    out->size = 0;
+    HC_TRY(place_symbols(context, block, alone, error));
+    start_model(context, block);
+
+    HC_TRY(put_symbols(context, block, HC_STREAM_CTRL, streams->ctrl.data, streams->ctrl.size, out, error));
+    HC_TRY(put_symbols(context, block, HC_STREAM_HDR, streams->hdr.data, streams->hdr.size, out, error));
+    if (block->descriptor.placement == HC_PLACED_SOURCE) HC_TRY(put_script(context, block, out, error));
+    if (block->descriptor.placement == HC_PLACED_HERE)
+        HC_TRY(put_symbols(context, block, HC_STREAM_NUC, sequence->symbols.bytes.data, sequence->symbols.count, out,
+                           error));
+    HC_TRY(put_marks(context, block, HC_STREAM_CASE, sequence->toggles.count, out, error));
+    HC_TRY(put_marks(context, block, HC_STREAM_EXTRA, sequence->holes.count, out, error));
+    return put_descriptor_first(block, out, error);
+}
+
+static hc_bytes stream_bytes(const hc_block *block, hc_bytes coded, hc_stream_id id) {
+    const hc_stream_entry *entry = &block->descriptor.streams[id];
+    return (hc_bytes){coded.data + entry->offset, entry->size};
+}
+
+static hc_status get_symbols(const hc_block_context *context, const hc_block *block, hc_bytes coded, hc_stream_id id,
+                             hc_buffer *out, hc_error *error) {
+    const hc_stream_entry *entry = &block->descriptor.streams[id];
+    hc_codec_context codec = codec_context(context, id);
+    return hc_decode(entry->codec, &codec, stream_bytes(block, coded, id), entry->count,
+                     hc_stream_bits(&block->descriptor, id), out, error);
+}
+
+static hc_status get_bases(const hc_block_context *context, const hc_block *block, hc_bytes coded, hc_stream_id id,
+                           hc_bases *bases, hc_error *error) {
+    hc_bases_clear(bases);
+    HC_TRY(get_symbols(context, block, coded, id, &bases->bytes, error));
+    bases->count = block->descriptor.streams[id].count;
+    return HC_OK;
+}
+
+static hc_status get_script(const hc_block_context *context, hc_block *block, hc_bytes coded, hc_error *error) {
+    hc_script *script = &block->script;
+    hc_coder coder = hc_coder_decoding(stream_bytes(block, coded, HC_STREAM_NUC));
+    HC_TRY(hc_code_script(&coder, context->basis, script, error));
+    if (script->literals > HC_SCRIPT_LITERALS)
+        HC_TRY(get_bases(context, block, coded, HC_STREAM_LITERALS, &script->alignment.literals, error));
+    if (script->alignment.literals.count != script->literals) return hc_fail_damaged(error, "literals");
+    hc_patch(context->codec.cpu, &script->alignment, &block->streams.sequence.symbols);
+    return hc_sequence_status(&block->streams.sequence, error);
+}
+
+static hc_status get_marks(const hc_block_context *context, hc_block *block, hc_bytes coded, hc_stream_id id,
+                           hc_error *error) {
+    hc_sequence *sequence = &block->streams.sequence;
+    if (block->descriptor.streams[id].codec == HC_CODEC_MODEL) {
+        hc_coder coder = hc_coder_decoding(stream_bytes(block, coded, id));
+        bool aligned = block->descriptor.placement == HC_PLACED_SOURCE;
+        return marks_coder_of(id)->code(&coder, &block->script, aligned, sequence, error);
+    }
+    HC_TRY(get_symbols(context, block, coded, id, &block->scratch, error));
+    if (!marks_coder_of(id)->read(hc_buffer_bytes(&block->scratch), sequence))
+        return hc_fail_damaged(error, "CASE or EXTRA stream");
+    return hc_sequence_status(sequence, error);
+}
+
+hc_status hc_block_decode_text(const hc_block_context *context, hc_block *block, hc_bytes start, hc_error *error) {
+    block->streams.alphabet = block->descriptor.alphabet;
+    block->streams.encoding = block->descriptor.encoding;
+    HC_TRY(get_symbols(context, block, start, HC_STREAM_CTRL, &block->streams.ctrl, error));
+    return get_symbols(context, block, start, HC_STREAM_HDR, &block->streams.hdr, error);
+}
+
+hc_status hc_block_decode(const hc_block_context *context, hc_block *block, hc_bytes coded, bool has_symbols,
+                          hc_error *error) {
+    hc_sequence *sequence = &block->streams.sequence;
+    HC_TRY(hc_descriptor_read(coded, coded.size, &block->descriptor, error));
+    hc_placement placement = block->descriptor.placement;
+    if (has_symbols ? placement == HC_PLACED_SOURCE
+                    : placement == HC_PLACED_SLAB || (placement == HC_PLACED_SOURCE && !context->basis))
+        return hc_fail_damaged(error, "block");
+    HC_TRY(hc_block_decode_text(context, block, coded, error));
+    start_model(context, block);
+
+    sequence->toggles.count = sequence->holes.count = 0;
+    if (placement == HC_PLACED_SOURCE) {
+        HC_TRY(get_script(context, block, coded, error));
+    } else if (!has_symbols) {
+        HC_TRY(get_bases(context, block, coded, HC_STREAM_NUC, &sequence->symbols, error));
+    }
+    if (sequence->symbols.bytes.size !=
+        hc_symbols_size(sequence->symbols.count, hc_alphabet_bits(block->streams.alphabet)))
+        return hc_fail_damaged(error, "block");
+    HC_TRY(get_marks(context, block, coded, HC_STREAM_CASE, error));
+    return get_marks(context, block, coded, HC_STREAM_EXTRA, error);
+}
+
+uint64_t hc_block_checksum(const hc_block *block) {
+    const hc_streams *streams = &block->streams;
+    const hc_sequence *sequence = &streams->sequence;
+    const hc_bytes parts[] = {hc_buffer_bytes(&streams->ctrl),
+                              hc_buffer_bytes(&streams->hdr),
+                              hc_buffer_bytes(&sequence->symbols.bytes),
+                              {(const uint8_t *)sequence->toggles.at, sequence->toggles.count * sizeof(uint64_t)},
+                              {(const uint8_t *)sequence->holes.at, sequence->holes.count * sizeof(hc_hole)}};
+    uint64_t checksum = sequence->symbols.count << 8 | streams->encoding << 4 | streams->alphabet;
+    for (size_t i = 0; i < HC_COUNT_OF(parts); i++) checksum = hc_checksum_seeded(parts[i], checksum);
+    return checksum;
+}
+
+void hc_block_free(hc_block *block) {
+    hc_streams_free(&block->streams);
+    hc_script_free(&block->script);
+    hc_route_free(&block->route);
+    hc_buffer_free(&block->scratch);
+}

@@ -1,0 +1,36 @@
+/* The cache folder. Its files are images named after their content, so any process may write one at any time.
+ *
+ *   bases-CHAIN, index-CHAIN    a reference
+ *   cohort-ID/                  what the samples of the reference with that id have added:
+ *     bases-CHAIN, index-CHAIN    a segment of the pool, as of the sample that completed it
+ *     panel-CHAIN                 a generation of the panel, as of its last lane
+ *     state                       which of these make up the cohort, and up to which item
+ *
+ * Failing to write here is no error: what cannot be kept is made again when it is next needed. */
+#ifndef OPS_CACHE_H
+#define OPS_CACHE_H
+
+#include "base/checksum.h"
+#include "base/image.h"
+#include "ops/store.h"
+
+typedef enum { HC_CACHE_BASES, HC_CACHE_INDEX, HC_CACHE_PANEL, HC_CACHE_STATE } hc_cache_kind;
+
+HC_INLINE uint64_t hc_chain(uint64_t chain, uint64_t next) {
+    return hc_checksum_seeded((hc_bytes){(const uint8_t *)&next, sizeof next}, chain);
+}
+
+/* Throughout, a folder of NULL stands for no cache. */
+hc_image_place hc_cache_place(const char *folder, hc_cache_kind kind, uint64_t chain);
+void hc_cache_make_folder(const char *folder);
+/* NULL if it is missing or not that. */
+hc_image *hc_cache_open(const hc_image_place *place);
+/* Writes the image unless its file is there, and says whether it is now. */
+bool hc_cache_save(const hc_image *image, const hc_image_place *place);
+void hc_cache_remove(const hc_image_place *place);
+
+/* Removes every entry of the folder but the images of these chains, and files that a process is still writing. With
+ * `keep_cohorts`, folders stay too. Returns 0 or errno. */
+int hc_cache_sweep(const char *folder, uint64_t *chains, size_t count, bool keep_cohorts);
+
+#endif

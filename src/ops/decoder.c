@@ -1,0 +1,224 @@
+#include "ops/decoder.h"
+
+#include "fastx/residues.h"
+#include "ops/cohort.h"
+
+#define NO_SLAB SIZE_MAX
+
+static bool is_alone(const hc_decoder *decoder) { return decoder->item.manifest_size == 0; }
+
+static hc_status prepare_cohort(hc_decoder *decoder, hc_error *error) {
+    if (!decoder->cohort) return HC_OK;
+    bool is_reference = decoder->item.kind == HC_KIND_REFERENCE;
+    hc_epoch epoch = is_reference ? hc_item_after(&decoder->item) : decoder->item.before;
+    HC_TRY(decoder->flags & HC_DECODE_REPLAY ? hc_cohort_view(decoder->cohort, epoch, &decoder->basis, error)
+                                             : hc_cohort_recall(decoder->cohort, epoch, &decoder->basis, error));
+    if (is_reference) return HC_OK;
+    decoder->context.basis = &decoder->basis;
+    decoder->context.codec.primer = hc_source_primer(&decoder->basis.source);
+    return HC_OK;
+}
+
+static hc_status start(hc_decoder *decoder, hc_error *error) {
+    hc_store *store = decoder->store;
+    const hc_item *item = &decoder->item;
+    if (item->manifest_size > HC_CODEC_MAX_SIZE) return hc_fail_damaged(error, "manifest");
+    HC_TRY(hc_shelf_read(store, item, item->stored_size - item->manifest_size, item->manifest_size, &decoder->coded,
+                         error));
+    HC_TRY(hc_manifest_read(&decoder->manifest, item, hc_buffer_bytes(&decoder->coded), error));
+    if (decoder->flags & HC_DECODE_TEXT && !is_alone(decoder) && !(decoder->hasher = hc_hasher_create()))
+        return hc_fail_memory(error);
+    bool cached = item->kind == HC_KIND_REFERENCE && store->cache && !(decoder->flags & HC_DECODE_STORED);
+    if (!decoder->cohort && (item->reference || cached))
+        HC_TRY(hc_cohort_of(store, cached ? item->id : item->reference, &decoder->cohort, error));
+    return prepare_cohort(decoder, error);
+}
+
+hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *item, hc_cohort *cohort, unsigned flags,
+                          hc_error *error) {
+    hc_decoder *self = *decoder = calloc(1, sizeof *self);
+    if (!self) return hc_fail_memory(error);
+    self->store = self->queue.store = store;
+    self->item = *item;
+    self->cohort = cohort;
+    self->flags = flags;
+    self->slab_index = NO_SLAB;
+    self->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers};
+    hc_status status = start(self, error);
+    if (status == HC_OK) return HC_OK;
+    hc_decoder_close(self);
+    *decoder = NULL;
+    return status;
+}
+
+void hc_decoder_close(hc_decoder *decoder) {
+    if (!decoder) return;
+    hc_queue_clear(&decoder->queue);
+    hc_job_give_back(decoder->store, decoder->current);
+    hc_manifest_free(&decoder->manifest);
+    hc_buffer_free(&decoder->slab);
+    hc_buffer_free(&decoder->coded);
+    hc_hasher_free(decoder->hasher);
+    free(decoder);
+}
+
+static bool is_cached(const hc_decoder *decoder, const hc_block_entry *entry) {
+    return decoder->cohort && decoder->item.kind == HC_KIND_REFERENCE && entry->bits == 2 && entry->symbols;
+}
+
+static hc_status copy_from_cache(const hc_decoder *decoder, hc_job *job, hc_error *error) {
+    hc_bases *symbols = &job->block.streams.sequence.symbols;
+    uint64_t start = job->entry.first_base, count = job->entry.symbols;
+    hc_part part;
+    if (!hc_source_part(&decoder->basis.source, start, &part) || part.start || start + count > part.bases.count ||
+        !hc_part_check(&part, start, start + count))
+        return hc_fail_damaged(error, "cache");
+    hc_bases_clear(symbols);
+    hc_bases_copy(decoder->store->cpu, symbols, part.bases, start, count);
+    return hc_buffer_status(&symbols->bytes, error);
+}
+
+static hc_status decode_block(const hc_decoder *decoder, hc_job *job, hc_error *error) {
+    hc_block *block = &job->block;
+    hc_block_entry *entry = &job->entry;
+    if (is_cached(decoder, entry)) HC_TRY(copy_from_cache(decoder, job, error));
+    HC_TRY(hc_block_decode(&decoder->context, block, hc_buffer_bytes(&job->coded), job->has_symbols, error));
+    uint64_t residues = hc_count_residues(&block->streams.sequence);
+    if (!job->alone && (hc_block_checksum(block) != entry->checksum || residues != entry->residues))
+        return hc_fail_damaged(error, "block (its checksum fails)");
+    if (job->alone || decoder->flags & HC_DECODE_TEXT)
+        HC_TRY(hc_join(decoder->store->cpu, &block->streams, &job->text, error));
+    if (!job->alone) return HC_OK;
+
+    entry->residues = residues;
+    entry->checksum = decoder->item.checksum;
+    bool same = job->text.size == decoder->item.size && hc_checksum(hc_buffer_bytes(&job->text)) == entry->checksum;
+    return same ? HC_OK : hc_fail_damaged(error, "block (its checksum fails)");
+}
+
+static void run_job(hc_task *task) {
+    hc_job *job = (hc_job *)task;
+    job->status = decode_block(job->owner, job, &job->error);
+}
+
+static hc_status copy_from_slab(hc_decoder *decoder, hc_job *job, hc_error *error) {
+    const hc_block_entry *entry = &job->entry;
+    if (decoder->slab_index != entry->slab) {
+        const hc_slab_entry *slab = &decoder->manifest.slabs.at[entry->slab];
+        hc_codec_context codec = {.cpu = decoder->store->cpu, .workers = decoder->store->workers};
+        decoder->slab_index = NO_SLAB;
+        HC_TRY(hc_shelf_read(decoder->store, &decoder->item, slab->offset, slab->size, &decoder->coded, error));
+        HC_TRY(hc_decode(slab->codec, &codec, hc_buffer_bytes(&decoder->coded), slab->bytes * 8 / slab->bits,
+                         slab->bits, &decoder->slab, error));
+        decoder->slab_index = entry->slab;
+    }
+    hc_bases *symbols = &job->block.streams.sequence.symbols;
+    hc_bases_clear(symbols);
+    hc_buffer_append(&symbols->bytes, decoder->slab.data + entry->slab_start,
+                     hc_symbols_size(entry->symbols, entry->bits));
+    symbols->count = entry->symbols;
+    return hc_buffer_status(&symbols->bytes, error);
+}
+
+static hc_status start_block(hc_decoder *decoder, size_t index, bool at_once, hc_error *error) {
+    hc_job *job = hc_job_take(decoder->store);
+    if (!job) return hc_fail_memory(error);
+    job->owner = decoder;
+    job->entry = decoder->manifest.blocks.at[index];
+    job->alone = is_alone(decoder);
+    job->has_symbols = job->entry.in_slab || is_cached(decoder, &job->entry);
+    job->status = hc_shelf_read(decoder->store, &decoder->item, job->entry.offset, job->entry.size, &job->coded, error);
+    if (job->status == HC_OK && job->entry.in_slab && !is_cached(decoder, &job->entry))
+        job->status = copy_from_slab(decoder, job, error);
+    hc_status status = job->status;
+    if (status == HC_OK) {
+        hc_queue_start(&decoder->queue, job, run_job, at_once || job->alone);
+    } else {
+        hc_job_give_back(decoder->store, job);
+    }
+    return status;
+}
+
+static hc_status finish_block(hc_decoder *decoder, hc_error *error) {
+    hc_job *job = hc_queue_wait(&decoder->queue);
+    for (unsigned attempt = 0; job->status != HC_OK && attempt < HC_HEAL_ATTEMPTS; attempt++) {
+        if (!decoder->cohort || decoder->flags & HC_DECODE_REPLAY || !hc_cohort_damaged(decoder->cohort)) break;
+        hc_queue_halt(&decoder->queue);
+        HC_TRY(prepare_cohort(decoder, error));
+        hc_queue_restart(&decoder->queue);
+        job = hc_queue_wait(&decoder->queue);
+    }
+    decoder->current = hc_queue_pop(&decoder->queue);
+    if (job->status != HC_OK) *error = job->error;
+    return job->status;
+}
+
+static void release_current(hc_decoder *decoder) {
+    hc_job_give_back(decoder->store, decoder->current);
+    decoder->current = NULL;
+}
+
+hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error) {
+    const hc_item *item = &decoder->item;
+    size_t count = decoder->manifest.blocks.count;
+    *job = NULL;
+    release_current(decoder);
+    if (decoder->task) {
+        uint64_t done = item->size / count * (decoder->started - decoder->queue.count);
+        HC_TRY(hc_report_progress(decoder->store, (hc_progress){decoder->task, item->name, done, item->size}, error));
+    }
+    for (; decoder->started < count && !hc_queue_full(&decoder->queue); decoder->started++)
+        HC_TRY(start_block(decoder, decoder->started, false, error));
+    if (!decoder->queue.count) {
+        bool same =
+            !decoder->hasher || (decoder->size == item->size && hc_hasher_result(decoder->hasher) == item->checksum);
+        return same ? HC_OK : hc_fail_damaged(error, "file (its checksum fails)");
+    }
+    HC_TRY(finish_block(decoder, error));
+    *job = decoder->current;
+    if (decoder->hasher) hc_hasher_add(decoder->hasher, hc_buffer_bytes(&(*job)->text));
+    decoder->size += (*job)->text.size;
+    return HC_OK;
+}
+
+hc_status hc_decoder_block(hc_decoder *decoder, size_t index, hc_job **job, hc_error *error) {
+    release_current(decoder);
+    hc_queue_clear(&decoder->queue);
+    HC_TRY(prepare_cohort(decoder, error)); /* other calls may have changed it since */
+    HC_TRY(start_block(decoder, index, true, error));
+    HC_TRY(finish_block(decoder, error));
+    *job = decoder->current;
+    return HC_OK;
+}
+
+hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, bool text, hc_block **block, hc_error *error) {
+    const hc_block_entry *entry = &decoder->manifest.blocks.at[index];
+    hc_buffer *coded = &decoder->coded;
+    if (!decoder->current && !(decoder->current = hc_job_take(decoder->store))) return hc_fail_memory(error);
+    *block = &decoder->current->block;
+    /* Reading on a little usually spares a second read. */
+    HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset,
+                         hc_min(entry->size, 4 * (size_t)HC_MAX_DESCRIPTOR_SIZE), coded, error));
+    HC_TRY(hc_descriptor_read(hc_buffer_bytes(coded), entry->size, &(*block)->descriptor, error));
+    if (!text) return HC_OK;
+    const hc_stream_entry *hdr = &(*block)->descriptor.streams[HC_STREAM_HDR];
+    if (hdr->offset + hdr->size > coded->size)
+        HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset, hdr->offset + hdr->size, coded, error));
+    return hc_block_decode_text(&decoder->context, *block, hc_buffer_bytes(coded), error);
+}
+
+hc_status hc_decode_item(hc_store *store, const hc_item *item, unsigned flags, const char *task,
+                         const hc_output *output, hc_error *error) {
+    hc_decoder *decoder;
+    HC_TRY(hc_decoder_open(&decoder, store, item, NULL, flags | HC_DECODE_TEXT, error));
+    decoder->task = task;
+    hc_status status;
+    for (hc_job *job; (status = hc_decoder_next(decoder, &job, error)) == HC_OK && job;) {
+        int code = output && job->text.size ? output->write(output->user, job->text.data, job->text.size) : 0;
+        if (!code) continue;
+        status = hc_fail_system(error, code, "cannot write the output");
+        break;
+    }
+    hc_decoder_close(decoder);
+    return status;
+}

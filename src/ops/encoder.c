@@ -1,0 +1,172 @@
+#include "ops/encoder.h"
+
+#include "fastx/residues.h"
+#include "ops/jobs.h"
+#include "ops/reference.h"
+#include "ops/slabs.h"
+
+typedef struct {
+    hc_encoding *encoding;
+    hc_item *item;
+    hc_basis basis;
+    hc_block_context context;
+    hc_job_queue queue;
+    hc_slabs slabs;
+    hc_buffer manifest;
+    hc_hasher *hasher; /* of the object */
+    hc_share share;
+    hc_reference_builder reference;
+} encoder;
+
+static hc_status verify_block(const encoder *e, hc_job *job, hc_error *error) {
+    hc_block *block = &job->block;
+    hc_status status = hc_block_decode(&e->context, block, hc_buffer_bytes(&job->coded), job->entry.in_slab, error);
+    if (status == HC_OK) status = hc_join(e->context.codec.cpu, &block->streams, &job->copy, error);
+    if (status == HC_ERR_MEMORY) return status;
+    bool same = status == HC_OK && hc_bytes_equal(hc_buffer_bytes(&job->copy), hc_buffer_bytes(&job->text));
+    return same ? HC_OK : hc_fail_verification(error);
+}
+
+static hc_status encode_block(const encoder *e, hc_job *job, hc_error *error) {
+    hc_block *block = &job->block;
+    const hc_streams *streams = &block->streams;
+    HC_TRY(hc_split(e->context.codec.cpu, hc_buffer_bytes(&job->text), job->cut.start, &block->streams, error));
+    HC_TRY(hc_block_encode(&e->context, block, job->alone, &job->coded, error));
+    job->entry = (hc_block_entry){.size = job->coded.size,
+                                  .bits = hc_alphabet_bits(streams->alphabet),
+                                  .in_slab = block->descriptor.placement == HC_PLACED_SLAB,
+                                  .symbols = streams->sequence.symbols.count,
+                                  .residues = hc_count_residues(&streams->sequence),
+                                  .records = streams->records};
+    if (e->encoding->verify) HC_TRY(verify_block(e, job, error));
+    /* After the decoding, so that it is the checksum of what a reader will get. */
+    job->entry.checksum = job->alone ? hc_feed_checksum(e->encoding->feed) : hc_block_checksum(block);
+    return HC_OK;
+}
+
+static void run_job(hc_task *task) {
+    hc_job *job = (hc_job *)task;
+    job->status = encode_block(job->owner, job, &job->error);
+}
+
+static hc_status emit(encoder *e, hc_bytes bytes, hc_error *error) {
+    hc_hasher_add(e->hasher, bytes);
+    e->item->stored_size += bytes.size;
+    return e->encoding->sink.append(e->encoding->sink.user, bytes, error);
+}
+
+static hc_status emit_slab(void *user, const hc_slab_entry *entry, hc_bytes coded, hc_error *error) {
+    encoder *e = user;
+    hc_manifest_put_slab(&e->manifest, entry);
+    return emit(e, coded, error);
+}
+
+static hc_status prepare_cohort(encoder *e, hc_error *error) {
+    if (!e->encoding->cohort) return HC_OK;
+    HC_TRY(hc_cohort_latest(e->encoding->cohort, &e->item->before, &e->basis, error));
+    e->context.basis = &e->basis;
+    e->context.codec.primer = hc_source_primer(&e->basis.source);
+    return HC_OK;
+}
+
+static hc_status take_block(encoder *e, const hc_job *job, hc_error *error) {
+    const hc_block *block = &job->block;
+    hc_encoding *encoding = e->encoding;
+    encoding->bases += job->entry.symbols;
+    if (block->descriptor.placement == HC_PLACED_SOURCE)
+        encoding->matched_bases += job->entry.symbols - block->script.literals;
+    if (encoding->cohort) HC_TRY(hc_share_block(&e->share, e->context.codec.cpu, block, error));
+    if (e->item->kind == HC_KIND_REFERENCE) HC_TRY(hc_reference_add(&e->reference, block, job->entry.checksum, error));
+    if (!job->alone) hc_manifest_put_block(&e->manifest, &job->entry);
+    HC_TRY(emit(e, hc_buffer_bytes(&job->coded), error));
+    if (!job->entry.in_slab) return HC_OK;
+    return hc_slabs_add(&e->slabs, hc_buffer_bytes(&block->streams.sequence.symbols.bytes), job->entry.bits, error);
+}
+
+static hc_status finish_block(encoder *e, hc_error *error) {
+    hc_cohort *cohort = e->encoding->cohort;
+    hc_job *job = hc_queue_wait(&e->queue);
+    /* Even a block that came out well is done again: a damaged index finds less. */
+    for (unsigned attempt = 0; cohort && hc_cohort_damaged(cohort); attempt++) {
+        if (attempt == HC_HEAL_ATTEMPTS) return hc_fail_damaged(error, "cache, again and again; check the disk");
+        hc_queue_halt(&e->queue);
+        HC_TRY(prepare_cohort(e, error));
+        hc_queue_restart(&e->queue);
+        job = hc_queue_wait(&e->queue);
+    }
+    hc_status status = hc_queue_pop(&e->queue)->status;
+    if (status != HC_OK) *error = job->error;
+    if (status == HC_OK) status = take_block(e, job, error);
+    hc_job_give_back(e->queue.store, job);
+    return status;
+}
+
+static hc_status start_block(encoder *e, hc_error *error) {
+    hc_feed *feed = e->encoding->feed;
+    hc_progress progress = e->encoding->progress;
+    progress.done += hc_stream_consumed(feed->cutter.stream);
+    HC_TRY(hc_report_progress(e->queue.store, progress, error));
+
+    hc_job *job = hc_job_take(e->queue.store);
+    if (!job) return hc_fail_memory(error);
+    bool first = feed->size == 0;
+    hc_status status = hc_feed_next(feed, &job->text, &job->cut, error);
+    if (status != HC_OK) {
+        hc_job_give_back(e->queue.store, job);
+        return status;
+    }
+    job->owner = e;
+    job->alone = first && job->cut.last;
+    hc_queue_start(&e->queue, job, run_job, job->alone);
+    return HC_OK;
+}
+
+static hc_status write_object(encoder *e, hc_error *error) {
+    hc_feed *feed = e->encoding->feed;
+    while (!feed->ended || e->queue.count)
+        HC_TRY(feed->ended || hc_queue_full(&e->queue) ? finish_block(e, error) : start_block(e, error));
+    HC_TRY(hc_slabs_finish(&e->slabs, error));
+    HC_TRY(hc_buffer_status(&e->manifest, error));
+    e->item->size = feed->size;
+    e->item->checksum = hc_feed_checksum(feed);
+    e->item->manifest_size = e->manifest.size;
+    return emit(e, hc_buffer_bytes(&e->manifest), error);
+}
+
+static hc_status encode(encoder *e, hc_error *error) {
+    hc_encoding *encoding = e->encoding;
+    hc_item *item = e->item;
+    bool is_reference = item->kind == HC_KIND_REFERENCE, wanted = true;
+    if (is_reference) HC_TRY(hc_reference_begin(&e->reference, encoding->store, error));
+    HC_TRY(prepare_cohort(e, error));
+    HC_TRY(write_object(e, error));
+    if (encoding->confirm) HC_TRY(encoding->confirm(encoding->user, item, &wanted, error));
+    encoding->unwanted = !wanted;
+    if (!wanted) return HC_OK;
+    if (is_reference) return hc_reference_keep(&e->reference, item, error);
+    return encoding->cohort ? hc_cohort_admit(encoding->cohort, item, hc_hasher_result(e->hasher), &e->share, error)
+                            : HC_OK;
+}
+
+hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) {
+    hc_store *store = encoding->store;
+    encoder *e = calloc(1, sizeof *e);
+    if (!e) return hc_fail_memory(error);
+    e->encoding = encoding;
+    e->item = item;
+    e->queue.store = store;
+    e->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers, .level = item->level};
+    e->slabs = (hc_slabs){.context = &e->context, .verify = encoding->verify, .write = emit_slab, .user = e};
+    e->hasher = hc_hasher_create();
+    encoding->bases = encoding->matched_bases = item->stored_size = 0;
+
+    hc_status status = e->hasher ? encode(e, error) : hc_fail_memory(error);
+    hc_queue_clear(&e->queue);
+    hc_slabs_free(&e->slabs);
+    hc_reference_abandon(&e->reference);
+    hc_share_free(&e->share);
+    hc_buffer_free(&e->manifest);
+    hc_hasher_free(e->hasher);
+    free(e);
+    return status;
+}

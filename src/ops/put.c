@@ -1,0 +1,300 @@
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "fastx/name.h"
+#include "ops/decoder.h"
+#include "ops/encoder.h"
+#include "ops/pick.h"
+#include "ops/results.h"
+
+/* Below this share of matched bases, in percent, the reference is probably not the one that was meant. */
+#define UNRELATED_PERCENT 5
+#define LEAST_JUDGED_BASES 1000
+
+typedef struct {
+    hc_store *store;
+    hc_kind kind;
+    hc_put_options options;
+    hc_u64s references; /* to choose from */
+    hc_results results;
+    hc_feed feed;
+    hc_progress progress;
+
+    /* The sample in hand. */
+    const hc_input *input;
+    hc_result result;
+    hc_item item;
+    hc_item old;  /* what has its name; the id is 0 if nothing has */
+    bool refused; /* it is itself to blame, so the others can go on */
+} batch;
+
+static hc_status refuse(batch *b, hc_status status) {
+    b->refused |= status != HC_OK;
+    return status;
+}
+
+static void take_first_name(void *name, hc_bytes header, uint64_t offset) {
+    (void)offset;
+    if (!((hc_bytes *)name)->data) *(hc_bytes *)name = hc_header_name(header);
+}
+
+static hc_status set_name(batch *b, hc_bytes name, hc_error *error) {
+    HC_TRY(refuse(b, hc_name_check(name, error)));
+    return hc_item_set_name(&b->item, name) ? HC_OK : refuse(b, hc_fail(error, HC_ERR_ARGUMENT, "the name is unfit"));
+}
+
+static hc_status name_by_record(batch *b, hc_error *error) {
+    const hc_buffer *text;
+    hc_cut cut;
+    hc_bytes name = {0};
+    HC_TRY(hc_feed_peek(&b->feed, 0, &text, &cut, error));
+    hc_job *job = hc_job_take(b->store);
+    if (!job) return hc_fail_memory(error);
+    hc_streams *streams = &job->block.streams;
+    hc_status status = job->status = hc_split(b->store->cpu, hc_buffer_bytes(text), cut.start, streams, error);
+    if (status == HC_OK) status = hc_visit_records(streams, streams->residues.size, take_first_name, &name, error);
+    if (status == HC_OK && !name.size)
+        status = refuse(b, hc_fail(error, HC_ERR_INPUT, "a record has no name; give it one, or store the file whole"));
+    if (status == HC_OK) status = set_name(b, name, error);
+    hc_job_give_back(b->store, job);
+    return status;
+}
+
+static hc_status name_sample(batch *b, hc_error *error) {
+    const hc_input *input = b->input;
+    if (b->options.split_records) return name_by_record(b, error);
+    if (!input->name && !input->path) return refuse(b, hc_fail(error, HC_ERR_ARGUMENT, "an input needs a name"));
+    return set_name(b, input->name ? hc_text_bytes(input->name) : hc_name_from_path(input->path), error);
+}
+
+static hc_status skip_sample(batch *b, hc_error *error) {
+    hc_job *job = hc_job_take(b->store);
+    hc_status status = job ? HC_OK : hc_fail_memory(error);
+    while (status == HC_OK && !b->feed.ended) {
+        hc_progress progress = b->progress;
+        progress.done += hc_stream_consumed(b->feed.cutter.stream);
+        status = hc_report_progress(b->store, progress, error);
+        if (status == HC_OK) status = hc_feed_next(&b->feed, &job->text, &job->cut, error);
+    }
+    hc_job_give_back(b->store, job);
+    return status;
+}
+
+static bool same_content(const hc_item *old, const hc_feed *feed) {
+    return old->size == feed->size && old->checksum == hc_feed_checksum(feed);
+}
+
+/* People delete the original on hearing that it is stored, so that has to be true of an old copy too. */
+static hc_status check_old(const batch *b, hc_error *error) {
+    return b->options.skip_verify ? HC_OK : hc_decode_item(b->store, &b->old, 0, NULL, NULL, error);
+}
+
+static hc_status compare_with_old(batch *b, hc_error *error) {
+    bool is_reference = b->old.kind == HC_KIND_REFERENCE;
+    if (b->kind == HC_KIND_REFERENCE && !is_reference)
+        return refuse(b, hc_fail(error, HC_ERR_EXISTS, "the name '%s' is taken by a sample; choose another with --name",
+                                 b->old.name));
+    HC_TRY(skip_sample(b, error));
+    if (!same_content(&b->old, &b->feed))
+        return refuse(b, hc_fail(error, HC_ERR_EXISTS, "the name '%s' is taken by %s", b->old.name,
+                                 is_reference ? "a reference with other content; choose another with --name"
+                                              : "other content; choose another with --name, or use --replace"));
+    hc_status status = check_old(b, error);
+    if (status == HC_ERR_DAMAGED) {
+        hc_error_prefix(error, "it is stored already, but as %s", b->old.name);
+        hc_error_advise(error, "keep the file, and store it again with --replace");
+        return refuse(b, status);
+    }
+    b->result.id = b->old.id;
+    b->result.unchanged = true;
+    return status;
+}
+
+/* A replacement that would change nothing is dropped. */
+static hc_status confirm_replacement(void *user, const hc_item *item, bool *wanted, hc_error *error) {
+    const batch *b = user;
+    *wanted = !same_content(&b->old, &b->feed) || b->old.reference != item->reference || b->old.level != item->level ||
+              check_old(b, error) != HC_OK;
+    return HC_OK;
+}
+
+static hc_status choose_cohort(batch *b, hc_cohort **cohort, hc_error *error) {
+    *cohort = NULL;
+    if (!b->references.count) return HC_OK;
+    b->item.reference = b->references.at[0];
+    b->result.reference_chosen = b->references.count > 1;
+    if (b->result.reference_chosen)
+        HC_TRY(hc_pick_reference(b->store, &b->feed, &b->references, &b->item.reference, error));
+    return hc_cohort_of(b->store, b->item.reference, cohort, error);
+}
+
+static hc_status store_sample(batch *b, hc_error *error) {
+    hc_refstore *refstore = b->store->refstore;
+    hc_encoding encoding = {.store = b->store,
+                            .feed = &b->feed,
+                            .sink = hc_refstore_sink(refstore),
+                            .verify = !b->options.skip_verify,
+                            .progress = b->progress,
+                            .confirm = b->old.id ? confirm_replacement : NULL,
+                            .user = b};
+    HC_TRY(choose_cohort(b, &encoding.cohort, error));
+    HC_TRY(hc_encode_item(&encoding, &b->item, error));
+    b->result.unchanged = encoding.unwanted;
+    b->result.id = encoding.unwanted ? b->old.id : b->item.id;
+    if (encoding.unwanted) return hc_refstore_discard(refstore, error);
+
+    b->store->uncommitted = b->old.removed = true;
+    b->result.replaced = b->old.id;
+    b->result.bases = encoding.bases;
+    b->result.matched_bases = encoding.matched_bases;
+    HC_TRY(hc_refstore_end_object(refstore, error));
+    if (b->old.id) HC_TRY(hc_refstore_save(refstore, &b->old, error));
+    HC_TRY(hc_refstore_save(refstore, &b->item, error));
+    if (encoding.cohort && encoding.bases >= LEAST_JUDGED_BASES &&
+        encoding.matched_bases * 100 < encoding.bases * UNRELATED_PERCENT)
+        hc_note(b->store, HC_NOTE_WARNING, "%s shares almost nothing with the reference %s; is that the right one?",
+                b->item.name, encoding.cohort->reference.name);
+    return HC_OK;
+}
+
+static hc_status put_sample(batch *b, hc_error *error) {
+    b->item = (hc_item){.id = hc_refstore_next_id(b->store->refstore), .kind = b->kind, .level = b->options.level};
+    b->result = (hc_result){.input = b->result.input};
+    b->progress.name = b->item.name;
+    b->refused = false;
+    HC_TRY(name_sample(b, error));
+    HC_TRY(hc_shelf_find(b->store, b->item.name, &b->old, error));
+    bool replaces = b->options.replace && b->old.id && b->old.kind == HC_KIND_SAMPLE;
+    HC_TRY(b->old.id && !replaces ? compare_with_old(b, error) : store_sample(b, error));
+    hc_results_add(&b->results, b->result, b->feed.size);
+    return HC_OK;
+}
+
+/* Compressed data can be wrong long before its checksum says so. So when an input fails, the records that came from
+ * it are taken back, from the result `first` on. */
+static hc_status take_back(batch *b, size_t first, hc_error *error) {
+    hc_results *results = &b->results;
+    for (hc_item item; results->waiting.count > first; results->waiting.count--) {
+        const hc_result *result = &results->waiting.at[results->waiting.count - 1];
+        const uint64_t ids[] = {result->unchanged ? 0 : result->id, result->replaced};
+        for (size_t i = 0; i < HC_COUNT_OF(ids) && ids[i]; i++) {
+            HC_TRY(hc_shelf_item(b->store, ids[i], &item, error));
+            item.removed = i == 0;
+            HC_TRY(hc_refstore_save(b->store->refstore, &item, error));
+        }
+    }
+    return HC_OK;
+}
+
+/* Records the failure if it is the sample's own and someone listens, and otherwise passes it on. */
+static hc_status note_failure(batch *b, hc_status status, size_t first_result, hc_error *error) {
+    hc_error later;
+    const char *label = b->input->path ? b->input->path : b->input->name;
+    bool own = status != HC_ERR_MEMORY && (b->refused || b->feed.failed || status == HC_ERR_LIMIT);
+    if (label) hc_error_prefix(error, "%s", label);
+    if (hc_refstore_discard(b->store->refstore, &later) != HC_OK ||
+        (b->feed.failed && take_back(b, first_result, &later) != HC_OK) || !own || !b->results.report ||
+        b->kind == HC_KIND_REFERENCE)
+        return status;
+    hc_results_add_failure(&b->results, b->result.input, b->item.name, error);
+    return HC_OK;
+}
+
+static hc_status put_input(batch *b, hc_error *error) {
+    size_t first_result = b->results.waiting.count;
+    b->item.name[0] = '\0';
+    b->refused = false;
+    hc_status status = hc_feed_open(&b->feed, b->input, b->store->workers, b->options.split_records, error);
+    if (status != HC_OK) return note_failure(b, status, first_result, error);
+    do {
+        status = put_sample(b, error);
+        if (status == HC_OK) continue;
+        HC_TRY(note_failure(b, status, first_result, error));
+        if (b->feed.failed || !b->options.split_records) break;
+        status = skip_sample(b, error);
+        if (status != HC_OK) return note_failure(b, status, first_result, error);
+    } while (hc_feed_next_sample(&b->feed));
+    return HC_OK;
+}
+
+static hc_status list_references(batch *b, hc_error *error) {
+    const hc_put_options *options = &b->options;
+    hc_item item = {0};
+    if (options->no_reference && options->reference)
+        return hc_fail(error, HC_ERR_ARGUMENT, "a sample cannot be stored both with a reference and without");
+    if (options->no_reference || b->kind == HC_KIND_REFERENCE) return HC_OK;
+    if (options->reference) {
+        HC_TRY(hc_shelf_named(b->store, options->reference, &item, error));
+        if (item.kind != HC_KIND_REFERENCE)
+            return hc_fail(error, HC_ERR_ARGUMENT, "%s is a sample, not a reference; ls shows which are", item.name);
+        HC_PUSH(&b->references, item.id);
+    }
+    while (!options->reference) {
+        HC_TRY(hc_shelf_next_reference(b->store, item.id, &item, error));
+        if (!item.id) break;
+        HC_PUSH(&b->references, item.id);
+    }
+    if (b->references.failed) return hc_fail_memory(error);
+    if (b->references.count) return HC_OK;
+    return hc_fail(error, HC_ERR_NOT_FOUND, "%s has no reference; add one with add-ref, or use put --no-ref",
+                   b->store->folder.path.text);
+}
+
+/* 0 where it is not known. */
+static uint64_t size_on_disk(const hc_input *input) {
+    struct stat info;
+    return !input->read && input->path && stat(input->path, &info) == 0 && S_ISREG(info.st_mode)
+               ? (uint64_t)info.st_size
+               : 0;
+}
+
+static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
+    if (b->options.level > HC_LEVEL_FAST) return hc_fail(error, HC_ERR_ARGUMENT, "there is no such level");
+    HC_TRY(list_references(b, error));
+    for (size_t i = 0; i < count && b->store->options.on_progress; i++) b->progress.total += size_on_disk(&inputs[i]);
+    for (size_t i = 0; i < count; i++) {
+        b->input = &inputs[i];
+        b->result.input = i;
+        hc_status status = put_input(b, error);
+        if (b->feed.cutter.stream) b->progress.done += hc_stream_consumed(b->feed.cutter.stream);
+        hc_feed_close(&b->feed);
+        HC_TRY(status);
+        if (hc_results_due(&b->results)) HC_TRY(hc_results_commit(&b->results, error));
+    }
+    return HC_OK;
+}
+
+static hc_status index_reference(batch *b, hc_error *error) {
+    hc_cohort *cohort;
+    const hc_segment *segment;
+    hc_jobs_free(b->store); /* indexing is the peak */
+    HC_TRY(hc_cohort_of(b->store, b->result.id, &cohort, error));
+    return hc_cohort_index(cohort, &segment, error);
+}
+
+static hc_status run_batch(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
+    HC_TRY(hc_require_writable(b->store, error));
+    b->progress.task = "storing";
+    hc_status status = hc_results_finish(&b->results, put_all(b, inputs, count, error), error);
+    hc_feed_free(&b->feed);
+    HC_ARRAY_FREE(&b->references);
+    return status;
+}
+
+hc_status hc_put(hc_store *store, const hc_input *inputs, size_t count, const hc_put_options *options,
+                 hc_result_fn on_result, void *user, hc_error *error) {
+    batch b = {.store = store, .kind = HC_KIND_SAMPLE, .results = {.store = store, .report = on_result, .user = user}};
+    if (options) b.options = *options;
+    return run_batch(&b, inputs, count, error);
+}
+
+hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_options *options, hc_result_fn on_result,
+                     void *user, hc_error *error) {
+    batch b = {
+        .store = store, .kind = HC_KIND_REFERENCE, .results = {.store = store, .report = on_result, .user = user}};
+    if (options) b.options = (hc_put_options){.level = options->level, .skip_verify = options->skip_verify};
+    HC_TRY(run_batch(&b, input, 1, error));
+    hc_status status = index_reference(&b, error);
+    if (status != HC_OK) hc_error_prefix(error, "%s is stored, but not indexed", b.item.name);
+    return status;
+}

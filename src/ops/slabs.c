@@ -1,0 +1,100 @@
+#include "ops/slabs.h"
+
+#include "ops/choice.h"
+
+struct hc_slab_job {
+    hc_task task;
+    hc_codec_context codec;
+    bool verify;
+    hc_slab_entry entry;
+    hc_buffer symbols;
+    hc_buffer coded;
+    hc_status status;
+    hc_error error;
+};
+
+static hc_status code_slab(hc_slab_job *job, hc_buffer *copy, hc_error *error) {
+    hc_slab_entry *entry = &job->entry;
+    hc_symbols symbols = {job->symbols.data, entry->bytes * 8 / entry->bits, entry->bits};
+    HC_TRY(hc_encode_or_keep(&entry->codec, &job->codec, symbols, &job->coded, error));
+    entry->size = job->coded.size;
+    if (!job->verify) return HC_OK;
+    hc_status status =
+        hc_decode(entry->codec, &job->codec, hc_buffer_bytes(&job->coded), symbols.count, symbols.bits, copy, error);
+    if (status == HC_ERR_MEMORY) return status;
+    bool same = status == HC_OK && hc_bytes_equal(hc_buffer_bytes(copy), hc_buffer_bytes(&job->symbols));
+    return same ? HC_OK : hc_fail_verification(error);
+}
+
+static void run_job(hc_task *task) {
+    hc_slab_job *job = (hc_slab_job *)task;
+    hc_buffer copy = {0};
+    job->status = code_slab(job, &copy, &job->error);
+    hc_buffer_free(&copy);
+    hc_buffer_free(&job->symbols);
+}
+
+static void free_job(hc_slab_job *job) {
+    if (!job) return;
+    hc_buffer_free(&job->symbols);
+    hc_buffer_free(&job->coded);
+    free(job);
+}
+
+static hc_status write_oldest(hc_slabs *slabs, hc_error *error) {
+    hc_slab_job *job = slabs->under_way[0];
+    hc_workers_wait(slabs->context->codec.workers, &job->task);
+    for (size_t i = 1; i < slabs->count; i++) slabs->under_way[i - 1] = slabs->under_way[i];
+    slabs->count--;
+    hc_status status = job->status;
+    if (status != HC_OK) *error = job->error;
+    if (status == HC_OK) status = slabs->write(slabs->user, &job->entry, hc_buffer_bytes(&job->coded), error);
+    free_job(job);
+    return status;
+}
+
+static hc_status start_filled(hc_slabs *slabs, hc_error *error) {
+    hc_slab_job *job = slabs->filling;
+    if (!job) return HC_OK;
+    if (slabs->count == HC_SLABS_UNDER_WAY) HC_TRY(write_oldest(slabs, error));
+    hc_slab_entry *entry = &job->entry;
+    entry->bytes = job->symbols.size;
+    entry->codec = hc_choose_codec(slabs->context, HC_STREAM_NUC, entry->bytes * 8 / entry->bits, entry->bits);
+    slabs->under_way[slabs->count++] = job;
+    slabs->filling = NULL;
+    hc_workers_submit(job->codec.workers, &job->task);
+    return HC_OK;
+}
+
+hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_error *error) {
+    hc_slab_job *job = slabs->filling;
+    if (job && (job->entry.bits != bits || job->symbols.size + symbols.size > HC_SLAB_SIZE))
+        HC_TRY(start_filled(slabs, error));
+    if (!slabs->filling) {
+        job = slabs->filling = calloc(1, sizeof *job);
+        if (!job) return hc_fail_memory(error);
+        job->task.run = run_job;
+        job->codec = slabs->context->codec;
+        job->codec.primer = (hc_bytes){0};
+        job->verify = slabs->verify;
+        job->entry.bits = bits;
+    }
+    hc_buffer_append(&slabs->filling->symbols, symbols.data, symbols.size);
+    return hc_buffer_status(&slabs->filling->symbols, error);
+}
+
+hc_status hc_slabs_finish(hc_slabs *slabs, hc_error *error) {
+    HC_TRY(start_filled(slabs, error));
+    while (slabs->count) HC_TRY(write_oldest(slabs, error));
+    return HC_OK;
+}
+
+void hc_slabs_free(hc_slabs *slabs) {
+    for (; slabs->count; slabs->count--) {
+        hc_slab_job *job = slabs->under_way[slabs->count - 1];
+        hc_workers_withdraw(job->codec.workers, &job->task);
+        free_job(job);
+    }
+    free_job(slabs->filling);
+    slabs->filling = NULL;
+}

@@ -1,0 +1,31 @@
+/* Gathers the symbols of neighbouring blocks into slabs, and codes several of those side by side. */
+#ifndef OPS_SLABS_H
+#define OPS_SLABS_H
+
+#include "ops/block.h"
+#include "ops/manifest.h"
+
+/* A slab is written once this many later ones have begun, whatever the threads, so that its place is always the same.
+ */
+#define HC_SLABS_UNDER_WAY 8
+
+typedef struct hc_slab_job hc_slab_job;
+
+/* Set the first four members and zero the rest. */
+typedef struct {
+    const hc_block_context *context;
+    bool verify;
+    hc_status (*write)(void *user, const hc_slab_entry *entry, hc_bytes coded, hc_error *error);
+    void *user;
+
+    hc_slab_job *filling;
+    hc_slab_job *under_way[HC_SLABS_UNDER_WAY];
+    size_t count;
+} hc_slabs;
+
+HC_MUST_CHECK hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_error *error);
+/* Writes all that is left. */
+HC_MUST_CHECK hc_status hc_slabs_finish(hc_slabs *slabs, hc_error *error);
+void hc_slabs_free(hc_slabs *slabs);
+
+#endif

@@ -8,6 +8,9 @@
 /* After fruitless challenges, up to this many mismatches go unchallenged, except those dearer than DEAR_GAP_BITS. */
 #define MAX_BACKOFF 8
 #define DEAR_GAP_BITS 64
+/* Nor is a cheap one challenged unless so many more follow within so many bases. */
+#define CROWD 8
+#define CROWD_BASES 2000
 #define KNOWN_EDIT_BITS 1
 /* An edit far from the last costs more than the chain's flat price: its distance has to be stated. */
 #define DISTANCE_BITS_INCLUDED 4
@@ -101,6 +104,13 @@ static bool challenge(const matcher *m, size_t i, hc_seed *seed) {
     return saved >= price;
 }
 
+/* Whether edits follow the gap closely enough that another diagonal could do much better. */
+static bool is_crowded(const hc_route *route, size_t gap) {
+    const hc_anchors *anchors = &route->anchors;
+    size_t last = gap + CROWD;
+    return last >= anchors->count || anchors->at[last].query - anchors->at[gap].query < CROWD_BASES;
+}
+
 /* Extends the route's last piece to its end, moving to better diagonals on the way. */
 static void follow(const matcher *m, size_t next_gap, bool more) {
     hc_route *route = m->route;
@@ -112,7 +122,8 @@ static void follow(const matcher *m, size_t next_gap, bool more) {
         }
         if (!m->search->thorough || next_gap >= route->anchors.count) return;
         size_t gap = next_gap++;
-        if (unchallenged++ < backoff && route->anchors.at[gap].gap_bits < DEAR_GAP_BITS) continue;
+        if (route->anchors.at[gap].gap_bits < DEAR_GAP_BITS && (unchallenged++ < backoff || !is_crowded(route, gap)))
+            continue;
         hc_seed seed;
         unchallenged = 0;
         backoff = hc_min(backoff + 1, MAX_BACKOFF);

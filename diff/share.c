@@ -1,15 +1,17 @@
 #include "diff/share.h"
 
-#include <stdio.h>
-int TUNE(const char *name, int d);
 #define SHORTEST_POOLED_LITERAL 32
+/* A copied piece is pooled if it is shorter than this, so that its junctions are paid for once; each edit adds to the
+ * length, since a divergent stretch is better matched in a close relative. */
+#define SHORT_PIECE 4000
+#define BASES_PER_EDIT 16
 
 void hc_choose_pooled(hc_alignment *alignment) {
+    uint64_t short_piece = alignment->pieces.count > 2 ? SHORT_PIECE : 0;
     for (size_t i = 0; i < alignment->pieces.count; i++) {
         hc_piece *piece = &alignment->pieces.at[i];
-        piece->pooled = piece->literal
-                            ? piece->length >= SHORTEST_POOLED_LITERAL
-                            : (uint64_t)TUNE("PB", 1000) + (uint64_t)TUNE("PE", 0) * piece->edit_count > piece->length;
+        piece->pooled = piece->literal ? piece->length >= SHORTEST_POOLED_LITERAL
+                                       : piece->length < short_piece + BASES_PER_EDIT * piece->edit_count;
     }
 }
 

@@ -6,7 +6,8 @@
   drift   1,000 samples from 200 kb up, each descended from a recent one and with new sequence
 
 The second and the last hundred are put, got and sliced with a command for each sample; the rest go in batches. Fails
-if the last hundred take over 1.5 times as long (many, large) or more bytes (drift), or if a sample comes back changed.
+if the last hundred take over 1.5 times as long (many, large) or over 1.05 times the bytes (drift), or if a sample
+comes back changed.
 """
 import argparse
 import bisect
@@ -25,6 +26,7 @@ from measure import Failed, common_parser, expect_output, median, positive, prin
 from tools import Hecate, Region
 
 ALLOWED_SLOWDOWN = 1.5
+ALLOWED_GROWTH = 1.05  # a drifting genome gets longer, so a position takes more bits to name
 SLICE_SIZE = 10_000
 # For each base, as in simulate.c: differences between two haplotypes, changes of donor, and assembly errors.
 THETA, RHO, ERROR_RATE = 0.0012, 0.0002, 0.00001
@@ -128,7 +130,8 @@ def run_trial(name: str, args: argparse.Namespace, folder: Path) -> bool:
                     f"{late[step] / early[step]:.2f}"] for step in early]
                 + [["bytes", f"{means[1]:.1f}", f"{means[-1]:.1f}", f"{means[-1] / means[1]:.3f}"]])
     print("Bytes a sample, first to last:", *(f"{mean:.0f}" for mean in means[::max(1, windows // 20)]))
-    flat = means[-1] <= means[1] if name == "drift" else all(late[s] <= ALLOWED_SLOWDOWN * early[s] for s in early)
+    flat = (means[-1] <= ALLOWED_GROWTH * means[1] if name == "drift"
+            else all(late[step] <= ALLOWED_SLOWDOWN * early[step] for step in early))
     print(f"Cache: {hecate.number(folder, 'cache_size'):,} bytes. Cost is {'flat' if flat else 'NOT flat'}.\n",
           flush=True)
     return flat

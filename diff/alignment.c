@@ -18,6 +18,13 @@ void hc_alignment_free(hc_alignment *alignment) {
     hc_buffer_free(&alignment->literals.bytes);
 }
 
+uint64_t hc_alignment_matched(const hc_alignment *alignment) {
+    uint64_t matched = 0;
+    for (size_t i = 0; i < alignment->pieces.count; i++)
+        if (!alignment->pieces.at[i].literal) matched += alignment->pieces.at[i].length;
+    return matched;
+}
+
 static void put_inserted(hc_cpu cpu, const hc_alignment *alignment, const hc_edit *edit, bool reversed,
                          hc_bases *bases) {
     if (edit->inserted > HC_INLINE_BASES) {
@@ -53,7 +60,9 @@ void hc_patch(hc_cpu cpu, const hc_alignment *alignment, hc_bases *bases) {
     if (!hc_buffer_reserve(&bases->bytes, hc_packed_size(total) + HC_SLACK)) return;
     for (size_t i = 0; i < alignment->pieces.count; i++) {
         const hc_piece *piece = &alignment->pieces.at[i];
-        if (piece->literal) {
+        if (hc_piece_is_run(piece)) {
+            hc_bases_put(bases, piece->bases, (unsigned)piece->length);
+        } else if (piece->literal) {
             hc_bases_copy(cpu, bases, hc_bases_strand(&alignment->literals), literals_used, piece->length);
             literals_used += piece->length;
         } else {

@@ -48,11 +48,26 @@ HC_INLINE void hc_edit_set_bases(hc_edit *edit, const uint8_t *bases, hc_buffer 
     }
 }
 
+/* A run is fewer than HC_WORD_BASES bases in a word, with a 1 above the last. */
+#define HC_EMPTY_RUN UINT64_C(1)
+
+HC_INLINE uint64_t hc_run_of(uint64_t word, uint64_t count) {
+    return (word & hc_low_bits(2 * count)) | HC_EMPTY_RUN << 2 * count;
+}
+HC_INLINE unsigned hc_run_length(uint64_t run) { return hc_bit_width(run) / 2; }
+
+HC_INLINE uint64_t hc_run_flipped(uint64_t run) {
+    unsigned count = hc_run_length(run);
+    return count ? hc_run_of(hc_word_reverse_complement(run) >> (64 - 2 * count), count) : run;
+}
+
 typedef struct {
     bool literal;
     bool reversed;
     bool pooled;     /* its bases join the pool */
     uint64_t length; /* in the block */
+
+    uint64_t bases; /* of a short literal, as a run; longer ones are among the alignment's literals */
 
     /* Unless it is literal: */
     hc_part part;
@@ -61,6 +76,24 @@ typedef struct {
     size_t first_edit;
     size_t edit_count; /* in source order, whatever the strand */
 } hc_piece;
+
+HC_INLINE bool hc_piece_is_run(const hc_piece *piece) { return piece->literal && piece->length < HC_WORD_BASES; }
+
+/* A base of the source and a strand, as one number that rises along that strand. */
+typedef uint64_t hc_step;
+
+#define HC_LAST_STEP (2 * HC_MAX_SOURCE_SIZE - 1)
+
+HC_INLINE hc_step hc_step_flipped(hc_step step) { return HC_LAST_STEP - step; }
+HC_INLINE hc_step hc_step_of(uint64_t position, bool reversed) {
+    return reversed ? hc_step_flipped(position) : position;
+}
+HC_INLINE bool hc_step_reversed(hc_step step) { return step >= HC_MAX_SOURCE_SIZE; }
+HC_INLINE uint64_t hc_step_position(hc_step step) { return hc_step_of(step, hc_step_reversed(step)); }
+
+HC_INLINE hc_step hc_piece_entry(const hc_piece *piece) {
+    return hc_step_of(piece->reversed ? piece->end - 1 : piece->start, piece->reversed);
+}
 
 typedef struct {
     HC_ARRAY(hc_piece) pieces;
@@ -72,6 +105,9 @@ typedef struct {
 void hc_alignment_clear(hc_alignment *alignment);
 HC_MUST_CHECK hc_status hc_alignment_status(const hc_alignment *alignment, hc_error *error);
 void hc_alignment_free(hc_alignment *alignment);
+
+/* The bases in pieces that are not literal. */
+uint64_t hc_alignment_matched(const hc_alignment *alignment);
 
 /* Replaces `bases` with what the alignment stands for. */
 void hc_patch(hc_cpu cpu, const hc_alignment *alignment, hc_bases *bases);

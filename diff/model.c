@@ -12,7 +12,7 @@ static void expect_small(hc_number *number, unsigned depth) {
 
 void hc_model_reset(hc_model *model) {
     memset(model, 0, sizeof *model);
-    model->sites.switches = hc_node_make(-13 * 256, 0);
+    model->sites.switches = model->junctions.switches = hc_node_make(-13 * 256, 0);
 
     hc_edits_model *edits = &model->edits;
     edits->any_order[1] = percent(2, 8);

@@ -10,7 +10,8 @@
 typedef struct {
     hc_node more[4]; /* by the kind of the piece before, as is the next */
     hc_node literal[4];
-    hc_node pooled[2][8];
+    hc_node known[8];
+    hc_node pooled[2][12];
     hc_number literal_length;
     hc_node near[4];
     hc_node exit[3][HC_RECENT_EXITS];
@@ -82,6 +83,7 @@ typedef struct {
 
 typedef struct {
     hc_skeleton_model skeleton;
+    hc_sites_model junctions;
     hc_sites_model sites;
     hc_edits_model edits;
     hc_case_model cases;

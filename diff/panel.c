@@ -8,7 +8,7 @@
 #define STALE_PERCENT 150
 #define BASELINE_LANES 16
 
-enum { SITES, INSERTS, CHANGES, NOVELTIES };
+enum { SITES, INSERTS, JUNCTIONS, CHANGES, NOVELTIES };
 
 /* How a node of the model differs from what it was before this many lanes had joined. */
 typedef struct {
@@ -34,6 +34,13 @@ bool hc_panel_sites(const hc_panel_view *panel, uint64_t start, uint64_t end, hc
     return true;
 }
 
+bool hc_panel_junctions(const hc_panel_view *panel, hc_step start, hc_step end, hc_junctions *junctions) {
+    size_t first, last;
+    if (!hc_image_find(panel->image, JUNCTIONS, sizeof(hc_junction), start, end, &first, &last)) return false;
+    *junctions = (hc_junctions){(const hc_junction *)panel->image->sections[JUNCTIONS].data + first, last - first};
+    return true;
+}
+
 bool hc_panel_knows(const hc_panel_view *panel, uint64_t start, uint64_t end) {
     hc_sites sites;
     return hc_panel_sites(panel, start, end, &sites) && sites.count;
@@ -51,12 +58,12 @@ bool hc_panel_model(const hc_panel_view *panel, hc_model *model) {
 
 bool hc_panel_wants(const hc_panel_view *panel, const hc_lane *lane) {
     hc_bytes novelties;
-    if (!lane->new_edits || !whole_section(panel, NOVELTIES, &novelties)) return false;
+    if (!lane->novelty || !whole_section(panel, NOVELTIES, &novelties)) return false;
     if (panel->lanes < HC_PANEL_LANES)
-        return !panel->image || panel->image->sections[SITES].size / sizeof(hc_site) + lane->new_edits <= MOST_SITES;
+        return !panel->image || panel->image->sections[SITES].size / sizeof(hc_site) + lane->novelty <= MOST_SITES;
     uint64_t lately = 0;
     for (size_t i = 1; i <= BASELINE_LANES; i++) lately += hc_load64(novelties.data + novelties.size - 8 * i);
-    return lane->new_edits * BASELINE_LANES * 100 > lately * STALE_PERCENT;
+    return lane->novelty * BASELINE_LANES * 100 > lately * STALE_PERCENT;
 }
 
 /* The lane's edits in the panel's order, each as its position above its index. NULL if memory runs out. */
@@ -126,13 +133,30 @@ static void merge_sites(site_writer *out, hc_sites old, unsigned dropped, const 
     flush_sites(out);
 }
 
+static int compare_junctions(const void *a, const void *b) { return hc_junction_compare(a, b); }
+
+static void merge_junctions(hc_image_writer *writer, hc_bytes section, unsigned dropped, hc_lane *lane,
+                            uint64_t carrier) {
+    const hc_junction *old = (const hc_junction *)section.data, *new = lane->junctions.at;
+    size_t old_count = section.size / sizeof *old, new_count = lane->junctions.count;
+    if (new_count) qsort(lane->junctions.at, new_count, sizeof *new, compare_junctions);
+    for (size_t i = 0, j = 0; i < old_count || j < new_count;) {
+        bool is_old = j == new_count || (i < old_count && compare_junctions(&old[i], &new[j]) <= 0);
+        hc_junction merged = is_old ? old[i++] : new[j];
+        merged.carriers >>= dropped;
+        for (; j < new_count && compare_junctions(&merged, &new[j]) == 0; j++) merged.carriers |= carrier;
+        if (merged.carriers) hc_image_append(writer, &merged, sizeof merged);
+    }
+    hc_image_end_section(writer);
+}
+
 static void put_changes(hc_image_writer *writer, hc_model *before, hc_model *after, unsigned lanes) {
     const hc_node *old = hc_model_nodes(before), *new = hc_model_nodes(after);
     for (size_t i = 0; i < HC_MODEL_NODES; i++)
         if (old[i] != new[i]) hc_image_append(writer, &(change){(uint16_t)lanes, (uint16_t)i, new[i]}, sizeof(change));
 }
 
-hc_status hc_panel_join(const hc_panel_view *panel, const hc_lane *lane, const hc_image_place *place, hc_image **joined,
+hc_status hc_panel_join(const hc_panel_view *panel, hc_lane *lane, const hc_image_place *place, hc_image **joined,
                         hc_error *error) {
     unsigned dropped = panel->lanes == HC_PANEL_LANES ? HC_PANEL_TURNOVER : 0, kept = panel->lanes - dropped;
     hc_model before, after = lane->model;
@@ -152,11 +176,12 @@ hc_status hc_panel_join(const hc_panel_view *panel, const hc_lane *lane, const h
         merge_sites(&out, sites, dropped, lane, keys, UINT64_C(1) << kept);
         hc_image_end_section(out.writer);
         hc_image_put_section(out.writer, out.inserts.data, out.inserts.size);
+        merge_junctions(out.writer, old[JUNCTIONS], dropped, lane, UINT64_C(1) << kept);
         if (!dropped) hc_image_append(out.writer, old[CHANGES].data, old[CHANGES].size);
         put_changes(out.writer, &before, &after, kept + 1);
         hc_image_end_section(out.writer);
         if (kept) hc_image_append(out.writer, old[NOVELTIES].data + 8 * (size_t)dropped, 8 * (size_t)kept);
-        hc_image_put_section(out.writer, &lane->new_edits, sizeof lane->new_edits);
+        hc_image_put_section(out.writer, &lane->novelty, sizeof lane->novelty);
         status = hc_buffer_status(&out.inserts, error);
     }
     free(keys);

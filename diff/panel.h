@@ -1,4 +1,5 @@
-/* The panel: the variants seen in up to 63 earlier samples, each in a lane of its own, and the model they trained.
+/* The panel: the variants and junctions seen in up to 63 earlier samples, each in a lane of its own, and the model they
+ * trained.
  *
  * Its time is the number of samples that have joined it. Lanes only get added, so an image also serves every earlier
  * time of its generation. When a sample joins a full panel, a new generation begins with the newest lanes. */
@@ -15,6 +16,20 @@ typedef struct {
     hc_edit edit;
     uint64_t carriers; /* a bit for each lane */
 } hc_site;
+
+/* The last base of one piece and the first of the next. Each is kept twice, once for either strand. */
+typedef struct {
+    hc_step from;
+    hc_step to;
+    uint64_t between; /* a run */
+    uint64_t carriers;
+} hc_junction;
+
+HC_INLINE int hc_junction_compare(const hc_junction *a, const hc_junction *b) {
+    if (a->from != b->from) return a->from < b->from ? -1 : 1;
+    if (a->to != b->to) return a->to < b->to ? -1 : 1;
+    return (a->between > b->between) - (a->between < b->between);
+}
 
 typedef struct {
     hc_image *image; /* NULL at time 0 */
@@ -44,6 +59,14 @@ HC_INLINE bool hc_site_check(const hc_panel_view *panel, const hc_sites *sites, 
            hc_image_check(panel->image, sites->inserts + edit->bases, hc_packed_size(edit->inserted));
 }
 
+typedef struct {
+    const hc_junction *at; /* in order; some may have no carrier among the view's lanes */
+    size_t count;
+} hc_junctions;
+
+/* The junctions that leave from `start` up to but not including `end`. False if the cache is damaged. */
+HC_MUST_CHECK bool hc_panel_junctions(const hc_panel_view *panel, hc_step start, hc_step end, hc_junctions *junctions);
+
 /* Whether any variant starts in that range. */
 bool hc_panel_knows(const hc_panel_view *panel, uint64_t start, uint64_t end);
 
@@ -54,7 +77,8 @@ HC_MUST_CHECK bool hc_panel_model(const hc_panel_view *panel, hc_model *model);
 typedef struct {
     hc_edits edits; /* in any order, and perhaps some twice */
     hc_buffer inserts;
-    uint64_t new_edits; /* how many of them the panel lacked */
+    HC_ARRAY(hc_junction) junctions; /* likewise, without carriers */
+    uint64_t novelty;                /* how many of them the panel lacked */
     hc_model model;
 } hc_lane;
 
@@ -64,8 +88,8 @@ typedef struct {
 /* The encoder's choice: whether later samples stand to gain from this lane. */
 bool hc_panel_wants(const hc_panel_view *panel, const hc_lane *lane);
 
-/* Makes the panel of the next time. `panel` must view all the lanes of its image. */
-HC_MUST_CHECK hc_status hc_panel_join(const hc_panel_view *panel, const hc_lane *lane, const hc_image_place *place,
+/* Makes the panel of the next time. `panel` must view all the lanes of its image. The lane may be reordered. */
+HC_MUST_CHECK hc_status hc_panel_join(const hc_panel_view *panel, hc_lane *lane, const hc_image_place *place,
                                       hc_image **joined, hc_error *error);
 
 #endif

@@ -101,8 +101,13 @@ static void add_copy(hc_route *route, hc_anchor *anchors, size_t count, hc_stran
 
 static void add_literal(hc_cpu cpu, hc_strand query, uint64_t start, uint64_t end, hc_alignment *alignment) {
     if (start == end) return;
-    HC_PUSH(&alignment->pieces, (hc_piece){.literal = true, .length = end - start});
-    hc_bases_copy(cpu, &alignment->literals, query, start, end - start);
+    hc_piece piece = {.literal = true, .length = end - start};
+    if (hc_piece_is_run(&piece)) {
+        piece.bases = hc_run_of(hc_strand_word(query, start), piece.length);
+    } else {
+        hc_bases_copy(cpu, &alignment->literals, query, start, piece.length);
+    }
+    HC_PUSH(&alignment->pieces, piece);
 }
 
 void hc_route_to_alignment(hc_cpu cpu, hc_route *route, hc_strand query, hc_alignment *alignment) {

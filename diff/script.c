@@ -49,8 +49,7 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
     hc_mosaic mosaic;
     hc_mosaic_start(&mosaic, &script->model.sites, basis->panel.lanes);
     hc_editor editor = hc_editor_of(&script->model.edits);
-    uint64_t bases = script->literals;
-    script->new_edits = 0;
+    uint64_t bases = script->literals; /* runs aside, which the limit on pieces bounds */
     for (size_t i = 0; i < script->order.count; i++) {
         hc_piece *piece = &alignment->pieces.at[script->order.at[i] & hc_low_bits(PIECE_BITS)];
         hc_sites sites;
@@ -61,7 +60,7 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
             return hc_fail_damaged(error, "cache");
         hc_code_edits(coder, &editor, &sites, basis->panel.lanes, piece, script);
         if (script->known.failed || script->fresh.failed) return hc_fail_memory(error);
-        script->new_edits += script->fresh.count;
+        script->novelty += script->fresh.count;
         if ((coder->decoding && !gather_edits(script, piece)) || (bases += piece->length) > HC_MAX_SCRIPT_BASES ||
             alignment->edits.count > HC_MAX_SCRIPT_BASES)
             return hc_fail_damaged(error, "edits");

@@ -22,8 +22,8 @@ typedef struct {
 typedef struct {
     hc_alignment alignment;
     hc_model model;    /* the caller sets it; coding trains it */
-    uint64_t literals; /* bases in literal pieces */
-    uint64_t new_edits;
+    uint64_t literals; /* bases in literal pieces that are not runs */
+    uint64_t novelty;  /* edits and junctions that the panel lacks */
 
     /* Scratch. */
     hc_u64s order;

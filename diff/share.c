@@ -1,18 +1,22 @@
 #include "diff/share.h"
 
-#define SHORTEST_POOLED_LITERAL 32
+#define NO_STEP UINT64_MAX
+#define MOST_JUNCTIONS ((size_t)1 << 20)
 /* A copied piece is pooled if it is shorter than this, so that its junctions are paid for once; each edit adds to the
  * length, since a divergent stretch is better matched in a close relative. */
-#define SHORT_PIECE 4000
+#define SHORT_PIECE 64
 #define BASES_PER_EDIT 16
 
 void hc_choose_pooled(hc_alignment *alignment) {
-    uint64_t short_piece = alignment->pieces.count > 2 ? SHORT_PIECE : 0;
-    for (size_t i = 0; i < alignment->pieces.count; i++) {
-        hc_piece *piece = &alignment->pieces.at[i];
-        piece->pooled = piece->literal ? piece->length >= SHORTEST_POOLED_LITERAL
-                                       : piece->length < short_piece + BASES_PER_EDIT * piece->edit_count;
-    }
+    hc_piece *pieces = alignment->pieces.at;
+    size_t count = alignment->pieces.count;
+    uint64_t short_piece = count > 2 ? SHORT_PIECE : 0;
+    for (size_t i = 0; i < count; i++)
+        pieces[i].pooled = pieces[i].literal || pieces[i].length < short_piece + BASES_PER_EDIT * pieces[i].edit_count;
+    /* A run is too short to be found by itself, but a pooled stretch would be wrong without it. */
+    for (size_t i = 0; i < count; i++)
+        if (hc_piece_is_run(&pieces[i]))
+            pieces[i].pooled = i > 0 && pieces[i - 1].pooled && i + 1 < count && pieces[i + 1].pooled;
 }
 
 static void add_to_pool(hc_share *share, hc_cpu cpu, const hc_sequence *sequence, uint64_t start, uint64_t count) {
@@ -22,10 +26,44 @@ static void add_to_pool(hc_share *share, hc_cpu cpu, const hc_sequence *sequence
     hc_bases_copy(cpu, bases, hc_bases_strand(&sequence->symbols), start, count);
 }
 
+/* `open` is the junction that the trail is in the middle of. */
+static void pass_through(hc_lane *lane, hc_junction *open, hc_step entry, uint64_t span) {
+    bool straight = open->from + 1 == entry && open->between == HC_EMPTY_RUN;
+    if (open->from != NO_STEP && !straight && lane->junctions.count < MOST_JUNCTIONS) {
+        HC_PUSH(&lane->junctions, (hc_junction){open->from, entry, open->between, 0});
+        HC_PUSH(&lane->junctions,
+                (hc_junction){hc_step_flipped(entry), hc_step_flipped(open->from), hc_run_flipped(open->between), 0});
+    }
+    *open = (hc_junction){entry + span - 1, 0, HC_EMPTY_RUN, 0};
+}
+
+/* A relative may follow this sample along either of two trails: through all that it adds to the pool, or through the
+ * pool for its literals alone. The lane gets the junctions of both. */
+static void add_pieces(hc_share *share, hc_cpu cpu, const hc_alignment *alignment, const hc_sequence *sequence) {
+    hc_junction trails[2] = {{.from = NO_STEP}, {.from = NO_STEP}};
+    uint64_t at = 0;
+    for (size_t i = 0; i < alignment->pieces.count; at += alignment->pieces.at[i++].length) {
+        const hc_piece *piece = &alignment->pieces.at[i];
+        hc_step in_pool = share->pool_start + share->pooled.symbols.count;
+        if (piece->pooled) add_to_pool(share, cpu, sequence, at, piece->length);
+        for (size_t trail = 0; trail < 2; trail++) {
+            if (piece->pooled && (trail == 0 || (piece->literal && !hc_piece_is_run(piece)))) {
+                pass_through(&share->lane, &trails[trail], in_pool, piece->length);
+            } else if (!piece->literal) {
+                pass_through(&share->lane, &trails[trail], hc_piece_entry(piece), piece->end - piece->start);
+            } else if (hc_piece_is_run(piece)) {
+                trails[trail].between = piece->bases;
+            } else {
+                trails[trail].from = NO_STEP;
+            }
+        }
+    }
+}
+
 static void add_to_lane(hc_lane *lane, const hc_script *script) {
     const hc_alignment *alignment = &script->alignment;
     size_t count = alignment->edits.count;
-    lane->new_edits += script->new_edits;
+    lane->novelty += script->novelty;
     /* Whole blocks or none, as the order of a block's edits differs between encoding and decoding. */
     if ((lane->edits.count + count) >> HC_LANE_EDIT_BITS || !HC_RESERVE(&lane->edits, count)) return;
     for (size_t i = 0; i < count; i++) {
@@ -42,16 +80,12 @@ hc_status hc_share_add(hc_share *share, hc_cpu cpu, const hc_script *script, con
         add_to_pool(share, cpu, sequence, 0, sequence->symbols.count);
         return hc_sequence_status(&share->pooled, error);
     }
-    uint64_t at = 0;
-    for (size_t i = 0; i < script->alignment.pieces.count; i++) {
-        const hc_piece *piece = &script->alignment.pieces.at[i];
-        if (piece->pooled) add_to_pool(share, cpu, sequence, at, piece->length);
-        at += piece->length;
-    }
+    add_pieces(share, cpu, &script->alignment, sequence);
     add_to_lane(&share->lane, script);
     if (!share->has_model) share->lane.model = script->model;
     share->has_model = true;
-    if (share->lane.edits.failed || share->lane.inserts.failed) return hc_fail_memory(error);
+    if (share->lane.edits.failed || share->lane.inserts.failed || share->lane.junctions.failed)
+        return hc_fail_memory(error);
     return hc_sequence_status(&share->pooled, error);
 }
 
@@ -59,4 +93,5 @@ void hc_share_free(hc_share *share) {
     hc_sequence_free(&share->pooled);
     HC_ARRAY_FREE(&share->lane.edits);
     hc_buffer_free(&share->lane.inserts);
+    HC_ARRAY_FREE(&share->lane.junctions);
 }

@@ -8,8 +8,9 @@
 /* What a sample offers past this many bases stays out of the pool. */
 #define HC_MAX_POOLED (UINT64_C(256) << 20)
 
-/* Zeroed, it is empty. */
+/* Set the first member and zero the rest. */
 typedef struct {
+    uint64_t pool_start; /* the size of the source that the sample is coded against */
     hc_sequence pooled;
     hc_lane lane;
     bool has_model;

@@ -72,10 +72,9 @@ HC_INLINE void learn_bias(hc_node *bias, int error) {
 }
 
 /* Adds what the site's kind, its carriers and the recent past say to the odds in `node`. */
-static unsigned code_unsure(hc_coder *coder, hc_mosaic *m, hc_node node, const hc_edit *edit, unsigned carriers,
+static unsigned code_unsure(hc_coder *coder, hc_mosaic *m, hc_node node, unsigned kind, unsigned carriers,
                             uint64_t distance, int logit, unsigned bit) {
     hc_sites_model *model = m->model;
-    unsigned kind = hc_edit_is_substitution(edit) ? 0 : edit->inserted + edit->deleted <= 2 ? 1 : 2;
     unsigned share = carriers < 3 ? carriers - 1 : carriers + 1 == m->lanes ? 7 : 2 + 5 * carriers / m->lanes;
     hc_node *biases[] = {&model->by_share[share][hc_clamp(logit / 512 + 4, 0, 7)],
                          &model->by_history[m->history & 63][logit > 0],
@@ -89,8 +88,9 @@ static unsigned code_unsure(hc_coder *coder, hc_mosaic *m, hc_node node, const h
     return bit;
 }
 
-HC_INLINE unsigned code_site(hc_coder *coder, hc_mosaic *m, const hc_edit *edit, uint64_t carriers, unsigned bit) {
-    uint64_t distance = hc_min(hc_distance(edit->at, m->at), LONGEST_STEP), others = ~carriers & hc_low_bits(m->lanes);
+HC_INLINE unsigned code_site(hc_coder *coder, hc_mosaic *m, uint64_t at, unsigned kind, uint64_t carriers,
+                             unsigned bit) {
+    uint64_t distance = hc_min(hc_distance(at, m->at), LONGEST_STEP), others = ~carriers & hc_low_bits(m->lanes);
     move_on(m, distance);
     unsigned count;
     int64_t weight = weight_of(m, carriers, &count);
@@ -104,14 +104,14 @@ HC_INLINE unsigned code_site(hc_coder *coder, hc_mosaic *m, const hc_edit *edit,
     hc_node *node = &m->model->by_odds[level][last_time][count == 1 ? 0 : count + 1 < m->lanes ? 1 : 2];
     if (HC_UNLIKELY(hc_node_count(*node) == 0)) *node = hc_node_of((unsigned)hc_clamp((int)expected, 99, 65436), 8);
     bit = abs(logit) >= SURE_LOGIT ? hc_code_bit(coder, hc_node_probability(*node), bit)
-                                   : code_unsure(coder, m, *node, edit, count, distance, logit, bit);
+                                   : code_unsure(coder, m, *node, kind, count, distance, logit, bit);
     hc_node_learn(node, bit);
 
     punish(m, bit ? others : carriers, count == 1 && !bit ? LONE_MISS_SHIFT : MISS_SHIFT);
     if (HC_UNLIKELY(m->total >> (TOTAL_BITS - 3) == 0)) rescale(m);
     *pattern = (uint16_t)(check - 1 + bit);
     m->history = m->history << 1 | (bit != (logit > 0));
-    m->at = edit->at;
+    m->at = at;
     m->surprises += bit ? HC_PROBABILITY_ONE - expected : expected;
     m->bases += distance + 1;
     if (HC_UNLIKELY(++m->seen % RATE_INTERVAL == 0)) {
@@ -120,6 +120,10 @@ HC_INLINE unsigned code_site(hc_coder *coder, hc_mosaic *m, const hc_edit *edit,
         m->bases -= m->bases >> RATE_MEMORY;
     }
     return bit;
+}
+
+unsigned hc_code_site(hc_coder *coder, hc_mosaic *mosaic, uint64_t at, uint64_t carriers, unsigned bit) {
+    return code_site(coder, mosaic, at, 0, carriers, bit);
 }
 
 bool hc_code_sites(hc_coder *coder, hc_mosaic *mosaic, const hc_panel_view *panel, const hc_sites *sites,
@@ -139,7 +143,8 @@ bool hc_code_sites(hc_coder *coder, hc_mosaic *mosaic, const hc_panel_view *pane
             if (order >= 0) break;
             HC_PUSH(&script->fresh, alignment->edits.at[next]);
         }
-        if (!code_site(coder, mosaic, &edit, carriers, order == 0)) continue;
+        unsigned kind = hc_edit_is_substitution(&edit) ? 0 : edit.inserted + edit.deleted <= 2 ? 1 : 2;
+        if (!code_site(coder, mosaic, edit.at, kind, carriers, order == 0)) continue;
         floor = hc_edit_end(&edit);
         if (!coder->decoding) {
             edit = alignment->edits.at[next++];

@@ -28,6 +28,9 @@ typedef struct {
 
 void hc_mosaic_start(hc_mosaic *mosaic, hc_sites_model *model, unsigned lanes);
 
+/* Codes whether the sample has something at `at` that these lanes, and no others, have. */
+unsigned hc_code_site(hc_coder *coder, hc_mosaic *mosaic, uint64_t at, uint64_t carriers, unsigned bit);
+
 /* Codes a bit for each of the sites that fits into the piece, and appends those it has to the script's `known`. An
  * encoder also appends the piece's other edits to `fresh`. False if the cache is damaged. */
 HC_MUST_CHECK bool hc_code_sites(hc_coder *coder, hc_mosaic *mosaic, const hc_panel_view *panel, const hc_sites *sites,

@@ -79,7 +79,7 @@ static hc_status place_symbols(const hc_block_context *context, hc_block *block,
                         context->codec.level != HC_LEVEL_FAST};
     hc_alignment *alignment = &block->script.alignment;
     HC_TRY(hc_match(&search, &context->basis->panel, &block->route, alignment, error));
-    descriptor->pooled = (symbols->count - alignment->literals.count) * LEAST_MATCHED < symbols->count;
+    descriptor->pooled = hc_alignment_matched(alignment) * LEAST_MATCHED < symbols->count;
     if (descriptor->pooled) return HC_OK;
     descriptor->placement = HC_PLACED_SOURCE;
     hc_choose_pooled(alignment);

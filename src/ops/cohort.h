@@ -64,7 +64,7 @@ HC_MUST_CHECK hc_status hc_share_block(hc_share *share, hc_cpu cpu, const hc_blo
 
 /* Takes in a sample that was coded against the tip, and sets its `joins`, `pooled` and `chain`. `digest` is the
  * checksum of its object. */
-HC_MUST_CHECK hc_status hc_cohort_admit(hc_cohort *cohort, hc_item *item, uint64_t digest, const hc_share *share,
+HC_MUST_CHECK hc_status hc_cohort_admit(hc_cohort *cohort, hc_item *item, uint64_t digest, hc_share *share,
                                         hc_error *error);
 
 /* Decodes a sample that was coded against the tip, with the hc_decode_flags given, and takes it in as its item says. */

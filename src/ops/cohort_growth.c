@@ -41,7 +41,7 @@ static hc_status grow_pool(hc_cohort *cohort, uint64_t chain, const hc_sequence 
     return merge_segments(cohort, &place, error);
 }
 
-static hc_status grow_panel(hc_cohort *cohort, uint64_t chain, const hc_lane *lane, hc_error *error) {
+static hc_status grow_panel(hc_cohort *cohort, uint64_t chain, hc_lane *lane, hc_error *error) {
     hc_image_place place = hc_cache_place(cohort->folder, HC_CACHE_PANEL, chain);
     hc_panel_view view;
     hc_image *joined;
@@ -59,7 +59,7 @@ static hc_status grow_panel(hc_cohort *cohort, uint64_t chain, const hc_lane *la
     return HC_OK;
 }
 
-hc_status hc_cohort_grow(hc_cohort *cohort, const hc_item *item, const hc_share *share, hc_error *error) {
+hc_status hc_cohort_grow(hc_cohort *cohort, const hc_item *item, hc_share *share, hc_error *error) {
     if (hc_item_changes_cohort(item)) {
         hc_status status = HC_OK;
         if (item->pooled) status = grow_pool(cohort, item->chain, &share->pooled, error);
@@ -74,7 +74,7 @@ hc_status hc_cohort_grow(hc_cohort *cohort, const hc_item *item, const hc_share 
     return HC_OK;
 }
 
-hc_status hc_cohort_admit(hc_cohort *cohort, hc_item *item, uint64_t digest, const hc_share *share, hc_error *error) {
+hc_status hc_cohort_admit(hc_cohort *cohort, hc_item *item, uint64_t digest, hc_share *share, hc_error *error) {
     hc_status status = HC_OK;
     for (unsigned attempt = 0; attempt < HC_HEAL_ATTEMPTS; attempt++) {
         hc_panel_view view;
@@ -98,6 +98,7 @@ hc_status hc_cohort_replay(hc_cohort *cohort, const hc_item *item, unsigned flag
     hc_decoder *decoder = NULL;
     hc_status status =
         share ? hc_decoder_open(&decoder, cohort->store, item, cohort, flags, error) : hc_fail_memory(error);
+    if (share) share->pool_start = item->before.source_size;
     if (status == HC_OK) decoder->task = flags & HC_DECODE_TEXT ? "verifying" : "learning from";
     for (hc_job *job; status == HC_OK && (status = hc_decoder_next(decoder, &job, error)) == HC_OK && job;)
         status = hc_share_block(share, cohort->store->cpu, &job->block, error);

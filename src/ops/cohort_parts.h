@@ -19,6 +19,6 @@ void hc_cohort_reset(hc_cohort *cohort, bool erase);
 HC_MUST_CHECK bool hc_cohort_panel(hc_cohort *cohort, uint64_t time, hc_panel_view *view);
 
 /* Moves the tip past the item. */
-HC_MUST_CHECK hc_status hc_cohort_grow(hc_cohort *cohort, const hc_item *item, const hc_share *share, hc_error *error);
+HC_MUST_CHECK hc_status hc_cohort_grow(hc_cohort *cohort, const hc_item *item, hc_share *share, hc_error *error);
 
 #endif

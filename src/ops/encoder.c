@@ -64,6 +64,7 @@ static hc_status emit_slab(void *user, const hc_slab_entry *entry, hc_bytes code
 static hc_status prepare_cohort(encoder *e, hc_error *error) {
     if (!e->encoding->cohort) return HC_OK;
     HC_TRY(hc_cohort_latest(e->encoding->cohort, &e->item->before, &e->basis, error));
+    e->share.pool_start = e->item->before.source_size;
     e->context.basis = &e->basis;
     e->context.codec.primer = hc_source_primer(&e->basis.source);
     return HC_OK;
@@ -74,7 +75,7 @@ static hc_status take_block(encoder *e, const hc_job *job, hc_error *error) {
     hc_encoding *encoding = e->encoding;
     encoding->bases += job->entry.symbols;
     if (block->descriptor.placement == HC_PLACED_SOURCE)
-        encoding->matched_bases += job->entry.symbols - block->script.literals;
+        encoding->matched_bases += hc_alignment_matched(&block->script.alignment);
     if (encoding->cohort) HC_TRY(hc_share_block(&e->share, e->context.codec.cpu, block, error));
     if (e->item->kind == HC_KIND_REFERENCE) HC_TRY(hc_reference_add(&e->reference, block, job->entry.checksum, error));
     if (!job->alone) hc_manifest_put_block(&e->manifest, &job->entry);

@@ -1,4 +1,4 @@
-/* What every unit test includes: cmocka, and a seeded source of random numbers. */
+/* What every unit test includes: cmocka, a seeded source of random numbers, and scratch folders. */
 #ifndef TESTS_SUPPORT_H
 #define TESTS_SUPPORT_H
 
@@ -6,10 +6,12 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #include <cmocka.h>
 
-#include "hecate.h"
+#include "base/buffer.h"
+#include "base/files.h"
 
 #define assert_ok(call) assert_int_equal((call), HC_OK)
 
@@ -26,5 +28,39 @@ static inline uint64_t rng_next(test_rng *rng) {
 
 /* A number from 0 to limit - 1; 0 if the limit is 0. */
 static inline size_t rng_below(test_rng *rng, size_t limit) { return limit ? (size_t)(rng_next(rng) % limit) : 0; }
+
+static inline void rng_fill(test_rng *rng, hc_buffer *out, size_t size) {
+    while (size--) hc_buffer_put_byte(out, (uint8_t)rng_next(rng));
+}
+
+#define assert_bytes_equal(a, b) assert_true(hc_bytes_equal((a), (b)))
+
+static inline int append_to_buffer(void *buffer, const void *data, size_t size) {
+    hc_buffer_append(buffer, data, size);
+    return 0;
+}
+
+/* For cmocka_unit_test_setup_teardown(): the state is the path of an empty folder. */
+static inline int make_scratch(void **state) {
+    hc_path *path = *state = malloc(sizeof *path);
+    const char *parent = getenv("TMPDIR");
+    return !path || hc_path_join(path, parent ? parent : "/tmp", "hecate-test-XXXXXX") || !mkdtemp(path->text);
+}
+
+static inline int remove_scratch(void **state) {
+    int code = hc_remove_tree(*state);
+    free(*state);
+    return code;
+}
+
+#define scratch_test(name) cmocka_unit_test_setup_teardown(name, make_scratch, remove_scratch)
+
+static inline hc_path write_file(const char *folder, const char *name, hc_bytes bytes) {
+    hc_path path;
+    assert_int_equal(hc_path_join(&path, folder, name), 0);
+    FILE *file = fopen(path.text, "wb");
+    assert_true(file && (!bytes.size || fwrite(bytes.data, bytes.size, 1, file) == 1) && fclose(file) == 0);
+    return path;
+}
 
 #endif

@@ -103,7 +103,8 @@ const command_spec COMMANDS[] = {
         .fewest = 1,
         .most = ANY_NUMBER,
         .instead = ONLY(OPT_ALL),
-        .options = ONLY(OPT_ALL) | ONLY(OPT_OUTPUT) | ONLY(OPT_DIRECTORY) | ONLY(OPT_FORCE) | REGION_OPTIONS,
+        .options =
+            ONLY(OPT_ALL) | ONLY(OPT_OUTPUT) | ONLY(OPT_DIRECTORY) | ONLY(OPT_FORCE) | REGION_OPTIONS | ONLY(OPT_FILE),
     },
     {
         .name = "ls",

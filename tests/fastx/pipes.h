@@ -14,11 +14,6 @@ static inline hc_buffer random_lines(uint64_t seed, size_t size) {
     return text;
 }
 
-static inline int append_to_buffer(void *user, const void *data, size_t size) {
-    hc_buffer_append(user, data, size);
-    return 0;
-}
-
 /* Gives less than is asked for, as a pipe does. */
 static inline int trickle(void *user, void *data, size_t capacity, size_t *size) {
     hc_reader *reader = user;

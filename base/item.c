@@ -4,18 +4,19 @@
 
 #include "base/reader.h"
 
-enum { REFERENCE = 1, JOINS = 2, REMOVED = 4, LEVEL_SHIFT = 3 };
+enum { REFERENCE = 1, JOINS = 2, REMOVED = 4, EXTERNAL = 8, LEVEL_SHIFT = 4 };
 
 uint64_t hc_item_flags(const hc_item *item) {
     return (item->kind == HC_KIND_REFERENCE ? REFERENCE : 0U) | (item->joins ? JOINS : 0U) |
-           (item->removed ? REMOVED : 0U) | (uint64_t)item->level << LEVEL_SHIFT;
+           (item->removed ? REMOVED : 0U) | (item->external ? EXTERNAL : 0U) | (uint64_t)item->level << LEVEL_SHIFT;
 }
 
 bool hc_item_set_flags(hc_item *item, uint64_t flags) {
-    if (flags >> LEVEL_SHIFT > HC_LEVEL_FAST) return false;
+    if (flags >> LEVEL_SHIFT > HC_LAST_LEVEL || (flags & EXTERNAL && !(flags & REFERENCE))) return false;
     item->kind = flags & REFERENCE ? HC_KIND_REFERENCE : HC_KIND_SAMPLE;
     item->joins = flags & JOINS;
     item->removed = flags & REMOVED;
+    item->external = flags & EXTERNAL;
     item->level = (hc_level)(flags >> LEVEL_SHIFT);
     return true;
 }

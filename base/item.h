@@ -7,6 +7,8 @@
 /* Of stores and .hec files alike. */
 #define HC_FORMAT_VERSION 1
 
+#define HC_LAST_LEVEL HC_LEVEL_HIGH
+
 /* A point in the history of a reference's cohort. */
 typedef struct {
     uint64_t source_size; /* the reference and the pool */
@@ -20,6 +22,7 @@ typedef struct {
     hc_kind kind;
     hc_level level;
     bool removed;
+    bool external;   /* a reference that a .hec file names and does not hold */
     bool joins;      /* the panel */
     uint64_t pooled; /* bases that it adds to the source */
     uint64_t size;   /* of the original file */
@@ -33,13 +36,17 @@ typedef struct {
 
 HC_INLINE bool hc_item_changes_cohort(const hc_item *item) { return item->joins || item->pooled; }
 
+HC_INLINE bool hc_item_same_file(const hc_item *a, const hc_item *b) {
+    return a->size == b->size && a->checksum == b->checksum;
+}
+
 /* Every part of a source starts on a whole byte. */
 HC_INLINE hc_epoch hc_item_after(const hc_item *item) {
     return (hc_epoch){item->before.source_size + 4 * hc_divide_up(item->pooled, 4),
                       item->before.panel_time + item->joins, item->chain};
 }
 
-/* Kind, level and the two flags, as they are stored. Setting fails for a number that this release does not know. */
+/* Kind, level and the flags, as they are stored. Setting fails for a number that this release does not know. */
 uint64_t hc_item_flags(const hc_item *item);
 HC_MUST_CHECK bool hc_item_set_flags(hc_item *item, uint64_t flags);
 

@@ -13,7 +13,13 @@ typedef enum {
     HC_CODEC_BWT = 2,
     HC_CODEC_LIGHT = 3, /* a light context model for bases */
     HC_CODEC_TEXT = 4,  /* a context model for short text and numbers */
-    HC_CODEC_MODEL = 5  /* not in the table: the coders of diff/, which take more than symbols */
+    HC_CODEC_MODEL = 5, /* not in the table: the coders of diff/, which take more than symbols */
+    HC_CODEC_MARKOV = 6,
+    HC_CODEC_HUFFMAN = 7,
+    HC_CODEC_RANS = 8,
+    HC_CODEC_NAMES = 9,
+    HC_CODEC_BINNED = 10,
+    HC_CODEC_REPEATS = 11 /* nor this: diff/repeats.h, in front of another codec */
 } hc_codec_id;
 
 /* Symbols of 2, 4 or 8 bits, the first in the lowest bits of the first byte. The unused bits of the last byte are
@@ -31,16 +37,18 @@ HC_INLINE size_t hc_symbols_size(uint64_t count, unsigned bits) { return hc_divi
 
 typedef struct {
     hc_cpu cpu;
-    hc_workers *workers; /* may be NULL */
-    hc_level level;      /* how hard the encoder tries; decoding does not depend on it */
-    hc_bytes primer;     /* text likely to resemble the symbols; the same both ways, and a codec may ignore it */
+    hc_workers *workers;   /* may be NULL */
+    hc_level level;        /* how hard the encoder tries; decoding does not depend on it */
+    hc_bytes primer;       /* text likely to resemble the symbols; the same both ways, and a codec may ignore it */
+    const uint64_t *reads; /* for qualities, the length of each read; likewise */
+    size_t read_count;
 } hc_codec_context;
 
 typedef struct {
     hc_codec_id id;
     const char *name;
     unsigned widths; /* the symbol widths it takes, or'ed together */
-    /* Appends to `out`. The bytes depend on the symbols, the level and the primer alone. */
+    /* Appends to `out`. The bytes depend on the symbols, the level, the primer and the reads alone. */
     hc_status (*encode)(const hc_codec_context *context, hc_symbols symbols, hc_buffer *out, hc_error *error);
     /* Fills hc_symbols_size(count, bits) bytes of `out`. Any `coded` is safe: it gives some symbols or
      * HC_ERR_DAMAGED. The caller keeps the count and the coded size, so no codec stores them. */

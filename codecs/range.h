@@ -79,6 +79,16 @@ HC_INLINE unsigned hc_code_bit(hc_coder *coder, unsigned probability, unsigned b
     return bit;
 }
 
+/* One of four values, whose shares run from bounds[value], with bounds[0] = 0, to the next. None may be empty. */
+HC_INLINE unsigned hc_code_of_four(hc_coder *coder, const uint32_t bounds[5], unsigned value) {
+    uint64_t step = coder->range / bounds[4];
+    if (coder->decoding)
+        value =
+            0U + (coder->low >= step * bounds[1]) + (coder->low >= step * bounds[2]) + (coder->low >= step * bounds[3]);
+    hc_coder_narrow(coder, step * bounds[value], step * (bounds[value + 1] - bounds[value]));
+    return value;
+}
+
 /* One of `count` equally likely values, for a count of 1 to 65536. */
 HC_INLINE unsigned hc_code_uniform(hc_coder *coder, unsigned count, unsigned value) {
     uint64_t step = coder->range / count;

@@ -5,12 +5,16 @@
 #include "codecs/table.h"
 
 #define FAST_LEVEL 1
+/* That level looks for repeats of seven bytes, which are 28 bases, in a small table. These find more in no more time.
+ */
+#define FAST_MIN_MATCH 5
+#define FAST_HASH_BITS 16
 
-/* The slow levels save a few percent, which is worth having only while the stream takes milliseconds. */
+/* The slow levels save a few percent, which is worth having only while the stream takes a second or so. */
 static const struct {
     size_t up_to;
     int level;
-} levels[] = {{(size_t)64 << 10, 19}, {(size_t)1 << 20, 12}, {(size_t)8 << 20, 7}, {SIZE_MAX, 3}};
+} levels[] = {{(size_t)2 << 20, 19}, {(size_t)8 << 20, 16}, {SIZE_MAX, 12}};
 
 static int level_for(hc_level level, size_t size) {
     if (level == HC_LEVEL_FAST) return FAST_LEVEL;
@@ -27,6 +31,9 @@ static hc_status encode(const hc_codec_context *context, hc_symbols symbols, hc_
     if (!zstd) return hc_fail_memory(error);
 
     size_t result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_compressionLevel, level_for(context->level, size));
+    bool fast_bases = context->level == HC_LEVEL_FAST && symbols.bits == 2;
+    if (!ZSTD_isError(result) && fast_bases) result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_minMatch, FAST_MIN_MATCH);
+    if (!ZSTD_isError(result) && fast_bases) result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_hashLog, FAST_HASH_BITS);
     if (!ZSTD_isError(result)) result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_contentSizeFlag, 0);
     if (!ZSTD_isError(result)) result = ZSTD_CCtx_refPrefix(zstd, context->primer.data, context->primer.size);
     if (!ZSTD_isError(result)) result = ZSTD_compress2(zstd, out->data + out->size, bound, symbols.data, size);

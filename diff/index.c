@@ -8,6 +8,8 @@
 /* For HC_FILTER_ODDS. */
 #define FILTER_BITS_PER_ENTRY 14
 #define MAX_PREFIX_BITS 22
+/* Suffixes looked at, either way, in search of those below the limit. */
+#define MOST_TRIED 24
 
 hc_index_shape hc_index_shape_of(const hc_segment *segment) {
     uint64_t bases = segment->end - segment->start;
@@ -65,8 +67,8 @@ uint32_t hc_index_screen(const hc_index *index, hc_strand query, uint64_t at, un
     return found;
 }
 
-/* Whether the suffix at `position` sorts before the query. */
-static bool sorts_before(const hc_index *index, uint64_t position, hc_strand query, uint64_t at) {
+/* Whether the suffix at `position` sorts before the query, which comes after its equals from `limit` on. */
+static bool sorts_before(const hc_index *index, uint64_t position, hc_strand query, uint64_t at, uint64_t limit) {
     uint64_t bytes = hc_min(hc_min(query.count - at, index->bases.count - position) / 4, HC_INDEX_DEPTH);
     for (uint64_t done = 0; done < bytes; done += 8) {
         uint64_t mask = hc_low_bits(8 * (bytes - done));
@@ -74,10 +76,11 @@ static bool sorts_before(const hc_index *index, uint64_t position, hc_strand que
         uint64_t wanted = hc_strand_word(query, at + 4 * done) & mask;
         if (suffix != wanted) return __builtin_bswap64(suffix) < __builtin_bswap64(wanted);
     }
-    return false;
+    return position >= limit;
 }
 
-unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t hits[HC_INDEX_HITS]) {
+unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t limit,
+                       uint64_t hits[HC_INDEX_HITS]) {
     const uint32_t *suffixes = (const uint32_t *)index->image->sections[HC_INDEX_SUFFIXES].data;
     const uint32_t *prefixes = (const uint32_t *)index->image->sections[HC_INDEX_PREFIXES].data;
     uint64_t word = hc_strand_word(query, at), step = index->shape.step;
@@ -89,7 +92,7 @@ unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint
     size_t low = range[0];
     for (size_t high = range[1]; low < high;) {
         size_t middle = low + (high - low) / 2;
-        if (sorts_before(index, suffixes[middle] * step, query, at)) {
+        if (sorts_before(index, suffixes[middle] * step, query, at, limit)) {
             low = middle + 1;
         } else {
             high = middle;
@@ -99,10 +102,13 @@ unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint
     uint64_t kmer = hc_low_bits(2 * (uint64_t)index->shape.k);
     for (int direction = 1; direction >= -1; direction -= 2) {
         size_t i = direction > 0 ? low : low - 1;
-        for (unsigned taken = 0; taken < HC_INDEX_HITS / 2 && i >= range[0] && i < range[1]; taken++) {
+        for (unsigned taken = 0, tried = 0;
+             taken < HC_INDEX_HITS / 2 && tried < MOST_TRIED && i >= range[0] && i < range[1];
+             tried++, i += (size_t)direction) {
             if ((hc_load64(index->bases.data + suffixes[i] * step / 4) ^ word) & kmer) break;
+            if (suffixes[i] * step >= limit) continue;
             hits[count++] = suffixes[i] * step;
-            i += (size_t)direction;
+            taken++;
         }
     }
     return count;

@@ -44,9 +44,11 @@ uint32_t hc_index_screen(const hc_index *index, hc_strand query, uint64_t at, un
 
 #define HC_INDEX_HITS 4
 
-/* The positions in the segment whose suffixes are most like the query from `at` on, and share at least k bases with
- * it. Returns how many. A damaged index finds less, and marks its image. Safe to call from many threads. */
-unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t hits[HC_INDEX_HITS]);
+/* The positions in the segment, below `limit`, whose suffixes are most like the query from `at` on, and share at least
+ * k bases with it. Returns how many. A damaged index finds less, and marks its image. Safe to call from many threads.
+ */
+unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t limit,
+                       uint64_t hits[HC_INDEX_HITS]);
 
 /* The filter's word and bits for a k-mer, which are also those of its reverse complement. */
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef DIFF_MODEL_H
 #define DIFF_MODEL_H
 
-#include "diff/adaptive.h"
+#include "codecs/adaptive.h"
 
 #define HC_RECENT_EXITS 16
 

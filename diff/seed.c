@@ -35,7 +35,8 @@ static void try_kmer(const hc_search *search, const hc_route *route, const hc_se
     uint64_t k = segment->index->shape.k, hits[HC_INDEX_HITS];
     for (int reversed = 0; reversed < 2; reversed++) {
         hc_strand query = reversed ? hc_strand_flipped(search->query) : search->query;
-        unsigned count = hc_index_find(segment->index, query, reversed ? query.count - at - k : at, hits);
+        unsigned count = hc_index_find(segment->index, query, reversed ? query.count - at - k : at,
+                                       search->source->size - segment->start, hits);
         for (unsigned i = 0; i < count; i++) {
             hc_seed seed = {.track.reversed = reversed, .query = at};
             if (!hc_source_part(search->source, segment->start + hits[i], &seed.track.part)) continue;

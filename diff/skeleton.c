@@ -170,7 +170,7 @@ static bool code_piece(walk *w, hc_script *script, size_t i) {
 hc_status hc_code_skeleton(hc_coder *coder, const hc_basis *basis, hc_script *script, hc_error *error) {
     hc_skeleton_model *model = &script->model.skeleton;
     hc_alignment *alignment = &script->alignment;
-    walk w = {coder, model, basis, basis->source.segments[0].end, FIRST, .exit_count = 1};
+    walk w = {coder, model, basis, hc_min(basis->source.segments[0].end, basis->source.size), FIRST, .exit_count = 1};
     hc_mosaic_start(&w.mosaic, &script->model.junctions, basis->panel.lanes);
     script->literals = script->novelty = 0;
     for (size_t i = 0;

@@ -20,7 +20,7 @@ bool hc_source_part(const hc_source *source, uint64_t position, hc_part *part) {
     const part_entry *entry = (const part_entry *)parts.data + first;
     if (!hc_image_check(image, entry, sizeof *entry) || entry->start > position) return false;
     const uint8_t *bases = image->sections[HC_SEGMENT_BASES].data + (entry->start - segment->start) / 4;
-    *part = (hc_part){segment, entry->start, {bases, entry->end - entry->start, false}};
+    *part = (hc_part){segment, entry->start, {bases, hc_min(entry->end, source->size) - entry->start, false}};
     return true;
 }
 
@@ -114,6 +114,13 @@ hc_status hc_segment_merge(const hc_segment *segments, size_t count, const hc_im
     HC_TRY(hc_image_finish(writer, &image, error));
     *merged = hc_segment_of(image, segments[0].start);
     return HC_OK;
+}
+
+void hc_segment_borrow(hc_borrowed_segment *borrowed, hc_strand bases) {
+    *borrowed = (hc_borrowed_segment){.part = {bases.count, 0}};
+    borrowed->image.sections[HC_SEGMENT_BASES] = (hc_bytes){bases.data, hc_packed_size(bases.count)};
+    borrowed->image.sections[HC_SEGMENT_PARTS] = (hc_bytes){(const uint8_t *)borrowed->part, sizeof(part_entry)};
+    borrowed->segment = hc_segment_of(&borrowed->image, 0);
 }
 
 void hc_segment_free(hc_segment *segment) {

@@ -41,7 +41,7 @@ typedef struct {
     hc_strand bases; /* forward */
 } hc_part;
 
-/* The part that holds `position`. False if there is none, or the cache is damaged. */
+/* The part that holds `position`, as far as the source reaches. False if there is none, or the cache is damaged. */
 HC_MUST_CHECK bool hc_source_part(const hc_source *source, uint64_t position, hc_part *part);
 
 /* Checks the bases from `start` to `end`, which lie in the part. */
@@ -87,6 +87,15 @@ HC_MUST_CHECK hc_status hc_segment_merge(const hc_segment *segments, size_t coun
 HC_INLINE hc_segment hc_segment_of(hc_image *image, uint64_t start) {
     return (hc_segment){start, start + 4 * image->sections[HC_SEGMENT_BASES].size, image, NULL};
 }
+
+/* A segment of one part, made of bases that stay where they are. It is not to be moved or freed. */
+typedef struct {
+    hc_segment segment;
+    hc_image image;
+    uint64_t part[2];
+} hc_borrowed_segment;
+
+void hc_segment_borrow(hc_borrowed_segment *borrowed, hc_strand bases);
 
 void hc_segment_free(hc_segment *segment);
 

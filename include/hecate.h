@@ -104,11 +104,13 @@ typedef struct {
     /* Things a person would want to hear of: waiting for a lock, rebuilding the cache, an unrelated sample. */
     void (*on_note)(void *user, hc_note_kind kind, const char *message);
     void *user;
+    /* For a .hec file that names its reference and does not hold it: the store in which to look, when it is needed. */
+    const char *reference_store;
 } hc_store_options;
 
-/* Opens the store in the folder `path`. `options` may be NULL. A process must not have one store open twice, nor
- * use a handle across fork(), and a handle serves one call at a time. HECATE_CPU=scalar in the environment selects
- * the portable code, which gives the same bytes. */
+/* Opens the store in the folder `path`, or with `path` NULL an empty one for hc_compress(). `options` may be NULL. A
+ * process must not have one store open twice, nor use a handle across fork(), and a handle serves one call at a time.
+ * HECATE_CPU=scalar in the environment selects the portable code, which gives the same bytes. */
 HC_API HC_MUST_CHECK hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options,
                                              hc_error *error);
 
@@ -121,15 +123,17 @@ HC_API void hc_store_close(hc_store *store);
 
 /* ---- Storing ---- */
 
-typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST } hc_level;
+typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST, HC_LEVEL_HIGH } hc_level;
 
 typedef struct {
     hc_level level;
-    const char *reference; /* NULL: the only reference, or the one that each input matches best */
-    bool no_reference;     /* store it on its own */
-    bool split_records;    /* each record becomes a sample, named by its first word */
-    bool replace;          /* other content under the name is replaced, where it would be an error */
-    bool skip_verify;      /* do not decode and compare before committing */
+    const char *reference;     /* NULL: the only reference, or the one that each input matches best */
+    bool no_reference;         /* store it on its own */
+    bool split_records;        /* each record becomes a sample, named by its first word */
+    bool replace;              /* other content under the name is replaced, where it would be an error */
+    bool skip_verify;          /* do not decode and compare before committing */
+    const char *const *codecs; /* each "STREAM=CODEC", in place of the level's choice */
+    size_t codec_count;
 } hc_put_options;
 
 /* What became of one sample. Its strings last until the callback returns. */
@@ -148,8 +152,8 @@ typedef struct {
 
 typedef void (*hc_result_fn)(void *user, const hc_put_result *result);
 
-/* Stores a reference and builds its index. Of the options, which may be NULL, `level` and `skip_verify` apply.
- * `on_result`, which may be NULL, hears of a success only. */
+/* Stores a reference and builds its index. Of the options, which may be NULL, `level`, `codecs` and `skip_verify`
+ * apply. `on_result`, which may be NULL, hears of a success only. */
 HC_API HC_MUST_CHECK hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_options *options,
                                           hc_result_fn on_result, void *user, hc_error *error);
 
@@ -160,6 +164,13 @@ HC_API HC_MUST_CHECK hc_status hc_add_ref(hc_store *store, const hc_input *input
 HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, size_t count,
                                       const hc_put_options *options, hc_result_fn on_result, void *user,
                                       hc_error *error);
+
+/* Writes one file as a .hec file. Of the options, which may be NULL, `level`, `codecs`, `skip_verify` and `reference`
+ * apply. A reference is only read, and the file names it by its content. `on_result`, which may be NULL, hears of a
+ * success only. */
+HC_API HC_MUST_CHECK hc_status hc_compress(hc_store *store, const hc_input *input, const hc_put_options *options,
+                                           const hc_output *output, hc_result_fn on_result, void *user,
+                                           hc_error *error);
 
 /* ---- Reading ---- */
 

@@ -79,6 +79,8 @@ static int take_option(invocation *call, option_id id, const char *attached, wor
     if (!text || (!*text && option->value != VALUE_NUMBER))
         return usage_error(call->command, "--%s needs a value, %s", option->name, option->value_name);
     call->text[id] = text;
+    if (id == OPT_CODEC && call->codec_count == MOST_CODECS) return usage_error(call->command, "too many --codec");
+    if (id == OPT_CODEC) call->codecs[call->codec_count++] = text;
     if (option->value == VALUE_NUMBER) return check_number(call, id, text);
     return option->value == VALUE_CHOICE ? check_choice(call, id, text) : 0;
 }

@@ -5,14 +5,17 @@
 #include "table.h"
 
 #define EXIT_USAGE 2
+#define MOST_CODECS 16
 
 struct invocation {
     const command_spec *command; /* NULL only with --help or --version */
     const char *const *operands;
     size_t operand_count;
     option_set given;
-    const char *text[OPTION_COUNT]; /* NULL unless given; of a repeated option, the last */
-    uint64_t number[OPTION_COUNT];  /* 0 unless given */
+    const char *text[OPTION_COUNT];  /* NULL unless given; of a repeated option, the last */
+    uint64_t number[OPTION_COUNT];   /* 0 unless given */
+    const char *codecs[MOST_CODECS]; /* every --codec */
+    size_t codec_count;
 };
 
 static inline bool has(const invocation *call, option_id id) { return (call->given & ONLY(id)) != 0; }

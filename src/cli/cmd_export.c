@@ -1,5 +1,4 @@
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "descriptor.h"
 #include "output.h"
@@ -8,8 +7,7 @@
 int run_export(const invocation *call) {
     const char *path = call->text[OPT_OUTPUT];
     if (!path) return usage_error(call->command, "export needs -o FILE.hec");
-    if (is_dash(path) && isatty(STDOUT_FILENO))
-        return usage_error(call->command, "a .hec file is not for a terminal; redirect it, or name a file");
+    if (refuse_terminal(call, path)) return EXIT_USAGE;
     hc_store *store = open_store(call, HC_OPEN_READ);
     if (!store) return EXIT_FAILURE;
 

@@ -109,12 +109,12 @@ static bool locate(const hc_sample *sample, request *wanted) {
     return true;
 }
 
-bool get_regions(const invocation *call, hc_store *store) {
+bool get_regions(const invocation *call, hc_store *store, const char *name) {
     lines list = {0};
     hc_sample *sample = NULL;
     hc_error error;
     bool ok = (!has(call, OPT_REGION_FILE) || lines_read(&list, call->text[OPT_REGION_FILE])) &&
-              succeeded(hc_sample_open(&sample, store, call->operands[0], &error), &error);
+              succeeded(hc_sample_open(&sample, store, name, &error), &error);
 
     /* The file's regions come first. All are resolved before any is printed, so a slip gives no output at all. */
     size_t count = list.count + call->operand_count - 1;

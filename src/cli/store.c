@@ -22,20 +22,43 @@ static void on_note(void *user, hc_note_kind kind, const char *message) {
     (kind == HC_NOTE_WARNING ? say_warning : say)("%s", message);
 }
 
-hc_store *open_store(const invocation *call, hc_open_mode mode) {
-    const char *path = has(call, OPT_STORE) ? call->text[OPT_STORE] : environment_or("HECATE_STORE", DEFAULT_STORE);
-    if (has(call, OPT_FILE)) path = seekable_path(call->text[OPT_FILE]);
-    if (!path) return NULL;
-    blame_faults_on(path);
+static hc_store_options store_options(const invocation *call, hc_open_mode mode) {
+    return (hc_store_options){.mode = mode,
+                              .threads = (unsigned)call->number[OPT_THREADS],
+                              .on_progress = progress_update,
+                              .on_note = on_note,
+                              .reference_store = has(call, OPT_STORE) ? call->text[OPT_STORE]
+                                                                      : environment_or("HECATE_STORE", DEFAULT_STORE)};
+}
 
-    hc_store_options options = {.mode = mode,
-                                .threads = (unsigned)call->number[OPT_THREADS],
-                                .on_progress = progress_update,
-                                .on_note = on_note};
+hc_store *open_store(const invocation *call, hc_open_mode mode) {
+    if (has(call, OPT_FILE)) return open_file(call, call->text[OPT_FILE]);
+    hc_store_options options = store_options(call, mode);
     hc_store *store = NULL;
     hc_error error;
-    hc_status status = (has(call, OPT_FILE) ? hc_store_open_file : hc_store_open)(&store, path, &options, &error);
-    return succeeded(status, &error) ? store : NULL;
+    blame_faults_on(options.reference_store);
+    return succeeded(hc_store_open(&store, options.reference_store, &options, &error), &error) ? store : NULL;
+}
+
+hc_store *open_file(const invocation *call, const char *path) {
+    hc_store_options options = store_options(call, HC_OPEN_READ);
+    hc_store *store = NULL;
+    hc_error error;
+    blame_faults_on(options.reference_store);
+    path = seekable_path(path);
+    return path && succeeded(hc_store_open_file(&store, path, &options, &error), &error) ? store : NULL;
+}
+
+hc_store *open_no_store(const invocation *call) {
+    hc_store_options options = store_options(call, HC_OPEN_READ);
+    hc_store *store = NULL;
+    hc_error error;
+    return succeeded(hc_store_open(&store, NULL, &options, &error), &error) ? store : NULL;
+}
+
+int refuse_terminal(const invocation *call, const char *path) {
+    if (!is_dash(path) || !isatty(STDOUT_FILENO)) return 0;
+    return usage_error(call->command, "a .hec file is not for a terminal; redirect it, or name a file");
 }
 
 static int copy_all(int from, int to) {
@@ -78,7 +101,9 @@ hc_put_options put_options(const invocation *call) {
                             .no_reference = has(call, OPT_NO_REF),
                             .split_records = has(call, OPT_SPLIT_RECORDS),
                             .replace = has(call, OPT_REPLACE),
-                            .skip_verify = has(call, OPT_NO_VERIFY)};
+                            .skip_verify = has(call, OPT_NO_VERIFY),
+                            .codecs = call->codecs,
+                            .codec_count = call->codec_count};
 }
 
 static int read_standard_input(void *user, void *data, size_t capacity, size_t *size) {
@@ -86,8 +111,7 @@ static int read_standard_input(void *user, void *data, size_t capacity, size_t *
     return read_some(STDIN_FILENO, data, capacity, size);
 }
 
-/* A shell's <(...) would be stored as "63". */
-static bool is_nameless(const char *path) {
+bool is_nameless(const char *path) {
     static const char *const PREFIXES[] = {"/dev/stdin", "/dev/fd/", "/proc/self/fd/"};
     for (size_t i = 0; i < COUNT_OF(PREFIXES); i++)
         if (strncmp(path, PREFIXES[i], strlen(PREFIXES[i])) == 0) return true;

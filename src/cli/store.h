@@ -6,6 +6,15 @@
 
 /* The store, or with --file that file. NULL if it cannot be opened. */
 hc_store *open_store(const invocation *call, hc_open_mode mode);
+hc_store *open_file(const invocation *call, const char *path);
+/* A handle for its threads and messages alone. */
+hc_store *open_no_store(const invocation *call);
+
+/* Returns EXIT_USAGE if a .hec file written to this path would go to a terminal, and otherwise 0. */
+int refuse_terminal(const invocation *call, const char *path);
+
+/* Standard input, or a shell's <(...), which would be stored as "63". */
+bool is_nameless(const char *path);
 
 /* A .hec file is read in any order, so one that comes through a pipe is first copied to a nameless file in $TMPDIR.
  * Returns the path to read, which lasts until the next call, or NULL. */

@@ -3,12 +3,13 @@
 #define MOST_THREADS 4096
 #define REGION_OPTIONS (ONLY(OPT_REGION_FILE) | ONLY(OPT_WIDTH) | ONLY(OPT_REVERSE))
 
-const char *const LEVEL_NAMES[] = {[HC_LEVEL_DEFAULT] = "default", [HC_LEVEL_FAST] = "fast", NULL};
+const char *const LEVEL_NAMES[] = {
+    [HC_LEVEL_DEFAULT] = "default", [HC_LEVEL_FAST] = "fast", [HC_LEVEL_HIGH] = "high", NULL};
 
 /* clang-format off */
 const option_spec OPTIONS[OPTION_COUNT] = {
     [OPT_REF] = {.name = "ref", .value = VALUE_TEXT, .value_name = "NAME",
-        .help = "the reference to use (default: the best match)"},
+        .help = "the reference to use (put's default: the best match)"},
     [OPT_NO_REF] = {.name = "no-ref", .excludes = ONLY(OPT_REF),
         .help = "store without a reference"},
     [OPT_NAME] = {.name = "name", .value = VALUE_TEXT, .value_name = "NAME",
@@ -20,6 +21,8 @@ const option_spec OPTIONS[OPTION_COUNT] = {
         .help = "each record is a sample, named by its first word"},
     [OPT_LEVEL] = {.name = "level", .value = VALUE_CHOICE, .value_name = "LEVEL", .choices = LEVEL_NAMES,
         .help = "how hard to compress"},
+    [OPT_CODEC] = {.name = "codec", .value = VALUE_TEXT, .value_name = "STREAM=CODEC",
+        .help = "use this codec for that stream; may be repeated"},
     [OPT_REPLACE] = {.name = "replace",
         .help = "replace other content under the same name"},
     [OPT_NO_VERIFY] = {.name = "no-verify",
@@ -197,6 +200,35 @@ const command_spec COMMANDS[] = {
         .operand = "a .hec file",
         .fewest = 1,
         .most = ANY_NUMBER,
+    },
+    {
+        .name = "compress",
+        .run = run_compress,
+        .summary = "compress one FASTA or FASTQ file, with no store",
+        .usage = "FILE [-o OUT.hec]",
+        .description = "Writes FILE.hec, or for - to standard output. With --ref it only reads the store,\n"
+                       "and the result needs that same reference to be decompressed.\n"
+                       "Streams: ctrl hdr nuc case extra qual. A wrong --codec lists those that suit.",
+        .example = "compress reads.fq.gz\ncompress HG01167.fa --ref GRCh38 -o HG01167.hec",
+        .operand = "a FASTA or FASTQ file",
+        .fewest = 1,
+        .most = 1,
+        .options = ONLY(OPT_REF) | ONLY(OPT_NAME) | ONLY(OPT_LEVEL) | ONLY(OPT_CODEC) | ONLY(OPT_NO_VERIFY) |
+                   ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE),
+    },
+    {
+        .name = "decompress",
+        .run = run_decompress,
+        .summary = "write out a .hec file, or regions of it",
+        .usage = "FILE.hec [REGION...]",
+        .description = "Writes the original bytes to standard output, or regions as get does. A reference\n"
+                       "that the file names and does not hold is looked for in the store. Of a file with\n"
+                       "several samples it writes them all.",
+        .example = "decompress reads.fq.hec -o reads.fq\ndecompress genome.fa.hec chr2:1,000-2,000",
+        .operand = "a .hec file",
+        .fewest = 1,
+        .most = ANY_NUMBER,
+        .options = ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE) | REGION_OPTIONS,
     },
     {
         .name = "help",

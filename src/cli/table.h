@@ -16,6 +16,7 @@ typedef enum {
     OPT_FROM,
     OPT_SPLIT_RECORDS,
     OPT_LEVEL,
+    OPT_CODEC,
     OPT_REPLACE,
     OPT_NO_VERIFY,
     OPT_ALL,
@@ -87,6 +88,8 @@ int run_mv(const invocation *call);
 int run_compact(const invocation *call);
 int run_export(const invocation *call);
 int run_import(const invocation *call);
+int run_compress(const invocation *call);
+int run_decompress(const invocation *call);
 int run_help(const invocation *call);
 
 /* For `command`, or with NULL for the program. */

@@ -1,6 +1,7 @@
 #include "fastx/cutter.h"
 
 #include "fastx/layout.h"
+#include "fastx/reads.h"
 #include "fastx/sniff.h"
 #include "fastx/utf16.h"
 
@@ -69,6 +70,14 @@ static size_t cut_between_lines(hc_bytes text, hc_block_start *next) {
     return text.size;
 }
 
+/* A read that does not fit in a block goes in as lines of text. */
+static size_t cut_between_reads(hc_bytes text, hc_block_start *next) {
+    size_t end = hc_last_read_end(HC_CPU_PORTABLE, text);
+    if (!end) end = last_line_start(text);
+    next->position = end ? HC_AT_LINE_START : HC_IN_TEXT_LINE;
+    return end ? end : text.size;
+}
+
 /* The first header that is not the current record's own, or the size of the text. */
 static size_t find_next_record(hc_bytes text, hc_block_start start, bool *record_begun) {
     for (size_t at = 0; at < text.size; at++) {
@@ -90,6 +99,14 @@ static hc_status start_input(hc_cutter *cutter, hc_buffer *text, hc_error *error
     if (!cutter->any_content) HC_TRY(hc_sniff(hc_buffer_bytes(text), error));
     cutter->next.encoding = hc_detect_encoding(hc_buffer_bytes(text));
     cutter->started = true;
+
+    hc_bytes view = one_byte_view(cutter, text);
+    size_t first = 0;
+    while (first < view.size && !hc_is_residue(view.data[first])) first++;
+    cutter->next.reads = first < view.size && view.data[first] == '@';
+    if (cutter->next.reads) cutter->block_size = cutter->reads_block_size;
+    if (cutter->next.reads && cutter->by_record)
+        return hc_fail(error, HC_ERR_INPUT, "this is FASTQ, whose reads are not made samples; store the file whole");
     return HC_OK;
 }
 
@@ -114,7 +131,7 @@ hc_status hc_cutter_next(hc_cutter *cutter, hc_buffer *text, hc_cut *cut, hc_err
             return hold_back(cutter, text, end < view.size ? end * unit : text->size, error);
         }
         if (window == cutter->block_size) {
-            view.size = cut_between_lines(view, &cutter->next);
+            view.size = (cut->start.reads ? cut_between_reads : cut_between_lines)(view, &cutter->next);
             if (cutter->by_record) (void)find_next_record(view, cut->start, &cutter->record_begun);
             return hold_back(cutter, text, view.size * unit, error);
         }

@@ -6,10 +6,11 @@
 #include "fastx/input.h"
 #include "fastx/streams.h"
 
-/* Set the first four members and zero the rest. */
+/* Set the members up to the blank line and zero the rest. */
 typedef struct {
     hc_stream *stream;
-    size_t block_size; /* even, and at most HC_MAX_BLOCK_SIZE / 2 */
+    size_t block_size;       /* even, and at most HC_MAX_BLOCK_SIZE / 2 */
+    size_t reads_block_size; /* takes its place for FASTQ, and is no smaller */
     bool by_record;
     bool any_content; /* it has been stored before, so it is not to be refused now */
 

@@ -1,5 +1,6 @@
 #include "base/reader.h"
 #include "fastx/layout.h"
+#include "fastx/reads.h"
 #include "fastx/residues.h"
 #include "fastx/utf16.h"
 
@@ -8,13 +9,18 @@ typedef struct {
     hc_reader hdr;
     uint64_t residues_left;
     hc_bytes shape;
+    bool in_reads; /* a READS token is under way, in this style */
+    hc_read_style style;
+    uint64_t read_length;
+    uint64_t reads_left; /* of that length */
 } token_reader;
 
 typedef struct {
-    unsigned kind; /* HC_TOKEN_HEADER, HC_TOKEN_NOTE or HC_TOKEN_LINES */
+    unsigned kind; /* HC_TOKEN_HEADER, HC_TOKEN_NOTE, HC_TOKEN_LINES, or HC_TOKEN_READS for one read */
     hc_bytes line; /* of HDR */
     unsigned end;
     uint64_t residues;
+    hc_bytes plus;
 } token;
 
 static token_reader read_tokens(const hc_streams *streams, uint64_t residues) {
@@ -23,11 +29,34 @@ static token_reader read_tokens(const hc_streams *streams, uint64_t residues) {
                           .residues_left = residues};
 }
 
+/* False at the end of the READS token. */
+static bool next_read(token_reader *reader, token *next) {
+    if (!reader->reads_left) {
+        uint64_t code = hc_read_varint(&reader->ctrl);
+        reader->in_reads = code--;
+        if (!reader->in_reads) return false;
+        reader->read_length = code / 2;
+        reader->reads_left = 1 + (code % 2 ? hc_read_bounded(&reader->ctrl, HC_MAX_BLOCK_SIZE) : 0);
+    }
+    reader->reads_left--;
+    *next = (token){HC_TOKEN_READS, hc_read_until(&reader->hdr, '\n'), .residues = reader->read_length};
+    if (reader->style.plus == HC_PLUS_OWN) next->plus = hc_read_until(&reader->hdr, '\n');
+    reader->ctrl.failed |= next->residues > reader->residues_left;
+    reader->residues_left -= next->residues;
+    return true;
+}
+
 static bool next_token(token_reader *reader, token *next) {
-    if (reader->ctrl.left == 0) return false;
-    unsigned byte = hc_read_byte(&reader->ctrl);
+    unsigned byte;
+    do {
+        if (reader->in_reads && next_read(reader, next)) return !reader->ctrl.failed && !reader->hdr.failed;
+        if (reader->ctrl.left == 0) return false;
+        byte = hc_read_byte(&reader->ctrl);
+        reader->in_reads = byte == HC_TOKEN_READS;
+        if (reader->in_reads) reader->style = hc_read_style_of(&reader->ctrl);
+    } while (reader->in_reads);
     if (byte < HC_TOKEN_LINES) {
-        *next = (token){byte - byte % HC_END_COUNT, hc_read_until(&reader->hdr, '\n'), byte % HC_END_COUNT, 0};
+        *next = (token){byte - byte % HC_END_COUNT, hc_read_until(&reader->hdr, '\n'), .end = byte % HC_END_COUNT};
     } else {
         uint64_t count = hc_read_bounded(&reader->ctrl, reader->residues_left + 1);
         *next = (token){.kind = HC_TOKEN_LINES, .residues = count ? count - 1 : reader->residues_left};
@@ -92,10 +121,18 @@ hc_status hc_join(hc_cpu cpu, hc_streams *streams, hc_buffer *text, hc_error *er
     const uint8_t *residues = streams->residues.data;
     hc_buffer *out = streams->encoding == HC_TEXT_BYTES ? text : &streams->narrow;
     out->size = 0;
-    (void)hc_buffer_reserve(out, streams->residues.size + streams->residues.size / 32 + streams->hdr.size);
+    (void)hc_buffer_reserve(out, streams->residues.size + streams->residues.size / 32 +
+                                     2 * (streams->hdr.size + streams->qual.size));
 
     token_reader reader = read_tokens(streams, streams->residues.size);
+    hc_reader scores = hc_reader_of(hc_buffer_bytes(&streams->qual));
     for (token next; next_token(&reader, &next); residues += next.residues) {
+        if (next.kind == HC_TOKEN_READS) {
+            hc_bytes own = hc_read_bytes(&scores, next.residues);
+            hc_put_read(out, &reader.style, next.line, next.plus, residues, own.data, own.size);
+            reader.ctrl.failed |= scores.failed || out->size > HC_MAX_BLOCK_SIZE;
+            continue;
+        }
         if (next.kind == HC_TOKEN_LINES) {
             reader.ctrl.failed |= !put_lines(out, residues, next.residues, reader.shape);
             continue;
@@ -112,8 +149,17 @@ hc_status hc_visit_records(const hc_streams *streams, uint64_t residues,
                            void (*visit)(void *user, hc_bytes header, uint64_t offset), void *user, hc_error *error) {
     token_reader reader = read_tokens(streams, residues);
     for (token next; next_token(&reader, &next);)
-        if (next.kind == HC_TOKEN_HEADER) visit(user, next.line, residues - reader.residues_left);
+        if (next.kind == HC_TOKEN_HEADER || next.kind == HC_TOKEN_READS)
+            visit(user, next.line, residues - reader.residues_left - next.residues);
     return finish_tokens(&reader, error);
+}
+
+hc_status hc_list_reads(const hc_streams *streams, uint64_t scores, hc_u64s *lengths, hc_error *error) {
+    token_reader reader = read_tokens(streams, scores);
+    lengths->count = 0;
+    for (token next; scores && next_token(&reader, &next);)
+        if (next.kind == HC_TOKEN_READS && next.residues) HC_PUSH(lengths, next.residues);
+    return lengths->failed ? hc_fail_memory(error) : HC_OK;
 }
 
 static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r') || byte == '\0'; }

@@ -4,6 +4,7 @@
  * NOTE + end       The same without the '>': a comment, or the rest of a line that an earlier block began.
  * LINES            A count, then a shape as sized bytes.
  * SAME_LINES       A count; the shape is that of the last LINES.
+ * READS            FASTQ records; see reads.h.
  *
  * The count is the number of residues plus one, or 0 for all that the block has left. A shape is a line's pattern:
  * pairs of a width and the sized white space that follows that many residues, width 0 being unlimited. The pattern
@@ -19,7 +20,8 @@ enum {
     HC_TOKEN_HEADER = 0,
     HC_TOKEN_NOTE = HC_TOKEN_HEADER + HC_END_COUNT,
     HC_TOKEN_LINES = HC_TOKEN_NOTE + HC_END_COUNT,
-    HC_TOKEN_SAME_LINES
+    HC_TOKEN_SAME_LINES,
+    HC_TOKEN_READS
 };
 
 /* Residues are the visible ASCII characters, as for samtools. All else on a sequence line is white space, which

@@ -1,6 +1,7 @@
 #include "base/reader.h"
 #include "fastx/kernels.h"
 #include "fastx/layout.h"
+#include "fastx/reads.h"
 #include "fastx/residues.h"
 #include "fastx/utf16.h"
 
@@ -158,7 +159,12 @@ static void take_all_lines(splitter *s, hc_block_start start) {
             add_line(s, 0);
             continue;
         }
-        if (!line_start || !hc_starts_text_line(first)) {
+        if (start.reads) {
+            end_run(s, false);
+            size_t size = hc_take_reads(s->cpu, s->text, s->streams);
+            advance(s, size);
+            if (!size) take_text_line(s, HC_TOKEN_NOTE);
+        } else if (!line_start || !hc_starts_text_line(first)) {
             take_residue_line(s);
         } else if (first == '>') {
             advance(s, 1);
@@ -174,7 +180,7 @@ static void take_all_lines(splitter *s, hc_block_start start) {
 
 hc_status hc_split(hc_cpu cpu, hc_bytes text, hc_block_start start, hc_streams *streams, hc_error *error) {
     streams->encoding = start.encoding;
-    streams->records = streams->ctrl.size = streams->hdr.size = streams->residues.size = 0;
+    streams->records = streams->ctrl.size = streams->hdr.size = streams->residues.size = streams->qual.size = 0;
     if (start.encoding != HC_TEXT_BYTES) {
         hc_utf16_narrow(text, start.encoding, &streams->narrow);
         text = hc_buffer_bytes(&streams->narrow);
@@ -183,7 +189,8 @@ hc_status hc_split(hc_cpu cpu, hc_bytes text, hc_block_start start, hc_streams *
 
     splitter s = {.cpu = cpu, .text = text, .streams = streams};
     take_all_lines(&s, start);
-    bool failed = s.line.failed || s.shape.failed || s.written.failed || streams->ctrl.failed || streams->hdr.failed;
+    bool failed = s.line.failed || s.shape.failed || s.written.failed || streams->ctrl.failed || streams->hdr.failed ||
+                  streams->qual.failed;
     hc_buffer_free(&s.line);
     hc_buffer_free(&s.shape);
     hc_buffer_free(&s.written);
@@ -195,5 +202,6 @@ void hc_streams_free(hc_streams *streams) {
     hc_buffer_free(&streams->hdr);
     hc_buffer_free(&streams->residues);
     hc_buffer_free(&streams->narrow);
+    hc_buffer_free(&streams->qual);
     hc_sequence_free(&streams->sequence);
 }

@@ -1,4 +1,4 @@
-/* A block of FASTA text as streams, and back. Any bytes at all can be split, and join to the same bytes. */
+/* A block of FASTA or FASTQ text as streams, and back. Any bytes at all can be split, and join to the same bytes. */
 #ifndef FASTX_STREAMS_H
 #define FASTX_STREAMS_H
 
@@ -27,6 +27,7 @@ HC_INLINE unsigned hc_alphabet_bits(hc_alphabet alphabet) {
 typedef struct {
     hc_text_encoding encoding;
     enum { HC_AT_LINE_START, HC_IN_RESIDUES, HC_IN_TEXT_LINE } position;
+    bool reads; /* the file is FASTQ */
 } hc_block_start;
 
 /* Zeroed, it is ready for use, and it keeps its buffers from one block to the next. */
@@ -36,6 +37,7 @@ typedef struct {
     hc_buffer ctrl; /* see layout.h */
     hc_buffer hdr;  /* headers and comments, each ended by a line feed */
     hc_sequence sequence;
+    hc_buffer qual;
     uint64_t records; /* that begin in the block; set by hc_split() */
 
     hc_buffer residues; /* the sequence as letters: what hc_split() found, or hc_join() spelled out */
@@ -48,11 +50,14 @@ HC_MUST_CHECK hc_status hc_split(hc_cpu cpu, hc_bytes text, hc_block_start start
 /* Replaces the content of `text`. Streams that do not fit together are HC_ERR_DAMAGED. */
 HC_MUST_CHECK hc_status hc_join(hc_cpu cpu, hc_streams *streams, hc_buffer *text, hc_error *error);
 
-/* Calls `visit` for each record that begins in a block of this many residues, with its header less the '>' and the
- * number of the block's residues before it. Needs CTRL and HDR alone. */
+/* Calls `visit` for each record that begins in a block of this many residues, with its header less the '>' or '@' and
+ * the number of the block's residues before it. Needs CTRL and HDR alone. */
 HC_MUST_CHECK hc_status hc_visit_records(const hc_streams *streams, uint64_t residues,
                                          void (*visit)(void *user, hc_bytes header, uint64_t offset), void *user,
                                          hc_error *error);
+
+/* Replaces `lengths` with those of the reads that are not empty. Needs CTRL and HDR alone. */
+HC_MUST_CHECK hc_status hc_list_reads(const hc_streams *streams, uint64_t scores, hc_u64s *lengths, hc_error *error);
 
 /* A record's name: the first word of its header. */
 hc_bytes hc_header_name(hc_bytes header);

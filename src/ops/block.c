@@ -27,21 +27,21 @@ static void start_model(const hc_block_context *context, hc_block *block) {
     }
 }
 
-/* Only headers resemble the primer. */
-static hc_codec_context codec_context(const hc_block_context *context, hc_stream_id stream) {
-    hc_codec_context codec = context->codec;
-    if (stream != HC_STREAM_HDR) codec.primer = (hc_bytes){0};
-    return codec;
+static hc_block_context with_reads(const hc_block_context *context, const hc_block *block) {
+    hc_block_context own = *context;
+    own.codec.reads = block->reads.at;
+    own.codec.read_count = block->reads.count;
+    return own;
 }
 
 static hc_status put_symbols(const hc_block_context *context, hc_block *block, hc_stream_id id, const uint8_t *data,
                              uint64_t count, hc_buffer *out, hc_error *error) {
     if (!count) return HC_OK;
-    hc_symbols symbols = {data, count, hc_stream_bits(&block->descriptor, id)};
-    hc_codec_context codec = codec_context(context, id);
+    hc_block_context own = with_reads(context, block);
     hc_stream_entry *entry = &block->descriptor.streams[id];
-    *entry = (hc_stream_entry){true, hc_choose_codec(context, id, count, symbols.bits), count, out->size, 0};
-    HC_TRY(hc_encode_or_keep(&entry->codec, &codec, symbols, out, error));
+    *entry = (hc_stream_entry){.present = true, .count = count, .offset = out->size};
+    HC_TRY(hc_pack(&own, id, (hc_symbols){data, count, hc_stream_bits(&block->descriptor, id)}, &entry->codec, out,
+                   error));
     entry->size = out->size - entry->offset;
     return HC_OK;
 }
@@ -55,34 +55,42 @@ static void end_modelled(hc_block *block, hc_stream_id id, hc_coder *coder) {
 static hc_status put_marks(const hc_block_context *context, hc_block *block, hc_stream_id id, size_t count,
                            hc_buffer *out, hc_error *error) {
     hc_sequence *sequence = &block->streams.sequence;
-    if (!count) return HC_OK;
-    if (hc_choose_codec(context, id, count, 8) == HC_CODEC_MODEL) {
+    hc_stream_entry *entry = &block->descriptor.streams[id];
+    bool aligned = block->descriptor.placement == HC_PLACED_SOURCE;
+    if (count && hc_marks_modelled(context, id)) {
         hc_coder coder = hc_coder_encoding(out);
-        bool aligned = block->descriptor.placement == HC_PLACED_SOURCE;
         HC_TRY(marks_coder_of(id)->code(&coder, &block->script, aligned, sequence, error));
         end_modelled(block, id, &coder);
-        return HC_OK;
     }
+    if (!count || !hc_marks_as_bytes(context, id, count, aligned)) return HC_OK;
+
+    hc_stream_entry modelled = *entry;
     block->scratch.size = 0;
     marks_coder_of(id)->write(sequence, &block->scratch);
     HC_TRY(hc_buffer_status(&block->scratch, error));
-    return put_symbols(context, block, id, block->scratch.data, block->scratch.size, out, error);
+    HC_TRY(put_symbols(context, block, id, block->scratch.data, block->scratch.size, out, error));
+    if (!modelled.present) return HC_OK;
+    if (modelled.size <= entry->size) *entry = modelled;
+    memmove(out->data + modelled.offset, out->data + entry->offset, entry->size);
+    out->size = modelled.offset + entry->size;
+    return HC_OK;
 }
 
 static hc_status place_symbols(const hc_block_context *context, hc_block *block, bool alone, hc_error *error) {
     const hc_bases *symbols = &block->streams.sequence.symbols;
     hc_descriptor *descriptor = &block->descriptor;
-    descriptor->placement = alone || !symbols->count ? HC_PLACED_HERE : HC_PLACED_SLAB;
+    descriptor->placement = !alone && symbols->count && hc_uses_slabs(context) ? HC_PLACED_SLAB : HC_PLACED_HERE;
     if (!context->basis || !symbols->count || hc_alphabet_bits(descriptor->alphabet) != 2) return HC_OK;
 
     hc_search search = {context->codec.cpu, &context->basis->source, hc_bases_strand(symbols),
                         context->codec.level != HC_LEVEL_FAST};
     hc_alignment *alignment = &block->script.alignment;
     HC_TRY(hc_match(&search, &context->basis->panel, &block->route, alignment, error));
-    descriptor->pooled = hc_alignment_matched(alignment) * LEAST_MATCHED < symbols->count;
-    if (descriptor->pooled) return HC_OK;
-    descriptor->placement = HC_PLACED_SOURCE;
-    hc_choose_pooled(alignment);
+    bool matches = hc_alignment_matched(alignment) * LEAST_MATCHED >= symbols->count,
+         shared = !block->streams.qual.size;
+    descriptor->pooled = shared && !matches;
+    if (matches) descriptor->placement = HC_PLACED_SOURCE;
+    if (matches && shared) hc_choose_pooled(alignment);
     return HC_OK;
 }
 
@@ -112,7 +120,9 @@ hc_status hc_block_encode(const hc_block_context *context, hc_block *block, bool
     const hc_sequence *sequence = &streams->sequence;
     block->descriptor = (hc_descriptor){.alphabet = streams->alphabet, .encoding = streams->encoding};
     out->size = 0;
-    HC_TRY(place_symbols(context, block, alone, error));
+    HC_TRY(hc_list_reads(streams, streams->qual.size, &block->reads, error));
+    hc_block_context own = with_reads(context, block);
+    HC_TRY(place_symbols(&own, block, alone, error));
     start_model(context, block);
 
     HC_TRY(put_symbols(context, block, HC_STREAM_CTRL, streams->ctrl.data, streams->ctrl.size, out, error));
@@ -123,6 +133,7 @@ hc_status hc_block_encode(const hc_block_context *context, hc_block *block, bool
                            error));
     HC_TRY(put_marks(context, block, HC_STREAM_CASE, sequence->toggles.count, out, error));
     HC_TRY(put_marks(context, block, HC_STREAM_EXTRA, sequence->holes.count, out, error));
+    HC_TRY(put_symbols(context, block, HC_STREAM_QUAL, streams->qual.data, streams->qual.size, out, error));
     return put_descriptor_first(block, out, error);
 }
 
@@ -134,8 +145,9 @@ static hc_bytes stream_bytes(const hc_block *block, hc_bytes coded, hc_stream_id
 static hc_status get_symbols(const hc_block_context *context, const hc_block *block, hc_bytes coded, hc_stream_id id,
                              hc_buffer *out, hc_error *error) {
     const hc_stream_entry *entry = &block->descriptor.streams[id];
-    hc_codec_context codec = codec_context(context, id);
-    return hc_decode(entry->codec, &codec, stream_bytes(block, coded, id), entry->count,
+    hc_codec_context codec = with_reads(context, block).codec;
+    if (id != HC_STREAM_HDR) codec.primer = (hc_bytes){0};
+    return hc_unpack(entry->codec, &codec, stream_bytes(block, coded, id), entry->count,
                      hc_stream_bits(&block->descriptor, id), out, error);
 }
 
@@ -200,7 +212,9 @@ hc_status hc_block_decode(const hc_block_context *context, hc_block *block, hc_b
         hc_symbols_size(sequence->symbols.count, hc_alphabet_bits(block->streams.alphabet)))
         return hc_fail_damaged(error, "block");
     HC_TRY(get_marks(context, block, coded, HC_STREAM_CASE, error));
-    return get_marks(context, block, coded, HC_STREAM_EXTRA, error);
+    HC_TRY(get_marks(context, block, coded, HC_STREAM_EXTRA, error));
+    HC_TRY(hc_list_reads(&block->streams, block->descriptor.streams[HC_STREAM_QUAL].count, &block->reads, error));
+    return get_symbols(context, block, coded, HC_STREAM_QUAL, &block->streams.qual, error);
 }
 
 uint64_t hc_block_checksum(const hc_block *block) {
@@ -210,7 +224,8 @@ uint64_t hc_block_checksum(const hc_block *block) {
                               hc_buffer_bytes(&streams->hdr),
                               hc_buffer_bytes(&sequence->symbols.bytes),
                               {(const uint8_t *)sequence->toggles.at, sequence->toggles.count * sizeof(uint64_t)},
-                              {(const uint8_t *)sequence->holes.at, sequence->holes.count * sizeof(hc_hole)}};
+                              {(const uint8_t *)sequence->holes.at, sequence->holes.count * sizeof(hc_hole)},
+                              hc_buffer_bytes(&streams->qual)};
     uint64_t checksum = sequence->symbols.count << 8 | streams->encoding << 4 | streams->alphabet;
     for (size_t i = 0; i < HC_COUNT_OF(parts); i++) checksum = hc_checksum_seeded(parts[i], checksum);
     return checksum;
@@ -219,6 +234,7 @@ uint64_t hc_block_checksum(const hc_block *block) {
 void hc_block_free(hc_block *block) {
     hc_streams_free(&block->streams);
     hc_script_free(&block->script);
+    HC_ARRAY_FREE(&block->reads);
     hc_route_free(&block->route);
     hc_buffer_free(&block->scratch);
 }

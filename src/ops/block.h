@@ -20,6 +20,7 @@ typedef enum {
     HC_STREAM_LITERALS,
     HC_STREAM_CASE,
     HC_STREAM_EXTRA,
+    HC_STREAM_QUAL,
     HC_STREAM_COUNT
 } hc_stream_id;
 
@@ -55,10 +56,21 @@ void hc_descriptor_write(const hc_descriptor *descriptor, hc_buffer *out);
 const char *hc_stream_name(hc_stream_id stream);
 unsigned hc_stream_bits(const hc_descriptor *descriptor, hc_stream_id stream);
 
+/* The codecs that were asked for by name. */
+typedef struct {
+    bool given;
+    unsigned codec;
+} hc_assigned;
+
+typedef struct {
+    hc_assigned streams[HC_STREAM_COUNT];
+} hc_assignment;
+
 /* What all the blocks of an object share. */
 typedef struct {
     hc_codec_context codec;
     const hc_basis *basis; /* NULL without a reference */
+    hc_assignment assignment;
 } hc_block_context;
 
 /* A block in the open. Zeroed, it is ready for use, and it keeps its buffers from one block to the next. */
@@ -67,6 +79,7 @@ typedef struct {
     hc_streams streams;
     hc_script script; /* as coding left it, if the symbols are placed in the source */
     hc_route route;
+    hc_u64s reads; /* their lengths */
     hc_buffer scratch;
 } hc_block;
 

@@ -1,32 +1,137 @@
 #include "ops/choice.h"
 
+#include "diff/repeats.h"
+
 /* Shorter text stays raw: it gains little, and a .hec file codes it together with that of other samples. */
 #define SHORTEST_CODED_TEXT 128
+/* The text codec takes a second for about a megabyte. */
 #define MOST_TEXT_CODED ((size_t)256 << 10)
 /* Up to here the light model beats block sorting, in about the same time. */
 #define MOST_LIGHT_BASES ((size_t)1 << 20)
+/* It takes ten times as long for more, which is still worth it where block sorting does badly. */
+#define MOST_SLOW_LIGHT_BASES ((size_t)8 << 20)
+/* Matching a sequence against itself is worth its time from this share of repeats on, in percent. */
+#define LEAST_REPEATED 15
+#define FEWEST_REPEATED_BASES 8192
+#define FEWEST_BINNED_SCORES 4096
+/* So many marks may well repeat, as the gaps of an alignment do, and their model would not see that. */
+#define MANY_MARKS 64
 
-hc_codec_id hc_choose_codec(const hc_block_context *context, hc_stream_id stream, uint64_t count, unsigned bits) {
-    bool fast = context->codec.level == HC_LEVEL_FAST;
-    switch (stream) {
-    case HC_STREAM_CASE:
-    case HC_STREAM_EXTRA: return HC_CODEC_MODEL;
-    case HC_STREAM_NUC:
-    case HC_STREAM_LITERALS:
-        if (fast) return HC_CODEC_ZSTD;
-        return bits == 2 && (stream == HC_STREAM_LITERALS || count <= MOST_LIGHT_BASES) ? HC_CODEC_LIGHT : HC_CODEC_BWT;
-    default:
-        if (count < SHORTEST_CODED_TEXT) return HC_CODEC_RAW;
-        return fast || count > MOST_TEXT_CODED ? HC_CODEC_ZSTD : HC_CODEC_TEXT;
-    }
+/* The codecs to try. The smallest result is kept. */
+typedef struct {
+    unsigned count;
+    hc_codec_id ids[4];
+} shortlist;
+
+static shortlist for_symbols(const hc_block_context *context, hc_stream_id stream, hc_symbols symbols, bool repeated) {
+    bool high = context->codec.level == HC_LEVEL_HIGH, few = symbols.count <= MOST_SLOW_LIGHT_BASES;
+    if (context->codec.level == HC_LEVEL_FAST) return (shortlist){1, {HC_CODEC_ZSTD}};
+    if (symbols.bits == 8) return (shortlist){2, {HC_CODEC_BWT, HC_CODEC_ZSTD}};
+    if (symbols.bits == 4) return (shortlist){high ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_MARKOV}};
+    if (context->codec.read_count) return (shortlist){1, {HC_CODEC_LIGHT}};
+    if (repeated) return (shortlist){few ? 2 : 1, {HC_CODEC_REPEATS, HC_CODEC_LIGHT}};
+    bool light = symbols.count <= MOST_LIGHT_BASES || (stream == HC_STREAM_LITERALS && few);
+    if (high) return (shortlist){light ? 2 : 1, {HC_CODEC_MARKOV, HC_CODEC_LIGHT}};
+    return (shortlist){1, {light ? HC_CODEC_LIGHT : HC_CODEC_BWT}};
 }
 
-hc_status hc_encode_or_keep(unsigned *codec, const hc_codec_context *context, hc_symbols symbols, hc_buffer *out,
-                            hc_error *error) {
-    size_t start = out->size;
-    HC_TRY(hc_encode(*codec, context, symbols, out, error));
-    if (*codec == HC_CODEC_RAW || out->size - start < hc_symbols_size(symbols.count, symbols.bits)) return HC_OK;
-    out->size = start;
+static shortlist for_bytes(const hc_block_context *context, hc_stream_id stream, uint64_t count) {
+    hc_level level = context->codec.level;
+    if (count < SHORTEST_CODED_TEXT) return (shortlist){1, {HC_CODEC_RAW}};
+    if (stream == HC_STREAM_QUAL && count >= FEWEST_BINNED_SCORES)
+        return (shortlist){1, {level == HC_LEVEL_FAST ? HC_CODEC_RANS : HC_CODEC_BINNED}};
+    bool read_names = stream == HC_STREAM_HDR && context->codec.read_count;
+    if (level == HC_LEVEL_FAST)
+        return (shortlist){1, {read_names && count > MOST_TEXT_CODED ? HC_CODEC_NAMES : HC_CODEC_ZSTD}};
+    if (count <= MOST_TEXT_CODED) return (shortlist){stream == HC_STREAM_HDR ? 1 : 2, {HC_CODEC_TEXT, HC_CODEC_ZSTD}};
+    if (level == HC_LEVEL_HIGH) return (shortlist){read_names ? 2 : 1, {HC_CODEC_TEXT, HC_CODEC_NAMES}};
+    if (read_names) return (shortlist){1, {HC_CODEC_NAMES}};
+    return (shortlist){stream == HC_STREAM_HDR ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_NAMES}};
+}
+
+static hc_status pack_unrepeated(const void *context, hc_symbols literals, unsigned *codec, hc_buffer *out,
+                                 hc_error *error);
+
+static hc_status pack_with(const hc_block_context *context, hc_stream_id stream, unsigned codec, hc_symbols symbols,
+                           hc_buffer *out, hc_error *error) {
+    hc_codec_context own = context->codec;
+    if (stream != HC_STREAM_HDR) own.primer = (hc_bytes){0};
+    if (codec == HC_CODEC_REPEATS) return hc_repeats_encode(&own, symbols, pack_unrepeated, context, out, error);
+    return hc_encode(codec, &own, symbols, out, error);
+}
+
+static hc_status pack_best(const hc_block_context *context, hc_stream_id stream, shortlist list, hc_symbols symbols,
+                           unsigned *codec, hc_buffer *out, hc_error *error) {
+    size_t start = out->size, best = hc_symbols_size(symbols.count, symbols.bits);
     *codec = HC_CODEC_RAW;
-    return hc_encode(HC_CODEC_RAW, context, symbols, out, error);
+    for (unsigned i = 0; i < list.count; i++) {
+        size_t at = out->size;
+        HC_TRY(pack_with(context, stream, list.ids[i], symbols, out, error));
+        size_t size = out->size - at;
+        out->size = size < best ? start + size : at;
+        if (size >= best) continue;
+        memmove(out->data + start, out->data + at, size);
+        best = size;
+        *codec = list.ids[i];
+    }
+    return *codec == HC_CODEC_RAW ? pack_with(context, stream, HC_CODEC_RAW, symbols, out, error) : HC_OK;
+}
+
+static hc_status pack_unrepeated(const void *context, hc_symbols literals, unsigned *codec, hc_buffer *out,
+                                 hc_error *error) {
+    shortlist list = for_symbols(context, HC_STREAM_LITERALS, literals, false);
+    return pack_best(context, HC_STREAM_LITERALS, list, literals, codec, out, error);
+}
+
+static hc_status has_repeats(hc_symbols bases, bool *answer, hc_error *error) {
+    hc_repeat_meter meter;
+    HC_TRY(hc_repeat_meter_start(&meter, bases.count, error));
+    *answer = hc_repeat_meter_add(&meter, (hc_strand){bases.data, bases.count, false}) >= LEAST_REPEATED;
+    free(meter.seen);
+    return HC_OK;
+}
+
+static const hc_assigned *assigned_to(const hc_block_context *context, hc_stream_id stream) {
+    const hc_assigned *entry = &context->assignment.streams[stream == HC_STREAM_LITERALS ? HC_STREAM_NUC : stream];
+    return entry->given ? entry : NULL;
+}
+
+hc_status hc_pack(const hc_block_context *context, hc_stream_id stream, hc_symbols symbols, unsigned *codec,
+                  hc_buffer *out, hc_error *error) {
+    const hc_assigned *assigned = assigned_to(context, stream);
+    if (assigned) {
+        *codec = assigned->codec;
+        if ((*codec == HC_CODEC_REPEATS ? 2 : hc_codec_by_id(*codec)->widths) & symbols.bits)
+            return pack_with(context, stream, *codec, symbols, out, error);
+        return hc_fail(error, HC_ERR_ARGUMENT, "codec '%s' does not suit this sequence, which is not plain DNA or RNA",
+                       hc_codec_name(*codec));
+    }
+    if (stream != HC_STREAM_NUC && stream != HC_STREAM_LITERALS)
+        return pack_best(context, stream, for_bytes(context, stream, symbols.count), symbols, codec, out, error);
+    bool repeated = false;
+    if (stream == HC_STREAM_NUC && symbols.bits == 2 && symbols.count >= FEWEST_REPEATED_BASES &&
+        context->codec.level != HC_LEVEL_FAST)
+        HC_TRY(has_repeats(symbols, &repeated, error));
+    return pack_best(context, stream, for_symbols(context, stream, symbols, repeated), symbols, codec, out, error);
+}
+
+hc_status hc_unpack(unsigned codec, const hc_codec_context *context, hc_bytes coded, uint64_t count, unsigned bits,
+                    hc_buffer *out, hc_error *error) {
+    if (codec == HC_CODEC_REPEATS && bits == 2) return hc_repeats_decode(context, coded, count, out, error);
+    return hc_decode(codec, context, coded, count, bits, out, error);
+}
+
+/* Reads stay in their blocks: their models are slow, and so they run on all threads. */
+bool hc_uses_slabs(const hc_block_context *context) {
+    return !context->codec.read_count && (context->codec.level != HC_LEVEL_FAST || assigned_to(context, HC_STREAM_NUC));
+}
+
+bool hc_marks_modelled(const hc_block_context *context, hc_stream_id stream) {
+    const hc_assigned *assigned = assigned_to(context, stream);
+    return !assigned || assigned->codec == HC_CODEC_MODEL;
+}
+
+bool hc_marks_as_bytes(const hc_block_context *context, hc_stream_id stream, size_t count, bool aligned) {
+    if (assigned_to(context, stream)) return !hc_marks_modelled(context, stream);
+    return stream == HC_STREAM_EXTRA && count >= MANY_MARKS && !aligned;
 }

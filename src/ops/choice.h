@@ -1,19 +1,35 @@
-/* Which codec the encoder gives to what. None of this is needed to decode. */
+/* Which codec the encoder gives to what, and the way to every codec that takes plain symbols. */
 #ifndef OPS_CHOICE_H
 #define OPS_CHOICE_H
 
 #include "ops/block.h"
 
-/* The size of a block's text. Smaller blocks make regions quicker, and each costs some tens of bytes. */
+/* The size of a block's text. Smaller blocks make regions quicker, and each costs some tens of bytes. A reference is
+ * known by the checksums of its blocks, so for FASTA this is as good as part of the format. */
 #define HC_BLOCK_SIZE ((size_t)4 << 20)
-/* The packed symbols in a slab. Larger slabs compress repeats better, and take six times their size to code. */
-#define HC_SLAB_SIZE ((size_t)16 << 20)
+/* Reads have tables of qualities to pay for. */
+#define HC_READS_BLOCK_SIZE ((size_t)16 << 20)
 
-/* For CASE and EXTRA the count is of marks. */
-hc_codec_id hc_choose_codec(const hc_block_context *context, hc_stream_id stream, uint64_t count, unsigned bits);
+/* Reads assignments of the form "STREAM=CODEC". */
+HC_MUST_CHECK hc_status hc_assign_codecs(hc_assignment *assignment, const char *const *texts, size_t count,
+                                         hc_error *error);
 
-/* Appends the symbols as coded by *codec, or raw if that is no larger. */
-HC_MUST_CHECK hc_status hc_encode_or_keep(unsigned *codec, const hc_codec_context *context, hc_symbols symbols,
-                                          hc_buffer *out, hc_error *error);
+const char *hc_codec_name(unsigned id);
+
+/* Whether the symbols of a block, which has the reads of the context, gain from being coded with others. */
+bool hc_uses_slabs(const hc_block_context *context);
+
+/* Whether CASE or EXTRA are to be tried with their own model, and whether as bytes. */
+bool hc_marks_modelled(const hc_block_context *context, hc_stream_id stream);
+bool hc_marks_as_bytes(const hc_block_context *context, hc_stream_id stream, size_t count, bool aligned);
+
+/* Appends a stream's symbols as coded by what suits them and the level, and says which codec that was. Bases must be
+ * followed by HC_SLACK readable bytes. */
+HC_MUST_CHECK hc_status hc_pack(const hc_block_context *context, hc_stream_id stream, hc_symbols symbols,
+                                unsigned *codec, hc_buffer *out, hc_error *error);
+
+/* As hc_decode(). */
+HC_MUST_CHECK hc_status hc_unpack(unsigned codec, const hc_codec_context *context, hc_bytes coded, uint64_t count,
+                                  unsigned bits, hc_buffer *out, hc_error *error);
 
 #endif

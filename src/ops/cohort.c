@@ -21,6 +21,12 @@ static hc_status create(hc_store *store, uint64_t reference, hc_cohort **cohort,
     if (!self) return hc_fail_memory(error);
     self->store = store;
     hc_status status = hc_shelf_item(store, reference, &self->reference, error);
+    self->home = store;
+    self->original = self->reference;
+    if (status == HC_OK && self->reference.external) {
+        status = hc_store_resolve(store, &self->reference, &self->original, error);
+        self->home = store->host;
+    }
     if (status == HC_OK) {
         HC_PUSH(&self->segments, (hc_segment){0});
         HC_PUSH(&self->chains, self->reference.chain);
@@ -119,7 +125,7 @@ static hc_status need_reference(hc_cohort *cohort, hc_error *error) {
     }
     hc_cache_remove(&place);
     if (place.folder) hc_note(cohort->store, HC_NOTE_INFO, "unpacking %s into the cache", cohort->reference.name);
-    hc_status status = hc_reference_rebuild(cohort->store, &cohort->reference, 0, segment, error);
+    hc_status status = hc_reference_rebuild(cohort->home, &cohort->original, 0, segment, error);
     if (status != HC_OK) hc_error_prefix(error, "reference %s", cohort->reference.name);
     return status;
 }

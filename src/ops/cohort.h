@@ -19,6 +19,8 @@ struct hc_cohort {
     hc_cohort *next;
     hc_store *store;
     hc_item reference;
+    hc_store *home;   /* where the reference's object and its cache are, */
+    hc_item original; /* and its item there */
     hc_path path;
     const char *folder; /* NULL keeps the pool and the panel in memory */
     bool forked;        /* it follows the catalogue no more */

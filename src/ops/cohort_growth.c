@@ -9,7 +9,8 @@
 
 hc_status hc_share_block(hc_share *share, hc_cpu cpu, const hc_block *block, hc_error *error) {
     bool scripted = block->descriptor.placement == HC_PLACED_SOURCE;
-    if (!scripted && !block->descriptor.pooled) return HC_OK;
+    /* What is new in reads is mostly their errors. */
+    if (block->streams.qual.size || (!scripted && !block->descriptor.pooled)) return HC_OK;
     return hc_share_add(share, cpu, scripted ? &block->script : NULL, &block->streams.sequence, error);
 }
 

@@ -6,7 +6,7 @@
 #include "ops/cohort.h"
 
 HC_INLINE hc_image_place hc_segment_place(const hc_cohort *cohort, size_t segment, hc_cache_kind kind) {
-    return hc_cache_place(segment ? cohort->folder : cohort->store->cache, kind, cohort->chains.at[segment]);
+    return hc_cache_place(segment ? cohort->folder : cohort->home->cache, kind, cohort->chains.at[segment]);
 }
 
 /* Takes the pool and the panel from the cache, if it has them and they fit the catalogue. */

@@ -1,9 +1,8 @@
 #include "ops/decoder.h"
 
 #include "fastx/residues.h"
+#include "ops/choice.h"
 #include "ops/cohort.h"
-
-#define NO_SLAB SIZE_MAX
 
 static bool is_alone(const hc_decoder *decoder) { return decoder->item.manifest_size == 0; }
 
@@ -28,6 +27,7 @@ static hc_status start(hc_decoder *decoder, hc_error *error) {
     HC_TRY(hc_manifest_read(&decoder->manifest, item, hc_buffer_bytes(&decoder->coded), error));
     if (decoder->flags & HC_DECODE_TEXT && !is_alone(decoder) && !(decoder->hasher = hc_hasher_create()))
         return hc_fail_memory(error);
+    decoder->queue.reads = item->size / decoder->manifest.blocks.count > HC_BLOCK_SIZE;
     bool cached = item->kind == HC_KIND_REFERENCE && store->cache && !(decoder->flags & HC_DECODE_STORED);
     if (!decoder->cohort && (item->reference || cached))
         HC_TRY(hc_cohort_of(store, cached ? item->id : item->reference, &decoder->cohort, error));
@@ -42,7 +42,7 @@ hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *
     self->item = *item;
     self->cohort = cohort;
     self->flags = flags;
-    self->slab_index = NO_SLAB;
+    self->slabs = (hc_slab_reader){.store = store, .item = &self->item, .manifest = &self->manifest};
     self->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers};
     hc_status status = start(self, error);
     if (status == HC_OK) return HC_OK;
@@ -56,7 +56,7 @@ void hc_decoder_close(hc_decoder *decoder) {
     hc_queue_clear(&decoder->queue);
     hc_job_give_back(decoder->store, decoder->current);
     hc_manifest_free(&decoder->manifest);
-    hc_buffer_free(&decoder->slab);
+    hc_slab_reader_free(&decoder->slabs);
     hc_buffer_free(&decoder->coded);
     hc_hasher_free(decoder->hasher);
     free(decoder);
@@ -101,21 +101,13 @@ static void run_job(hc_task *task) {
     job->status = decode_block(job->owner, job, &job->error);
 }
 
-static hc_status copy_from_slab(hc_decoder *decoder, hc_job *job, hc_error *error) {
+static hc_status copy_from_slab(hc_decoder *decoder, hc_job *job, bool in_order, hc_error *error) {
     const hc_block_entry *entry = &job->entry;
-    if (decoder->slab_index != entry->slab) {
-        const hc_slab_entry *slab = &decoder->manifest.slabs.at[entry->slab];
-        hc_codec_context codec = {.cpu = decoder->store->cpu, .workers = decoder->store->workers};
-        decoder->slab_index = NO_SLAB;
-        HC_TRY(hc_shelf_read(decoder->store, &decoder->item, slab->offset, slab->size, &decoder->coded, error));
-        HC_TRY(hc_decode(slab->codec, &codec, hc_buffer_bytes(&decoder->coded), slab->bytes * 8 / slab->bits,
-                         slab->bits, &decoder->slab, error));
-        decoder->slab_index = entry->slab;
-    }
+    hc_bytes slab;
+    HC_TRY(hc_slab_reader_get(&decoder->slabs, entry->slab, in_order, &slab, error));
     hc_bases *symbols = &job->block.streams.sequence.symbols;
     hc_bases_clear(symbols);
-    hc_buffer_append(&symbols->bytes, decoder->slab.data + entry->slab_start,
-                     hc_symbols_size(entry->symbols, entry->bits));
+    hc_buffer_append(&symbols->bytes, slab.data + entry->slab_start, hc_symbols_size(entry->symbols, entry->bits));
     symbols->count = entry->symbols;
     return hc_buffer_status(&symbols->bytes, error);
 }
@@ -129,7 +121,7 @@ static hc_status start_block(hc_decoder *decoder, size_t index, bool at_once, hc
     job->has_symbols = job->entry.in_slab || is_cached(decoder, &job->entry);
     job->status = hc_shelf_read(decoder->store, &decoder->item, job->entry.offset, job->entry.size, &job->coded, error);
     if (job->status == HC_OK && job->entry.in_slab && !is_cached(decoder, &job->entry))
-        job->status = copy_from_slab(decoder, job, error);
+        job->status = copy_from_slab(decoder, job, !at_once, error);
     hc_status status = job->status;
     if (status == HC_OK) {
         hc_queue_start(&decoder->queue, job, run_job, at_once || job->alone);

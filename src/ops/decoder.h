@@ -4,6 +4,7 @@
 
 #include "base/checksum.h"
 #include "ops/jobs.h"
+#include "ops/slab_reader.h"
 
 typedef enum {
     HC_DECODE_TEXT = 1,   /* join each block's text, and at the end check the whole file's */
@@ -25,9 +26,8 @@ typedef struct {
     hc_job_queue queue;
     hc_job *current;
     size_t started;
-    hc_buffer slab;
+    hc_slab_reader slabs;
     hc_buffer coded;
-    size_t slab_index;
     hc_hasher *hasher;
     uint64_t size;
 } hc_decoder;

@@ -4,7 +4,7 @@
 enum { ENCODING_SHIFT = 3, PLACEMENT_SHIFT = 5, POOLED_SHIFT = 7 };
 
 const char *hc_stream_name(hc_stream_id stream) {
-    static const char *const names[HC_STREAM_COUNT] = {"ctrl", "hdr", "nuc", "literals", "case", "extra"};
+    static const char *const names[HC_STREAM_COUNT] = {"ctrl", "hdr", "nuc", "literals", "case", "extra", "qual"};
     return names[stream];
 }
 

@@ -1,9 +1,14 @@
 #include "ops/encoder.h"
 
 #include "fastx/residues.h"
+#include "ops/choice.h"
 #include "ops/jobs.h"
 #include "ops/reference.h"
 #include "ops/slabs.h"
+
+/* Below this share of matched bases, in percent, the reference is probably not the one that was meant. */
+#define UNRELATED_PERCENT 5
+#define LEAST_JUDGED_BASES 1000
 
 typedef struct {
     hc_encoding *encoding;
@@ -117,6 +122,7 @@ static hc_status start_block(encoder *e, hc_error *error) {
         return status;
     }
     job->owner = e;
+    e->queue.reads = job->cut.start.reads;
     job->alone = first && job->cut.last;
     hc_queue_start(&e->queue, job, run_job, job->alone);
     return HC_OK;
@@ -145,8 +151,18 @@ static hc_status encode(encoder *e, hc_error *error) {
     encoding->unwanted = !wanted;
     if (!wanted) return HC_OK;
     if (is_reference) return hc_reference_keep(&e->reference, item, error);
-    return encoding->cohort ? hc_cohort_admit(encoding->cohort, item, hc_hasher_result(e->hasher), &e->share, error)
-                            : HC_OK;
+    if (!encoding->cohort) return HC_OK;
+    if (encoding->bases >= LEAST_JUDGED_BASES && encoding->matched_bases * 100 < encoding->bases * UNRELATED_PERCENT)
+        hc_note(encoding->store, HC_NOTE_WARNING,
+                "%s shares almost nothing with the reference %s; is that the right one?", item->name,
+                encoding->cohort->reference.name);
+    return hc_cohort_admit(encoding->cohort, item, hc_hasher_result(e->hasher), &e->share, error);
+}
+
+hc_status hc_encoding_configure(hc_encoding *encoding, const hc_put_options *options, hc_error *error) {
+    if (options->level > HC_LAST_LEVEL) return hc_fail(error, HC_ERR_ARGUMENT, "there is no such level");
+    encoding->verify = !options->skip_verify;
+    return hc_assign_codecs(&encoding->assignment, options->codecs, options->codec_count, error);
 }
 
 hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) {
@@ -157,6 +173,7 @@ hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) 
     e->item = item;
     e->queue.store = store;
     e->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers, .level = item->level};
+    e->context.assignment = encoding->assignment;
     e->slabs = (hc_slabs){.context = &e->context, .verify = encoding->verify, .write = emit_slab, .user = e};
     e->hasher = hc_hasher_create();
     encoding->bases = encoding->matched_bases = item->stored_size = 0;

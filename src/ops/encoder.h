@@ -11,6 +11,7 @@ typedef struct {
     hc_sink sink;
     hc_cohort *cohort; /* to code against and then to join, or NULL */
     bool verify;
+    hc_assignment assignment;
     /* `done` is what came before this input; the bytes taken from it are added. */
     hc_progress progress;
     /* Asked, when the file's size and checksum are known and before anything lasting is done, whether to go on. May be
@@ -23,6 +24,9 @@ typedef struct {
     uint64_t bases;
     uint64_t matched_bases;
 } hc_encoding;
+
+/* Checks the options, and takes from them whether to verify and which codecs to use. */
+HC_MUST_CHECK hc_status hc_encoding_configure(hc_encoding *encoding, const hc_put_options *options, hc_error *error);
 
 /* Appends the object of the feed's current sample to the sink, and fills in the item, whose id, name, kind, level and
  * reference are set. A sample joins its cohort; a reference goes into the cache. After a failure the cohort is as it

@@ -1,6 +1,25 @@
 #include "ops/feed.h"
 
+#include <sys/stat.h>
+
+#include "fastx/name.h"
 #include "ops/choice.h"
+
+hc_status hc_name_item(hc_bytes name, hc_item *item, hc_error *error) {
+    HC_TRY(hc_name_check(name, error));
+    return hc_item_set_name(item, name) ? HC_OK : hc_fail(error, HC_ERR_ARGUMENT, "the name is unfit");
+}
+
+hc_status hc_name_input(const hc_input *input, hc_item *item, hc_error *error) {
+    if (!input->name && !input->path) return hc_fail(error, HC_ERR_ARGUMENT, "an input needs a name");
+    return hc_name_item(input->name ? hc_text_bytes(input->name) : hc_name_from_path(input->path), item, error);
+}
+
+uint64_t hc_input_size(const hc_input *input) {
+    struct stat info;
+    bool known = !input->read && input->path && stat(input->path, &info) == 0 && S_ISREG(info.st_mode);
+    return known ? (uint64_t)info.st_size : 0;
+}
 
 static void start_sample(hc_feed *feed) {
     feed->ended = false;
@@ -11,7 +30,8 @@ static void start_sample(hc_feed *feed) {
 hc_status hc_feed_open(hc_feed *feed, const hc_input *input, hc_workers *workers, bool by_record, hc_error *error) {
     feed->failed = false;
     if (!feed->hasher && !(feed->hasher = hc_hasher_create())) return hc_fail_memory(error);
-    feed->cutter = (hc_cutter){.block_size = HC_BLOCK_SIZE, .by_record = by_record};
+    feed->cutter =
+        (hc_cutter){.block_size = HC_BLOCK_SIZE, .reads_block_size = HC_READS_BLOCK_SIZE, .by_record = by_record};
     start_sample(feed);
     hc_status status = hc_stream_open(&feed->cutter.stream, input, workers, error);
     feed->failed = status != HC_OK;

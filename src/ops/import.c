@@ -21,20 +21,14 @@ typedef struct {
     hc_results results;
 } importer;
 
-static bool same_content(const hc_item *a, const hc_item *b) {
-    return a->size == b->size && a->checksum == b->checksum;
-}
-
-static hc_status find_twin(hc_store *store, const hc_item *item, uint64_t *id, hc_error *error) {
-    hc_item named, other = {0};
-    HC_TRY(hc_shelf_find(store, item->name, &named, error));
-    bool fits = named.id && same_content(&named, item) && (item->kind == HC_KIND_SAMPLE || named.kind == item->kind);
-    *id = fits ? named.id : 0;
-    while (!*id && item->kind == HC_KIND_REFERENCE) {
-        HC_TRY(hc_shelf_next_reference(store, other.id, &other, error));
-        if (!other.id) break;
-        if (same_content(&other, item)) *id = other.id;
-    }
+static hc_status find_twin(importer *im, const hc_item *item, uint64_t *id, hc_error *error) {
+    hc_item named = {0}, twin = {0};
+    HC_TRY(item->external ? hc_store_resolve(im->file, item, &twin, error)
+                          : hc_shelf_find(im->store, item->name, &named, error));
+    if (named.id && hc_item_same_file(&named, item) && (item->kind == HC_KIND_SAMPLE || named.kind == item->kind))
+        twin = named;
+    if (!twin.id && item->kind == HC_KIND_REFERENCE) HC_TRY(hc_shelf_twin(im->store, item, &twin, error));
+    *id = twin.id;
     if (*id || !named.id) return HC_OK;
     return hc_fail(error, HC_ERR_EXISTS,
                    "the store has other content under the name '%s', so nothing was imported; mv or rm that first",
@@ -53,7 +47,7 @@ static hc_status make_plans(importer *im, hc_hasher *hasher, hc_error *error) {
     uint64_t count = hc_archive_count(im->file->archive);
     for (uint64_t id = 1; id <= count; id++) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
-        hc_status status = find_twin(im->store, &item, &im->plans[id].id, error);
+        hc_status status = find_twin(im, &item, &im->plans[id].id, error);
         if (status != HC_OK) hc_error_prefix(error, "%s", im->file->folder.path.text);
         HC_TRY(status);
     }
@@ -116,6 +110,7 @@ static hc_status import_item(importer *im, uint64_t id, hc_error *error) {
     hc_item item;
     HC_TRY(hc_shelf_item(im->file, id, &item, error));
     hc_status status = HC_OK;
+    if (item.external) return HC_OK;
     if (im->plans[id].id) {
         hc_results_add(&im->results, (hc_result){.id = im->plans[id].id, .unchanged = true}, 0);
     } else if ((status = store_item(im, &item, error)) != HC_OK) {

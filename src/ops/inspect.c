@@ -1,4 +1,5 @@
 /* Listing and describing what a store holds. */
+#include "ops/choice.h"
 #include "ops/decoder.h"
 
 #define MOST_ROWS 64
@@ -26,7 +27,8 @@ static hc_status gather(hc_store *store, listing *list, hc_error *error) {
         size_t name = list->text.size, reference = item.reference ? list->names.at[item.reference - 1] : SIZE_MAX;
         HC_PUSH(&list->names, name);
         hc_buffer_append(&list->text, item.name, strlen(item.name) + 1);
-        if (!item.removed) HC_PUSH(&list->entries, (listed){entry_of(&item, NULL, NULL), name, reference});
+        if (!item.removed && !item.external)
+            HC_PUSH(&list->entries, (listed){entry_of(&item, NULL, NULL), name, reference});
         if (list->entries.failed || list->names.failed || list->text.failed) return hc_fail_memory(error);
     }
 }
@@ -60,11 +62,6 @@ typedef struct {
     hc_item reference;
 } description;
 
-static const char *codec_name(unsigned id) {
-    const hc_codec *codec = hc_codec_by_id(id);
-    return codec ? codec->name : id == HC_CODEC_MODEL ? "model" : "unknown";
-}
-
 static void count_bytes(uint64_t (*sizes)[UINT8_MAX + 1], const hc_descriptor *descriptor) {
     for (size_t i = 0; i < HC_STREAM_COUNT; i++) sizes[i][descriptor->streams[i].codec] += descriptor->streams[i].size;
 }
@@ -93,11 +90,11 @@ static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *
         for (unsigned codec = 0; codec <= UINT8_MAX && details->stream_count + 1 < MOST_ROWS; codec++) {
             if (!sizes[stream][codec]) continue;
             d->rows[details->stream_count++] =
-                (hc_stream_size){hc_stream_name(stream), codec_name(codec), sizes[stream][codec]};
+                (hc_stream_size){hc_stream_name(stream), hc_codec_name(codec), sizes[stream][codec]};
             rest -= sizes[stream][codec];
         }
     }
-    d->rows[details->stream_count++] = (hc_stream_size){"index", codec_name(HC_CODEC_RAW), rest};
+    d->rows[details->stream_count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest};
     if (d->item.manifest_size) return HC_OK;
 
     hc_job *job;
@@ -136,11 +133,11 @@ hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error) {
         HC_TRY(hc_shelf_next(store, item.id, &item, error));
         if (!item.id) break;
         *(item.removed ? &summary->removed_size : &summary->stored_size) += item.stored_size;
-        if (item.removed) continue;
+        if (item.removed || item.external) continue;
         ++*(item.kind == HC_KIND_REFERENCE ? &summary->references : &summary->samples);
         summary->size += item.size;
     }
-    summary->cache_size = store->archive ? 0 : hc_tree_size(store->cache);
+    summary->cache_size = store->refstore ? hc_tree_size(store->cache) : 0;
     summary->data_size = store->archive ? hc_archive_size(store->archive) : hc_folder_data_size(&store->folder);
     return HC_OK;
 }

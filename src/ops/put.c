@@ -1,15 +1,7 @@
-#include <stdio.h>
-#include <sys/stat.h>
-
-#include "fastx/name.h"
 #include "ops/decoder.h"
 #include "ops/encoder.h"
 #include "ops/pick.h"
 #include "ops/results.h"
-
-/* Below this share of matched bases, in percent, the reference is probably not the one that was meant. */
-#define UNRELATED_PERCENT 5
-#define LEAST_JUDGED_BASES 1000
 
 typedef struct {
     hc_store *store;
@@ -19,6 +11,7 @@ typedef struct {
     hc_results results;
     hc_feed feed;
     hc_progress progress;
+    hc_encoding encoding; /* what all samples share */
 
     /* The sample in hand. */
     const hc_input *input;
@@ -38,11 +31,6 @@ static void take_first_name(void *name, hc_bytes header, uint64_t offset) {
     if (!((hc_bytes *)name)->data) *(hc_bytes *)name = hc_header_name(header);
 }
 
-static hc_status set_name(batch *b, hc_bytes name, hc_error *error) {
-    HC_TRY(refuse(b, hc_name_check(name, error)));
-    return hc_item_set_name(&b->item, name) ? HC_OK : refuse(b, hc_fail(error, HC_ERR_ARGUMENT, "the name is unfit"));
-}
-
 static hc_status name_by_record(batch *b, hc_error *error) {
     const hc_buffer *text;
     hc_cut cut;
@@ -55,16 +43,9 @@ static hc_status name_by_record(batch *b, hc_error *error) {
     if (status == HC_OK) status = hc_visit_records(streams, streams->residues.size, take_first_name, &name, error);
     if (status == HC_OK && !name.size)
         status = refuse(b, hc_fail(error, HC_ERR_INPUT, "a record has no name; give it one, or store the file whole"));
-    if (status == HC_OK) status = set_name(b, name, error);
+    if (status == HC_OK) status = refuse(b, hc_name_item(name, &b->item, error));
     hc_job_give_back(b->store, job);
     return status;
-}
-
-static hc_status name_sample(batch *b, hc_error *error) {
-    const hc_input *input = b->input;
-    if (b->options.split_records) return name_by_record(b, error);
-    if (!input->name && !input->path) return refuse(b, hc_fail(error, HC_ERR_ARGUMENT, "an input needs a name"));
-    return set_name(b, input->name ? hc_text_bytes(input->name) : hc_name_from_path(input->path), error);
 }
 
 static hc_status skip_sample(batch *b, hc_error *error) {
@@ -130,13 +111,9 @@ static hc_status choose_cohort(batch *b, hc_cohort **cohort, hc_error *error) {
 
 static hc_status store_sample(batch *b, hc_error *error) {
     hc_refstore *refstore = b->store->refstore;
-    hc_encoding encoding = {.store = b->store,
-                            .feed = &b->feed,
-                            .sink = hc_refstore_sink(refstore),
-                            .verify = !b->options.skip_verify,
-                            .progress = b->progress,
-                            .confirm = b->old.id ? confirm_replacement : NULL,
-                            .user = b};
+    hc_encoding encoding = b->encoding;
+    encoding.progress = b->progress;
+    encoding.confirm = b->old.id ? confirm_replacement : NULL;
     HC_TRY(choose_cohort(b, &encoding.cohort, error));
     HC_TRY(hc_encode_item(&encoding, &b->item, error));
     b->result.unchanged = encoding.unwanted;
@@ -149,12 +126,7 @@ static hc_status store_sample(batch *b, hc_error *error) {
     b->result.matched_bases = encoding.matched_bases;
     HC_TRY(hc_refstore_end_object(refstore, error));
     if (b->old.id) HC_TRY(hc_refstore_save(refstore, &b->old, error));
-    HC_TRY(hc_refstore_save(refstore, &b->item, error));
-    if (encoding.cohort && encoding.bases >= LEAST_JUDGED_BASES &&
-        encoding.matched_bases * 100 < encoding.bases * UNRELATED_PERCENT)
-        hc_note(b->store, HC_NOTE_WARNING, "%s shares almost nothing with the reference %s; is that the right one?",
-                b->item.name, encoding.cohort->reference.name);
-    return HC_OK;
+    return hc_refstore_save(refstore, &b->item, error);
 }
 
 static hc_status put_sample(batch *b, hc_error *error) {
@@ -162,7 +134,7 @@ static hc_status put_sample(batch *b, hc_error *error) {
     b->result = (hc_result){.input = b->result.input};
     b->progress.name = b->item.name;
     b->refused = false;
-    HC_TRY(name_sample(b, error));
+    HC_TRY(b->options.split_records ? name_by_record(b, error) : refuse(b, hc_name_input(b->input, &b->item, error)));
     HC_TRY(hc_shelf_find(b->store, b->item.name, &b->old, error));
     bool replaces = b->options.replace && b->old.id && b->old.kind == HC_KIND_SAMPLE;
     HC_TRY(b->old.id && !replaces ? compare_with_old(b, error) : store_sample(b, error));
@@ -190,7 +162,8 @@ static hc_status take_back(batch *b, size_t first, hc_error *error) {
 static hc_status note_failure(batch *b, hc_status status, size_t first_result, hc_error *error) {
     hc_error later;
     const char *label = b->input->path ? b->input->path : b->input->name;
-    bool own = status != HC_ERR_MEMORY && (b->refused || b->feed.failed || status == HC_ERR_LIMIT);
+    bool own = status != HC_ERR_MEMORY &&
+               (b->refused || b->feed.failed || status == HC_ERR_LIMIT || status == HC_ERR_ARGUMENT);
     if (label) hc_error_prefix(error, "%s", label);
     if (hc_refstore_discard(b->store->refstore, &later) != HC_OK ||
         (b->feed.failed && take_back(b, first_result, &later) != HC_OK) || !own || !b->results.report ||
@@ -224,9 +197,7 @@ static hc_status list_references(batch *b, hc_error *error) {
         return hc_fail(error, HC_ERR_ARGUMENT, "a sample cannot be stored both with a reference and without");
     if (options->no_reference || b->kind == HC_KIND_REFERENCE) return HC_OK;
     if (options->reference) {
-        HC_TRY(hc_shelf_named(b->store, options->reference, &item, error));
-        if (item.kind != HC_KIND_REFERENCE)
-            return hc_fail(error, HC_ERR_ARGUMENT, "%s is a sample, not a reference; ls shows which are", item.name);
+        HC_TRY(hc_shelf_reference(b->store, options->reference, &item, error));
         HC_PUSH(&b->references, item.id);
     }
     while (!options->reference) {
@@ -240,18 +211,12 @@ static hc_status list_references(batch *b, hc_error *error) {
                    b->store->folder.path.text);
 }
 
-/* 0 where it is not known. */
-static uint64_t size_on_disk(const hc_input *input) {
-    struct stat info;
-    return !input->read && input->path && stat(input->path, &info) == 0 && S_ISREG(info.st_mode)
-               ? (uint64_t)info.st_size
-               : 0;
-}
-
 static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
-    if (b->options.level > HC_LEVEL_FAST) return hc_fail(error, HC_ERR_ARGUMENT, "there is no such level");
+    b->encoding =
+        (hc_encoding){.store = b->store, .feed = &b->feed, .sink = hc_refstore_sink(b->store->refstore), .user = b};
+    HC_TRY(hc_encoding_configure(&b->encoding, &b->options, error));
     HC_TRY(list_references(b, error));
-    for (size_t i = 0; i < count && b->store->options.on_progress; i++) b->progress.total += size_on_disk(&inputs[i]);
+    for (size_t i = 0; i < count && b->store->options.on_progress; i++) b->progress.total += hc_input_size(&inputs[i]);
     for (size_t i = 0; i < count; i++) {
         b->input = &inputs[i];
         b->result.input = i;
@@ -292,7 +257,8 @@ hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_option
                      void *user, hc_error *error) {
     batch b = {
         .store = store, .kind = HC_KIND_REFERENCE, .results = {.store = store, .report = on_result, .user = user}};
-    if (options) b.options = (hc_put_options){.level = options->level, .skip_verify = options->skip_verify};
+    if (options) b.options = *options;
+    b.options.split_records = b.options.replace = false;
     HC_TRY(run_batch(&b, input, 1, error));
     hc_status status = index_reference(&b, error);
     if (status != HC_OK) hc_error_prefix(error, "%s is stored, but not indexed", b.item.name);

@@ -12,14 +12,16 @@ static hc_status fail_closed(const hc_store *store, hc_error *error) {
 
 static hc_status archived_item(const hc_store *store, uint64_t id, hc_item *item, hc_error *error) {
     item->id = 0;
-    if (!store->archive) return fail_closed(store, error);
+    if (!store->archive) return *store->folder.path.text ? fail_closed(store, error) : HC_OK;
     if (id && id <= hc_archive_count(store->archive)) hc_archive_item(store->archive, id, item);
     return HC_OK;
 }
 
 hc_status hc_shelf_find(hc_store *store, const char *name, hc_item *item, hc_error *error) {
     if (store->refstore) return hc_refstore_find(store->refstore, name, item, error);
-    return archived_item(store, store->archive ? hc_archive_find(store->archive, name) : 0, item, error);
+    HC_TRY(archived_item(store, store->archive ? hc_archive_find(store->archive, name) : 0, item, error));
+    if (item->id && item->external) item->id = 0;
+    return HC_OK;
 }
 
 hc_status hc_shelf_next(hc_store *store, uint64_t after, hc_item *item, hc_error *error) {
@@ -65,7 +67,7 @@ static hc_status fail_unknown(hc_store *store, const char *name, hc_error *error
            item.id) {
         size_t other = strlen(item.name);
         bool begins_it = strncmp(name, item.name, hc_min(size, other)) == 0 && hc_min(size, other) >= 3;
-        if (item.removed || hc_distance(size, other) >= best_distance) continue;
+        if (item.removed || item.external || hc_distance(size, other) >= best_distance) continue;
         size_t distance = name_distance(name, item.name);
         if (distance >= best_distance || (!begins_it && 2 * distance > size)) continue;
         best_distance = distance;
@@ -81,6 +83,19 @@ hc_status hc_shelf_named(hc_store *store, const char *name, hc_item *item, hc_er
     hc_status status = hc_shelf_find(store, name, item, error);
     if (status != HC_OK) hc_error_prefix(error, "%s", name);
     return status != HC_OK || item->id ? status : fail_unknown(store, name, error);
+}
+
+hc_status hc_shelf_reference(hc_store *store, const char *name, hc_item *item, hc_error *error) {
+    HC_TRY(hc_shelf_named(store, name, item, error));
+    if (item->kind == HC_KIND_REFERENCE) return HC_OK;
+    return hc_fail(error, HC_ERR_ARGUMENT, "%s is a sample, not a reference; ls shows which are", name);
+}
+
+hc_status hc_shelf_twin(hc_store *store, const hc_item *item, hc_item *twin, hc_error *error) {
+    twin->id = 0;
+    do HC_TRY(hc_shelf_next_reference(store, twin->id, twin, error));
+    while (twin->id && !hc_item_same_file(twin, item));
+    return HC_OK;
 }
 
 hc_status hc_shelf_read(hc_store *store, const hc_item *item, uint64_t offset, size_t size, hc_buffer *out,

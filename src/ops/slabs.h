@@ -2,6 +2,7 @@
 #ifndef OPS_SLABS_H
 #define OPS_SLABS_H
 
+#include "diff/repeats.h"
 #include "ops/block.h"
 #include "ops/manifest.h"
 
@@ -21,6 +22,9 @@ typedef struct {
     hc_slab_job *filling;
     hc_slab_job *under_way[HC_SLABS_UNDER_WAY];
     size_t count;
+    size_t bytes; /* in those */
+    hc_repeat_meter meter;
+    size_t repeated; /* bytes of the one that is filling */
 } hc_slabs;
 
 HC_MUST_CHECK hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_error *error);

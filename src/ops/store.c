@@ -1,5 +1,6 @@
 #include "ops/store.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -51,6 +52,10 @@ static hc_status finish_opening(hc_store **store, hc_status status) {
 hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
     hc_store *self = *store = create_handle(options, NULL);
     if (!self) return hc_fail_memory(error);
+    if (!path) {
+        self->options.mode = HC_OPEN_READ;
+        return HC_OK;
+    }
     self->cache = self->folder.cache.text;
     hc_status status = hc_folder_open(&self->folder, path, self->options.mode, note_wait, self, error);
     if (status == HC_OK) status = hc_store_reopen(self, error);
@@ -67,22 +72,46 @@ static hc_status open_file(hc_store **store, const char *path, hc_error *error) 
 
 hc_status hc_store_open_file(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
     *store = create_handle(options, NULL);
+    if (*store && options && options->reference_store && !((*store)->host_path = strdup(options->reference_store)))
+        return finish_opening(store, hc_fail_memory(error));
     return open_file(store, path, error);
 }
 
-hc_status hc_store_open_beside(hc_store **store, const char *path, const hc_store *host, hc_error *error) {
+hc_status hc_store_open_beside(hc_store **store, const char *path, hc_store *host, hc_error *error) {
     *store = create_handle(&host->options, host->workers);
-    if (*store) (*store)->cache = host->cache;
-    return open_file(store, path, error);
+    HC_TRY(open_file(store, path, error));
+    (*store)->host = host;
+    (*store)->cache = host->cache;
+    return HC_OK;
 }
 
-void hc_store_close(hc_store *store) {
+hc_status hc_store_resolve(hc_store *store, const hc_item *external, hc_item *item, hc_error *error) {
+    item->id = 0;
+    if (!store->host && store->host_path) {
+        hc_status status = hc_store_open(&store->host, store->host_path, &store->options, error);
+        if (status != HC_OK && status != HC_ERR_NOT_FOUND) return status;
+    }
+    if (store->host) HC_TRY(hc_shelf_twin(store->host, external, item, error));
+    if (item->id && item->chain == external->chain && item->pooled == external->pooled) return HC_OK;
+    return hc_fail(error, HC_ERR_NOT_FOUND,
+                   "it needs the reference %s (%" PRIu64 " bytes, XXH3 %016" PRIx64
+                   "), which is not in %s; add it with "
+                   "add-ref, or name a store that has it with --store",
+                   external->name, external->size, external->checksum,
+                   store->host        ? store->host->folder.path.text
+                   : store->host_path ? store->host_path
+                                      : "the file");
+}
+
+void hc_store_close(hc_store *store) { /* NOLINT(misc-no-recursion): a host has no host */
     if (!store) return;
     hc_cohorts_close(store);
     hc_jobs_free(store);
     bool unused = !store->refstore || hc_refstore_next_id(store->refstore) == 1;
     hc_refstore_close(store->refstore);
     hc_archive_close(store->archive);
+    if (store->host_path) hc_store_close(store->host);
+    free(store->host_path);
     hc_folder_close(&store->folder, unused);
     if (!store->borrows_workers) hc_workers_free(store->workers);
     free(store);

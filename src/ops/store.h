@@ -20,13 +20,15 @@ struct hc_store {
     hc_refstore *refstore; /* either this */
     hc_archive *archive;   /* or this */
     const char *cache;     /* where references are kept for mapping, or NULL */
+    hc_store *host;        /* where a file's external references are, once they have been looked for */
+    char *host_path;       /* NULL if the host is borrowed */
     bool uncommitted;      /* there are items that are not on disk yet */
     hc_cohort *cohorts;    /* those opened so far, in a list */
     hc_job *spare_jobs;    /* kept for their buffers */
 };
 
 /* Opens a .hec file beside `host`, whose threads, callbacks and cached references it uses. */
-HC_MUST_CHECK hc_status hc_store_open_beside(hc_store **store, const char *path, const hc_store *host, hc_error *error);
+HC_MUST_CHECK hc_status hc_store_open_beside(hc_store **store, const char *path, hc_store *host, hc_error *error);
 
 /* These three set the item's id to 0 if there is none. Only hc_shelf_next() gives removed items. */
 HC_MUST_CHECK hc_status hc_shelf_find(hc_store *store, const char *name, hc_item *item, hc_error *error);
@@ -37,6 +39,12 @@ HC_MUST_CHECK hc_status hc_shelf_next_reference(hc_store *store, uint64_t after,
 HC_MUST_CHECK hc_status hc_shelf_item(hc_store *store, uint64_t id, hc_item *item, hc_error *error);
 /* A name that a person gave: if it is unknown, the error suggests the nearest. */
 HC_MUST_CHECK hc_status hc_shelf_named(hc_store *store, const char *name, hc_item *item, hc_error *error);
+HC_MUST_CHECK hc_status hc_shelf_reference(hc_store *store, const char *name, hc_item *item, hc_error *error);
+
+/* Finds a reference of the store that has the item's content, whatever its name. The id is 0 if there is none. */
+HC_MUST_CHECK hc_status hc_shelf_twin(hc_store *store, const hc_item *item, hc_item *twin, hc_error *error);
+/* Opens the host if need be, and finds there the reference that an external item stands for. */
+HC_MUST_CHECK hc_status hc_store_resolve(hc_store *store, const hc_item *external, hc_item *item, hc_error *error);
 
 /* Replaces the content of `out` with bytes of the item's object. */
 HC_MUST_CHECK hc_status hc_shelf_read(hc_store *store, const hc_item *item, uint64_t offset, size_t size,

@@ -189,7 +189,7 @@ static void the_index_finds_every_stretch_of_k_plus_step_bases(void **state) {
     for (uint64_t at = 0, hits[HC_INDEX_HITS]; at + 100 < bases.count; at += 101 * (uint64_t)index->shape.step) {
         assert_true(hc_index_screen(index, bases, at, 1));
         assert_true(hc_index_screen(index, hc_strand_flipped(bases), bases.count - at - index->shape.k, 1));
-        unsigned count = hc_index_find(index, bases, at, hits);
+        unsigned count = hc_index_find(index, bases, at, UINT64_MAX, hits);
         while (count && hits[count - 1] != at) count--;
         assert_true(count);
     }

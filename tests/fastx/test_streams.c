@@ -43,7 +43,7 @@ static void add_record(test_rng *rng, document *doc, const char *ending) {
 
 /* Takes the text through blocks of this size, and returns what they hold. */
 static document pass_through(hc_cpu cpu, hc_bytes text, size_t block_size) {
-    hc_cutter cutter = {.block_size = block_size, .any_content = true};
+    hc_cutter cutter = {.block_size = block_size, .reads_block_size = block_size, .any_content = true};
     hc_reader reader = hc_reader_of(text);
     hc_streams streams = {0};
     hc_buffer block = {0};

@@ -1,4 +1,4 @@
-#include "diff/adaptive.h"
+#include "codecs/adaptive.h"
 
 #define STEPS_4(n) 65536 / ((n) + 2), 65536 / ((n) + 3), 65536 / ((n) + 4), 65536 / ((n) + 5)
 #define STEPS_16(n) STEPS_4(n), STEPS_4((n) + 4), STEPS_4((n) + 8), STEPS_4((n) + 12)

@@ -1,6 +1,6 @@
 /* Bits and numbers coded with probabilities that learn. As with hc_coder, one call both encodes and decodes. */
-#ifndef DIFF_ADAPTIVE_H
-#define DIFF_ADAPTIVE_H
+#ifndef CODECS_ADAPTIVE_H
+#define CODECS_ADAPTIVE_H
 
 #include "codecs/range.h"
 

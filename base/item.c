@@ -29,9 +29,16 @@ bool hc_item_set_name(hc_item *item, hc_bytes name) {
 }
 
 void hc_item_write(const hc_item *item, hc_buffer *out) {
-    const uint64_t numbers[] = {
-        hc_item_flags(item), item->reference,          item->pooled,           item->size, item->stored_size,
-        item->manifest_size, item->before.source_size, item->before.panel_time};
+    const uint64_t numbers[] = {hc_item_flags(item),
+                                item->reference,
+                                item->pooled,
+                                item->size,
+                                item->records,
+                                item->residues,
+                                item->stored_size,
+                                item->manifest_size,
+                                item->before.source_size,
+                                item->before.panel_time};
     for (size_t i = 0; i < HC_COUNT_OF(numbers); i++) hc_buffer_put_varint(out, numbers[i]);
     hc_buffer_put_u64(out, item->checksum);
     hc_buffer_put_u64(out, item->before.chain);
@@ -46,6 +53,8 @@ bool hc_item_read(hc_bytes bytes, uint64_t id, hc_item *item) {
     item->reference = hc_read_bounded(&reader, id - 1);
     item->pooled = hc_read_varint(&reader);
     item->size = hc_read_varint(&reader);
+    item->records = hc_read_varint(&reader);
+    item->residues = hc_read_bounded(&reader, item->size);
     item->stored_size = hc_read_varint(&reader);
     item->manifest_size = hc_read_bounded(&reader, item->stored_size);
     item->before.source_size = hc_read_varint(&reader);

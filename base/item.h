@@ -27,6 +27,8 @@ typedef struct {
     uint64_t pooled; /* bases that it adds to the source */
     uint64_t size;   /* of the original file */
     uint64_t checksum;
+    uint64_t records;
+    uint64_t residues;
     uint64_t stored_size;   /* of the object */
     uint64_t manifest_size; /* the end of the object; 0 if that is one block alone */
     hc_epoch before;        /* what it is coded against */

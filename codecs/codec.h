@@ -39,6 +39,7 @@ typedef struct {
     hc_cpu cpu;
     hc_workers *workers;   /* may be NULL */
     hc_level level;        /* how hard the encoder tries; decoding does not depend on it */
+    bool is_sequence;      /* a hint to the encoder, likewise */
     hc_bytes primer;       /* text likely to resemble the symbols; the same both ways, and a codec may ignore it */
     const uint64_t *reads; /* for qualities, the length of each read; likewise */
     size_t read_count;

@@ -1,4 +1,5 @@
 /* Two codecs of CRAM, from htscodecs: order-1 rANS, and the tokeniser for read names. */
+#include <ctype.h>
 #include <stdint.h> /* which their headers need, and do not include */
 
 #include <htscodecs/rANS_static4x16.h>
@@ -8,6 +9,7 @@
 
 /* From this size on, 32 interleaved states repay the bytes they take. */
 #define WIDE_FROM ((size_t)256 << 10)
+#define MOST_TOKENS 110
 #define FAST_NAMES 1
 #define THOROUGH_NAMES 9
 
@@ -48,12 +50,17 @@ static bool untokenise(hc_bytes coded, size_t count, uint8_t *out) {
     return whole;
 }
 
+/* It overruns its tables on a name of many tokens, so those are counted here, generously. */
 static bool suits_tokeniser(hc_symbols text) {
-    size_t line = 0;
+    size_t line = 0, tokens = 0;
     for (size_t i = 0; i < text.count; i++) {
-        if (text.data[i] == '\n' ? line == 0 : text.data[i] < ' ' || text.data[i] > '~' || line == UINT8_MAX)
+        uint8_t byte = text.data[i];
+        if (byte == '\n' ? line == 0 : byte < ' ' || byte > '~' || line == UINT8_MAX || tokens > MOST_TOKENS)
             return false;
-        line = text.data[i] == '\n' ? 0 : line + 1;
+        tokens += line % 8 == 0 || !isalnum(byte) || !isalnum(text.data[i - 1]) ||
+                  !isdigit(byte) != !isdigit(text.data[i - 1]);
+        line++;
+        if (byte == '\n') line = tokens = 0;
     }
     return line == 0;
 }

@@ -10,17 +10,15 @@
 #define FAST_MIN_MATCH 5
 #define FAST_HASH_BITS 16
 
-/* The slow levels save a few percent, which is worth having only while the stream takes a second or so. */
-static const struct {
-    size_t up_to;
-    int level;
-} levels[] = {{(size_t)2 << 20, 19}, {(size_t)8 << 20, 16}, {SIZE_MAX, 12}};
+/* The slow levels save a few percent on most things, which is worth a second or so. On protein and on alignments, which
+ * are all long repeats, they save far more. */
+#define SLOW_LEVEL 19
+#define MIDDLE_LEVEL 12
+#define LONG_WINDOW_BITS 24
 
-static int level_for(hc_level level, size_t size) {
-    if (level == HC_LEVEL_FAST) return FAST_LEVEL;
-    size_t row = 0;
-    while (size > levels[row].up_to) row++;
-    return levels[row].level;
+static int level_for(const hc_codec_context *context, size_t size) {
+    if (context->level == HC_LEVEL_FAST) return FAST_LEVEL;
+    return size <= (size_t)2 << 20 || context->is_sequence ? SLOW_LEVEL : MIDDLE_LEVEL;
 }
 
 static bool ran_out_of_memory(size_t result) { return ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation; }
@@ -30,7 +28,9 @@ static hc_status encode(const hc_codec_context *context, hc_symbols symbols, hc_
     ZSTD_CCtx *zstd = hc_buffer_reserve(out, bound) ? ZSTD_createCCtx() : NULL;
     if (!zstd) return hc_fail_memory(error);
 
-    size_t result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_compressionLevel, level_for(context->level, size));
+    size_t result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_compressionLevel, level_for(context, size));
+    if (!ZSTD_isError(result) && context->level != HC_LEVEL_FAST)
+        result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_windowLog, LONG_WINDOW_BITS);
     bool fast_bases = context->level == HC_LEVEL_FAST && symbols.bits == 2;
     if (!ZSTD_isError(result) && fast_bases) result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_minMatch, FAST_MIN_MATCH);
     if (!ZSTD_isError(result) && fast_bases) result = ZSTD_CCtx_setParameter(zstd, ZSTD_c_hashLog, FAST_HASH_BITS);

@@ -228,7 +228,8 @@ typedef struct {
     uint64_t checksum; /* XXH3-64 of the original file, as `xxhsum -H3` prints it */
 } hc_entry;
 
-/* Every reference and sample, in the order stored. One free() of *entries releases it all, strings included. */
+/* Every reference and sample, in the order stored. One free() of *entries releases it all, strings included.
+ * With HC_ERR_DAMAGED, *entries may still hold those that could be read; after any other failure it is NULL. */
 HC_API HC_MUST_CHECK hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *error);
 
 typedef struct {

@@ -1,16 +1,21 @@
 #include "refstore/table.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <lmdb.h>
-#include <setjmp.h>
+#include <unistd.h>
 
 #include "base/checksum.h"
+#include "base/files.h"
+#include "refstore/pages.h"
 
 #define MOST_READERS 510
 /* The map cannot grow inside a transaction, so one starts with room for its puts and for rewriting the catalogue. It is
  * no larger than that, as clusters limit address space. */
 #define MAP_MARGIN (3 * HC_MAX_UNCOMMITTED)
 #define MOST_REWRITTEN ((size_t)512 << 20)
+/* A reader that finds its root replaced this many times running is looking at a damaged one. */
+#define MOST_OVERTAKINGS 1000
 #define SMALLEST_MAP ((size_t)1 << 20)
 
 struct hc_table {
@@ -20,7 +25,8 @@ struct hc_table {
     MDB_dbi rows;
     bool broken;
     size_t uncommitted;
-    jmp_buf escape;
+    bool checked; /* all its pages, before the first write */
+    hc_pages pages;
     uint8_t key[HC_MAX_KEY_SIZE];
     uint8_t value[HC_MAX_VALUE_SIZE + 8];
 };
@@ -38,21 +44,22 @@ static hc_status fail(const hc_table *table, int code, const char *doing, hc_err
     if (code > 0) return hc_fail_system(error, code, "%s: cannot %s the store", table->folder, doing);
     if (code == MDB_MAP_FULL || code == MDB_TXN_FULL || code == MDB_READERS_FULL)
         return hc_fail(error, HC_ERR_LIMIT, "%s: too much at once (%s)", table->folder, mdb_strerror(code));
-    return hc_fail(error, HC_ERR_DAMAGED, "%s/" HC_TABLE_FILE " is damaged (%s); restore it from a backup",
-                   table->folder, mdb_strerror(code));
+    return hc_fail(error, HC_ERR_DAMAGED,
+                   "%s/" HC_TABLE_FILE " is damaged or cut short; restore it from a backup, or export what can be read",
+                   table->folder);
 }
 
-/* LMDB would abort. */
-static void on_assertion(MDB_env *env, const char *message) {
-    (void)message;
-    longjmp(((hc_table *)mdb_env_get_userctx(env))->escape, 1);
+/* LMDB locks only its lock file, so a second descriptor on this one does no harm. */
+static int open_pages(hc_table *table, bool writable) {
+    hc_path path;
+    int code = hc_path_join(&path, table->folder, HC_TABLE_FILE);
+    if (!code) table->pages.fd = open(path.text, O_RDONLY | O_CLOEXEC | (writable ? O_CREAT : 0), 0666);
+    return code ? code : table->pages.fd < 0 ? errno : hc_pages_check_roots(&table->pages);
 }
 
 static int open_env(hc_table *table, unsigned flags) {
     int code = mdb_env_create(&table->env);
     if (code) return code;
-    (void)mdb_env_set_userctx(table->env, table);
-    (void)mdb_env_set_assert(table->env, on_assertion);
     (void)mdb_env_set_maxreaders(table->env, MOST_READERS);
     (void)mdb_env_set_mapsize(table->env, SMALLEST_MAP); /* LMDB raises it to what the file needs */
     code = mdb_env_open(table->env, table->folder, flags | MDB_NOTLS, 0666);
@@ -80,8 +87,11 @@ hc_status hc_table_open(hc_table **table, const char *folder, bool writable, hc_
     hc_table *self = *table = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
     self->folder = folder;
-    int code = open_env(self, writable ? 0 : MDB_RDONLY), dead;
-    if (!writable && (code == EACCES || code == EROFS || code == EPERM)) code = open_env(self, MDB_RDONLY | MDB_NOLOCK);
+    self->pages.fd = -1;
+    int code = open_pages(self, writable), dead;
+    if (!code) code = open_env(self, writable ? 0 : MDB_RDONLY);
+    if (!writable && self->pages.fd >= 0 && (code == EACCES || code == EROFS || code == EPERM))
+        code = open_env(self, MDB_RDONLY | MDB_NOLOCK);
     if (!code && writable) code = mdb_reader_check(self->env, &dead); /* killed readers would pin old pages */
     MDB_txn *txn = NULL;
     if (!code) code = begin_reading(self, &txn);
@@ -99,6 +109,8 @@ void hc_table_close(hc_table *table) {
     if (!table) return;
     if (table->writing) mdb_txn_abort(table->writing);
     if (table->env) mdb_env_close(table->env);
+    if (table->pages.fd >= 0) close(table->pages.fd);
+    hc_pages_free(&table->pages);
     free(table);
 }
 
@@ -116,15 +128,10 @@ static int serve(hc_table *table, MDB_cursor *cursor, request *r) {
     return code == MDB_NOTFOUND ? 0 : code;
 }
 
-static int serve_guarded(hc_table *table, MDB_cursor *cursor, request *r) {
-    if (setjmp(table->escape)) return MDB_CORRUPTED;
-    return serve(table, cursor, r);
-}
-
 static int perform(hc_table *table, MDB_txn *txn, request *r) {
     MDB_cursor *cursor = NULL;
     int code = r->kind == COMMIT ? 0 : mdb_cursor_open(txn, table->rows, &cursor);
-    if (!code) code = serve_guarded(table, cursor, r);
+    if (!code) code = serve(table, cursor, r);
     if (cursor) mdb_cursor_close(cursor);
     return code;
 }
@@ -139,11 +146,22 @@ static int take_row(hc_table *table, const request *r, hc_row *row) {
     return 0;
 }
 
+static int begin_search(hc_table *table, hc_bytes key, MDB_txn **txn) {
+    for (unsigned attempt = 0; attempt < MOST_OVERTAKINGS; attempt++) {
+        int code = begin_reading(table, txn);
+        if (code) return code;
+        code = hc_pages_check_search(&table->pages, mdb_txn_id(*txn), key);
+        if (code) mdb_txn_abort(*txn);
+        if (code != EAGAIN) return code;
+    }
+    return MDB_CORRUPTED;
+}
+
 static hc_status find(hc_table *table, hc_bytes key, size_t prefix, size_t longest, hc_row *row, hc_error *error) {
     request r = {.kind = SEEK, .key = {key.size, (void *)key.data}};
     MDB_txn *txn = table->writing;
     *row = (hc_row){0};
-    int code = txn ? 0 : begin_reading(table, &txn);
+    int code = txn ? 0 : begin_search(table, key, &txn);
     if (code) return fail(table, code, "read", error);
     code = perform(table, txn, &r);
     if (!code && r.key.mv_size >= prefix && r.key.mv_size <= longest && !memcmp(r.key.mv_data, key.data, prefix))
@@ -170,7 +188,10 @@ static int begin_writing(hc_table *table) {
     (void)mdb_env_stat(table->env, &stat);
     size_t used = (info.me_last_pgno + 1) * stat.ms_psize, wanted = used + hc_min(used, MOST_REWRITTEN) + MAP_MARGIN;
     int code = info.me_mapsize >= wanted ? 0 : mdb_env_set_mapsize(table->env, wanted + HC_MAX_UNCOMMITTED);
-    return code ? code : mdb_txn_begin(table->env, NULL, 0, &table->writing);
+    if (!code) code = mdb_txn_begin(table->env, NULL, 0, &table->writing);
+    if (!code && !table->checked) code = hc_pages_check_all(&table->pages, mdb_txn_id(table->writing) - 1);
+    table->checked = !code;
+    return code;
 }
 
 static hc_status change(hc_table *table, request r, hc_error *error) {

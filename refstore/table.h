@@ -1,5 +1,5 @@
-/* One LMDB file as a sorted table whose values carry checksums. It hides transactions, the size of the map, and what
- * LMDB does on meeting a damaged page. */
+/* One LMDB file as a sorted table whose values carry checksums. It hides transactions, the size of the map, and the
+ * checks that keep a damaged page from LMDB. */
 #ifndef REFSTORE_TABLE_H
 #define REFSTORE_TABLE_H
 

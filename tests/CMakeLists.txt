@@ -9,3 +9,8 @@ foreach(source ${unit_tests})
     target_link_libraries(${name} PRIVATE hecate_${part} PkgConfig::CMOCKA)
     add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+if(NOT HECATE_SANITIZE)
+    add_library(faults MODULE cli/faults.c)
+    target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
+endif()

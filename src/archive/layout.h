@@ -5,10 +5,10 @@
  * The directory is the number of items, and then each column: its codec, its size, and its coded bytes with their
  * size before them. For each item the columns hold:
  *
- *   NUMBERS   flags, reference, pooled, manifest size, file size, the size of the object less what is hoisted,
- *             the lines of hoisted text, and the hoisted numbers with their size before them
- *   TEXT      the name and a line feed, then the hoisted text
- *   DIGESTS   the checksum, and for a reference its chain */
+ *   NUMBERS   flags, reference, pooled, manifest size, file size, that less the residues, records, the size of the
+ *             object less what is hoisted, the lines of hoisted text, and the hoisted numbers with their size before
+ * them TEXT      the name and a line feed, then the hoisted text DIGESTS   the checksum, and for a reference its chain
+ */
 #ifndef ARCHIVE_LAYOUT_H
 #define ARCHIVE_LAYOUT_H
 

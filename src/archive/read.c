@@ -94,6 +94,8 @@ static bool read_entry(hc_archive *archive, hc_reader *columns, uint64_t *at, ui
     item.pooled = hc_read_bounded(numbers, next.is_reference || item.reference ? UINT64_C(1) << 40 : 0);
     item.manifest_size = hc_read_varint(numbers);
     item.size = hc_read_varint(numbers);
+    item.residues = item.size - hc_read_bounded(numbers, item.size);
+    item.records = hc_read_bounded(numbers, item.size);
     *at += next.size = hc_read_bounded(numbers, end - *at);
 
     hc_bytes name = hc_read_until(text, '\n');

@@ -71,8 +71,9 @@ hc_status hc_archive_add(hc_archive_writer *writer, const hc_item *item, hc_erro
               *digests = &writer->columns[HC_COLUMN_DIGESTS];
     uint64_t lines = 0;
     for (size_t i = 0; i < writer->text.size; i++) lines += writer->text.data[i] == '\n';
-    const uint64_t fields[] = {hc_item_flags(item), item->reference,  item->pooled, item->manifest_size,
-                               item->size,          writer->appended, lines};
+    const uint64_t fields[] = {hc_item_flags(item), item->reference,  item->pooled,
+                               item->manifest_size, item->size,       item->size - item->residues,
+                               item->records,       writer->appended, lines};
     for (size_t i = 0; i < HC_COUNT_OF(fields); i++) hc_buffer_put_varint(numbers, fields[i]);
     hc_buffer_put_sized(numbers, hc_buffer_bytes(&writer->numbers));
     hc_buffer_append(text, item->name, strlen(item->name));

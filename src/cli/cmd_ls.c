@@ -49,10 +49,10 @@ static bool list_entries(hc_store *store, bool json) {
     hc_entry *entries = NULL;
     size_t count = 0;
     hc_error error;
-    if (!succeeded(hc_list(store, &entries, &count, &error), &error)) return false;
-    (json ? print_json : isatty(STDOUT_FILENO) ? print_table : print_tsv)(entries, count);
+    bool whole = succeeded(hc_list(store, &entries, &count, &error), &error);
+    if (entries) (json ? print_json : isatty(STDOUT_FILENO) ? print_table : print_tsv)(entries, count);
     free(entries);
-    return true;
+    return whole;
 }
 
 static bool list_records(hc_store *store, const char *name, bool json) {

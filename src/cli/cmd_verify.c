@@ -24,7 +24,8 @@ static bool verify_all(hc_store *store) {
     hc_entry *entries = NULL;
     size_t count = 0, good = 0;
     hc_error error;
-    if (!succeeded(hc_list(store, &entries, &count, &error), &error)) return false;
+    bool whole = succeeded(hc_list(store, &entries, &count, &error), &error);
+    if (!entries) return false;
     uint64_t total = 0, done = 0;
     for (size_t i = 0; i < count; i++) total += entries[i].size;
     for (size_t i = 0; i < count; done += entries[i++].size) {
@@ -32,7 +33,7 @@ static bool verify_all(hc_store *store) {
         good += verify_one(store, entries[i].name);
     }
     free(entries);
-    return sum_up(good, count);
+    return sum_up(good, count) && whole;
 }
 
 int run_verify(const invocation *call) {

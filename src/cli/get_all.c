@@ -164,13 +164,15 @@ bool get_all(const invocation *call, hc_store *store) {
     batch all = {.store = store};
     size_t listed = 0;
     hc_error error;
-    if (!succeeded(hc_list(store, &all.samples, &listed, &error), &error)) return false;
+    /* Files of their own show which samples are missing. A joined output would not. */
+    bool whole = succeeded(hc_list(store, &all.samples, &listed, &error), &error);
+    bool ok = whole || (all.samples && has(call, OPT_DIRECTORY));
     for (size_t i = 0; i < listed; i++) {
         if (all.samples[i].kind != HC_KIND_SAMPLE) continue;
         all.size += all.samples[i].size;
         all.samples[all.count++] = all.samples[i];
     }
-    bool ok = (has(call, OPT_DIRECTORY) ? get_files : get_joined)(call, &all);
+    ok = ok && (has(call, OPT_DIRECTORY) ? get_files : get_joined)(call, &all) && whole;
     free(all.samples);
     return ok;
 }

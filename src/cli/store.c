@@ -10,7 +10,6 @@
 #include "descriptor.h"
 #include "message.h"
 #include "progress.h"
-#include "signals.h"
 
 static const char *environment_or(const char *variable, const char *otherwise) {
     const char *value = getenv(variable);
@@ -36,7 +35,6 @@ hc_store *open_store(const invocation *call, hc_open_mode mode) {
     hc_store_options options = store_options(call, mode);
     hc_store *store = NULL;
     hc_error error;
-    blame_faults_on(options.reference_store);
     return succeeded(hc_store_open(&store, options.reference_store, &options, &error), &error) ? store : NULL;
 }
 
@@ -44,7 +42,6 @@ hc_store *open_file(const invocation *call, const char *path) {
     hc_store_options options = store_options(call, HC_OPEN_READ);
     hc_store *store = NULL;
     hc_error error;
-    blame_faults_on(options.reference_store);
     path = seekable_path(path);
     return path && succeeded(hc_store_open_file(&store, path, &options, &error), &error) ? store : NULL;
 }

@@ -8,6 +8,9 @@
  * once there is a hole for every so many residues. */
 #define RESIDUES_PER_HOLE 48
 #define FREE_HOLES 64
+/* With more gaps than this it is an alignment, whose rows repeat each other gaps and all. */
+#define RESIDUES_PER_GAP 4000
+#define FREE_GAPS 8
 #define FOURTH_LETTER_SAMPLE 4096
 
 static const char *letters_of(hc_alphabet alphabet) {
@@ -46,6 +49,7 @@ static bool pack_two_bits(hc_cpu cpu, hc_bytes residues, char fourth, size_t mos
 
 static bool pack_wide(hc_bytes residues, hc_alphabet alphabet, size_t most_holes, hc_sequence *sequence) {
     int16_t code_of[256];
+    hc_sequence_clear(sequence);
     bool nibbles = hc_alphabet_bits(alphabet) == 4;
     for (int i = 0; i < 256; i++) code_of[i] = (int16_t)(nibbles ? -1 : i);
     for (int16_t i = 0; i < 16 && nibbles; i++) code_of[(uint8_t)letters_of(alphabet)[i]] = i;
@@ -70,20 +74,28 @@ static bool pack_wide(hc_bytes residues, hc_alphabet alphabet, size_t most_holes
     return sequence->holes.count <= most_holes;
 }
 
-hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
+/* Judges by the holes found so far, which may be all that the alphabet allowed. */
+static bool looks_aligned(const hc_sequence *sequence) {
+    size_t gaps = 0;
+    for (size_t i = 0; i < sequence->holes.count; i++)
+        gaps += sequence->holes.at[i].letter == '-' || sequence->holes.at[i].letter == '.';
+    return gaps > sequence->symbols.count / RESIDUES_PER_GAP + FREE_GAPS;
+}
+
+hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, bool unmatched, hc_error *error) {
     hc_bytes residues = hc_buffer_bytes(&streams->residues);
     hc_sequence *sequence = &streams->sequence;
     size_t most_holes = residues.size / RESIDUES_PER_HOLE + FREE_HOLES;
     bool rna = looks_like_rna(residues);
-    const hc_alphabet choices[] = {rna ? HC_ALPHABET_RNA : HC_ALPHABET_DNA,
-                                   rna ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA, HC_ALPHABET_BYTES};
-    for (size_t i = 0; i < HC_COUNT_OF(choices); i++) {
-        streams->alphabet = choices[i];
-        hc_sequence_clear(sequence);
-        if (i == 0 ? pack_two_bits(cpu, residues, rna ? 'U' : 'T', most_holes, sequence)
-                   : pack_wide(residues, choices[i], most_holes, sequence))
-            break;
+    hc_sequence_clear(sequence);
+    streams->alphabet = rna ? HC_ALPHABET_RNA : HC_ALPHABET_DNA;
+    bool packed = pack_two_bits(cpu, residues, rna ? 'U' : 'T', most_holes, sequence);
+    bool aligned = unmatched && looks_aligned(sequence);
+    if (!packed && !aligned) {
+        streams->alphabet = rna ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA;
+        packed = pack_wide(residues, streams->alphabet, most_holes, sequence);
     }
+    if (!packed || aligned) (void)pack_wide(residues, streams->alphabet = HC_ALPHABET_BYTES, most_holes, sequence);
     return hc_sequence_status(sequence, error);
 }
 

@@ -4,8 +4,9 @@
 
 #include "fastx/streams.h"
 
-/* Sets the alphabet and the sequence from the residues, in the narrowest alphabet that leaves few holes. */
-HC_MUST_CHECK hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error);
+/* Sets the alphabet and the sequence from the residues, in the narrowest alphabet that leaves few holes. See
+ * hc_block_start for `unmatched`. */
+HC_MUST_CHECK hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, bool unmatched, hc_error *error);
 
 /* Sets the residues from the alphabet and the sequence. */
 HC_MUST_CHECK hc_status hc_unpack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error);

@@ -27,7 +27,8 @@ HC_INLINE unsigned hc_alphabet_bits(hc_alphabet alphabet) {
 typedef struct {
     hc_text_encoding encoding;
     enum { HC_AT_LINE_START, HC_IN_RESIDUES, HC_IN_TEXT_LINE } position;
-    bool reads; /* the file is FASTQ */
+    bool reads;     /* the file is FASTQ */
+    bool unmatched; /* it meets no reference, so nothing is lost if an alignment keeps its columns as bytes */
 } hc_block_start;
 
 /* Zeroed, it is ready for use, and it keeps its buffers from one block to the next. */

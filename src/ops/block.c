@@ -146,6 +146,8 @@ static hc_status get_symbols(const hc_block_context *context, const hc_block *bl
                              hc_buffer *out, hc_error *error) {
     const hc_stream_entry *entry = &block->descriptor.streams[id];
     hc_codec_context codec = with_reads(context, block).codec;
+    if (entry->count > context->most_symbols)
+        return hc_fail_damaged(error, "block (it claims more than its file holds)");
     if (id != HC_STREAM_HDR) codec.primer = (hc_bytes){0};
     return hc_unpack(entry->codec, &codec, stream_bytes(block, coded, id), entry->count,
                      hc_stream_bits(&block->descriptor, id), out, error);

@@ -71,6 +71,7 @@ typedef struct {
     hc_codec_context codec;
     const hc_basis *basis; /* NULL without a reference */
     hc_assignment assignment;
+    uint64_t most_symbols; /* that a stream may claim, going by the size of the file */
 } hc_block_context;
 
 /* A block in the open. Zeroed, it is ready for use, and it keeps its buffers from one block to the next. */

@@ -26,7 +26,8 @@ typedef struct {
 static shortlist for_symbols(const hc_block_context *context, hc_stream_id stream, hc_symbols symbols, bool repeated) {
     bool high = context->codec.level == HC_LEVEL_HIGH, few = symbols.count <= MOST_SLOW_LIGHT_BASES;
     if (context->codec.level == HC_LEVEL_FAST) return (shortlist){1, {HC_CODEC_ZSTD}};
-    if (symbols.bits == 8) return (shortlist){2, {HC_CODEC_BWT, HC_CODEC_ZSTD}};
+    if (symbols.bits == 8)
+        return (shortlist){symbols.count <= MOST_TEXT_CODED ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_TEXT}};
     if (symbols.bits == 4) return (shortlist){high ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_MARKOV}};
     if (context->codec.read_count) return (shortlist){1, {HC_CODEC_LIGHT}};
     if (repeated) return (shortlist){few ? 2 : 1, {HC_CODEC_REPEATS, HC_CODEC_LIGHT}};
@@ -55,6 +56,7 @@ static hc_status pack_unrepeated(const void *context, hc_symbols literals, unsig
 static hc_status pack_with(const hc_block_context *context, hc_stream_id stream, unsigned codec, hc_symbols symbols,
                            hc_buffer *out, hc_error *error) {
     hc_codec_context own = context->codec;
+    own.is_sequence = stream == HC_STREAM_NUC;
     if (stream != HC_STREAM_HDR) own.primer = (hc_bytes){0};
     if (codec == HC_CODEC_REPEATS) return hc_repeats_encode(&own, symbols, pack_unrepeated, context, out, error);
     return hc_encode(codec, &own, symbols, out, error);

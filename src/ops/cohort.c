@@ -153,8 +153,14 @@ static hc_status catch_up(hc_cohort *cohort, const need *wanted, hc_error *error
     hc_status status = HC_OK;
     bool grew = false;
     while (status == HC_OK && !cohort->forked && cohort->seen < wanted->last && !has_reached(cohort, wanted->epoch)) {
-        HC_TRY(hc_shelf_next(cohort->store, cohort->seen, &item, error));
-        if (!item.id) break;
+        status = hc_shelf_next(cohort->store, cohort->seen, &item, error);
+        /* A reader finds out by the epochs whether a damaged entry mattered. */
+        if (status == HC_ERR_DAMAGED && wanted->basis && !wanted->indexes &&
+            cohort->seen < hc_shelf_count(cohort->store)) {
+            item = (hc_item){.id = cohort->seen + 1};
+            status = HC_OK;
+        }
+        if (status != HC_OK || !item.id) break;
         if (item.reference != cohort->reference.id || !hc_item_changes_cohort(&item)) {
             cohort->seen = item.id;
             continue;

@@ -4,6 +4,9 @@
 #include "ops/choice.h"
 #include "ops/cohort.h"
 
+/* No stream is this many times the size of its text. */
+#define MOST_EXPANSION 16
+
 static bool is_alone(const hc_decoder *decoder) { return decoder->item.manifest_size == 0; }
 
 static hc_status prepare_cohort(hc_decoder *decoder, hc_error *error) {
@@ -28,6 +31,7 @@ static hc_status start(hc_decoder *decoder, hc_error *error) {
     if (decoder->flags & HC_DECODE_TEXT && !is_alone(decoder) && !(decoder->hasher = hc_hasher_create()))
         return hc_fail_memory(error);
     decoder->queue.reads = item->size / decoder->manifest.blocks.count > HC_BLOCK_SIZE;
+    if (decoder->flags & HC_DECODE_NOTHING) return HC_OK;
     bool cached = item->kind == HC_KIND_REFERENCE && store->cache && !(decoder->flags & HC_DECODE_STORED);
     if (!decoder->cohort && (item->reference || cached))
         HC_TRY(hc_cohort_of(store, cached ? item->id : item->reference, &decoder->cohort, error));
@@ -44,6 +48,7 @@ hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *
     self->flags = flags;
     self->slabs = (hc_slab_reader){.store = store, .item = &self->item, .manifest = &self->manifest};
     self->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers};
+    self->context.most_symbols = MOST_EXPANSION * hc_min(item->size + 1, HC_MAX_BLOCK_SIZE);
     hc_status status = start(self, error);
     if (status == HC_OK) return HC_OK;
     hc_decoder_close(self);
@@ -80,18 +85,16 @@ static hc_status copy_from_cache(const hc_decoder *decoder, hc_job *job, hc_erro
 
 static hc_status decode_block(const hc_decoder *decoder, hc_job *job, hc_error *error) {
     hc_block *block = &job->block;
-    hc_block_entry *entry = &job->entry;
+    const hc_block_entry *entry = &job->entry;
     if (is_cached(decoder, entry)) HC_TRY(copy_from_cache(decoder, job, error));
     HC_TRY(hc_block_decode(&decoder->context, block, hc_buffer_bytes(&job->coded), job->has_symbols, error));
-    uint64_t residues = hc_count_residues(&block->streams.sequence);
-    if (!job->alone && (hc_block_checksum(block) != entry->checksum || residues != entry->residues))
+    if (hc_count_residues(&block->streams.sequence) != entry->residues ||
+        (!job->alone && hc_block_checksum(block) != entry->checksum))
         return hc_fail_damaged(error, "block (its checksum fails)");
     if (job->alone || decoder->flags & HC_DECODE_TEXT)
         HC_TRY(hc_join(decoder->store->cpu, &block->streams, &job->text, error));
     if (!job->alone) return HC_OK;
 
-    entry->residues = residues;
-    entry->checksum = decoder->item.checksum;
     bool same = job->text.size == decoder->item.size && hc_checksum(hc_buffer_bytes(&job->text)) == entry->checksum;
     return same ? HC_OK : hc_fail_damaged(error, "block (its checksum fails)");
 }

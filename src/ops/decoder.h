@@ -7,9 +7,10 @@
 #include "ops/slab_reader.h"
 
 typedef enum {
-    HC_DECODE_TEXT = 1,   /* join each block's text, and at the end check the whole file's */
-    HC_DECODE_STORED = 2, /* take a reference's bases from its object, where the cache would be quicker */
-    HC_DECODE_REPLAY = 4  /* for a cohort that is catching up: it is ready, and sees to its own damage */
+    HC_DECODE_TEXT = 1,    /* join each block's text, and at the end check the whole file's */
+    HC_DECODE_STORED = 2,  /* take a reference's bases from its object, where the cache would be quicker */
+    HC_DECODE_NOTHING = 8, /* read descriptors alone, for which no reference is needed */
+    HC_DECODE_REPLAY = 4   /* for a cohort that is catching up: it is ready, and sees to its own damage */
 } hc_decode_flags;
 
 typedef struct {

@@ -78,6 +78,8 @@ static hc_status prepare_cohort(encoder *e, hc_error *error) {
 static hc_status take_block(encoder *e, const hc_job *job, hc_error *error) {
     const hc_block *block = &job->block;
     hc_encoding *encoding = e->encoding;
+    e->item->records += job->entry.records;
+    e->item->residues += job->entry.residues;
     encoding->bases += job->entry.symbols;
     if (block->descriptor.placement == HC_PLACED_SOURCE)
         encoding->matched_bases += hc_alignment_matched(&block->script.alignment);
@@ -122,6 +124,7 @@ static hc_status start_block(encoder *e, hc_error *error) {
         return status;
     }
     job->owner = e;
+    job->cut.start.unmatched = !e->encoding->cohort && e->item->kind == HC_KIND_SAMPLE;
     e->queue.reads = job->cut.start.reads;
     job->alone = first && job->cut.last;
     hc_queue_start(&e->queue, job, run_job, job->alone);
@@ -173,10 +176,11 @@ hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) 
     e->item = item;
     e->queue.store = store;
     e->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers, .level = item->level};
+    e->context.most_symbols = UINT64_MAX;
     e->context.assignment = encoding->assignment;
     e->slabs = (hc_slabs){.context = &e->context, .verify = encoding->verify, .write = emit_slab, .user = e};
     e->hasher = hc_hasher_create();
-    encoding->bases = encoding->matched_bases = item->stored_size = 0;
+    encoding->bases = encoding->matched_bases = item->stored_size = item->records = item->residues = 0;
 
     hc_status status = e->hasher ? encode(e, error) : hc_fail_memory(error);
     hc_queue_clear(&e->queue);

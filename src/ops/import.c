@@ -1,5 +1,6 @@
 /* A sample is copied as it is when the store's cohort has the very history that the file's had before it, as in a
  * restore. Otherwise it is decoded and stored like any other. */
+#include "fastx/name.h"
 #include "ops/cache.h"
 #include "ops/decoder.h"
 #include "ops/encoder.h"
@@ -47,7 +48,8 @@ static hc_status make_plans(importer *im, hc_hasher *hasher, hc_error *error) {
     uint64_t count = hc_archive_count(im->file->archive);
     for (uint64_t id = 1; id <= count; id++) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
-        hc_status status = find_twin(im, &item, &im->plans[id].id, error);
+        hc_status status = hc_name_check(hc_text_bytes(item.name), error);
+        if (status == HC_OK) status = find_twin(im, &item, &im->plans[id].id, error);
         if (status != HC_OK) hc_error_prefix(error, "%s", im->file->folder.path.text);
         HC_TRY(status);
     }

@@ -18,12 +18,19 @@ typedef struct {
     HC_ARRAY(listed) entries;
     hc_u64s names; /* for each id, its offset in the text */
     hc_buffer text;
+    size_t damaged;
 } listing;
 
+/* Carries on past a damaged entry, whose name is then empty. */
 static hc_status gather(hc_store *store, listing *list, hc_error *error) {
-    for (hc_item item = {0};;) {
-        HC_TRY(hc_shelf_next(store, item.id, &item, error));
-        if (!item.id) return HC_OK;
+    for (hc_item item;;) {
+        hc_status status = hc_shelf_next(store, list->names.count, &item, error);
+        if (status == HC_ERR_DAMAGED && list->names.count < hc_shelf_count(store)) {
+            item = (hc_item){.removed = true};
+            list->damaged++;
+        } else if (status != HC_OK || !item.id) {
+            return status;
+        }
         size_t name = list->text.size, reference = item.reference ? list->names.at[item.reference - 1] : SIZE_MAX;
         HC_PUSH(&list->names, name);
         hc_buffer_append(&list->text, item.name, strlen(item.name) + 1);
@@ -49,6 +56,11 @@ hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *
             (*entries)[*count] = next->entry;
         }
     }
+    if (status == HC_OK && list.damaged)
+        status =
+            hc_fail(error, HC_ERR_DAMAGED,
+                    "%s: %zu of its catalogue's entries cannot be read; export the others by name, or restore a backup",
+                    store->folder.path.text, list.damaged);
     HC_ARRAY_FREE(&list.entries);
     HC_ARRAY_FREE(&list.names);
     hc_buffer_free(&list.text);
@@ -66,16 +78,12 @@ static void count_bytes(uint64_t (*sizes)[UINT8_MAX + 1], const hc_descriptor *d
     for (size_t i = 0; i < HC_STREAM_COUNT; i++) sizes[i][descriptor->streams[i].codec] += descriptor->streams[i].size;
 }
 
-static void count_record(void *records, hc_bytes header, uint64_t offset) {
-    (void)header;
-    (void)offset;
-    ++*(uint64_t *)records;
-}
-
 static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *error) {
     uint64_t sizes[HC_STREAM_COUNT][UINT8_MAX + 1] = {{0}}, rest = d->item.stored_size;
     const hc_manifest *manifest = &decoder->manifest;
     hc_details *details = &d->details;
+    details->records = d->item.records;
+    details->residues = d->item.residues;
     details->blocks = manifest->blocks.count;
     for (size_t i = 0; i < manifest->slabs.count; i++)
         sizes[HC_STREAM_NUC][manifest->slabs.at[i].codec] += manifest->slabs.at[i].size;
@@ -83,8 +91,6 @@ static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *
         hc_block *block;
         HC_TRY(hc_decoder_outline(decoder, i, false, &block, error));
         count_bytes(sizes, &block->descriptor);
-        details->records += manifest->blocks.at[i].records;
-        details->residues += manifest->blocks.at[i].residues;
     }
     for (hc_stream_id stream = 0; stream < HC_STREAM_COUNT; stream++) {
         for (unsigned codec = 0; codec <= UINT8_MAX && details->stream_count + 1 < MOST_ROWS; codec++) {
@@ -95,12 +101,7 @@ static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *
         }
     }
     d->rows[details->stream_count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest};
-    if (d->item.manifest_size) return HC_OK;
-
-    hc_job *job;
-    HC_TRY(hc_decoder_block(decoder, 0, &job, error));
-    details->residues = job->entry.residues;
-    return hc_visit_records(&job->block.streams, details->residues, count_record, &details->records, error);
+    return HC_OK;
 }
 
 static hc_status describe(hc_store *store, description *d, hc_error *error) {
@@ -108,7 +109,7 @@ static hc_status describe(hc_store *store, description *d, hc_error *error) {
     d->details.entry = entry_of(&d->item, d->item.name, d->item.reference ? d->reference.name : NULL);
     d->details.streams = d->rows;
     hc_decoder *decoder;
-    HC_TRY(hc_decoder_open(&decoder, store, &d->item, NULL, 0, error));
+    HC_TRY(hc_decoder_open(&decoder, store, &d->item, NULL, HC_DECODE_NOTHING, error));
     hc_status status = describe_object(decoder, d, error);
     hc_decoder_close(decoder);
     return status;

@@ -25,7 +25,8 @@ void hc_manifest_put_slab(hc_buffer *out, const hc_slab_entry *slab) {
     hc_buffer_put_varint(out, slab->bytes);
 }
 
-static bool read_records(hc_manifest *manifest, hc_bytes bytes, uint64_t end) {
+static bool read_records(hc_manifest *manifest, const hc_item *item, hc_bytes bytes) {
+    uint64_t end = item->stored_size - bytes.size;
     hc_reader reader = hc_reader_of(bytes);
     hc_block_entry block = {0};
     uint64_t offset = 0;
@@ -52,7 +53,8 @@ static bool read_records(hc_manifest *manifest, hc_bytes bytes, uint64_t end) {
         }
         offset += size;
     }
-    return !reader.failed && offset == end && manifest->blocks.count;
+    return !reader.failed && offset == end && manifest->blocks.count &&
+           block.first_residue + block.residues == item->residues;
 }
 
 /* Blocks fill the slabs in order. */
@@ -76,11 +78,14 @@ static bool assign_slabs(hc_manifest *manifest) {
 
 hc_status hc_manifest_read(hc_manifest *manifest, const hc_item *item, hc_bytes bytes, hc_error *error) {
     manifest->blocks.count = manifest->slabs.count = 0;
-    bool sound = item->stored_size <= HC_CODEC_MAX_SIZE;
+    bool sound = item->stored_size <= HC_CODEC_MAX_SIZE && item->size <= HC_MAX_BLOCK_SIZE;
     if (bytes.size) {
-        sound = read_records(manifest, bytes, item->stored_size - bytes.size) && assign_slabs(manifest);
+        sound = read_records(manifest, item, bytes) && assign_slabs(manifest);
     } else {
-        HC_PUSH(&manifest->blocks, (hc_block_entry){.size = item->stored_size});
+        HC_PUSH(&manifest->blocks, (hc_block_entry){.size = item->stored_size,
+                                                    .residues = item->residues,
+                                                    .records = item->records,
+                                                    .checksum = item->checksum});
     }
     if (manifest->blocks.failed || manifest->slabs.failed) return hc_fail_memory(error);
     return sound ? HC_OK : hc_fail_damaged(error, "manifest");

@@ -31,7 +31,7 @@ typedef struct {
     uint64_t bytes; /* of packed symbols; each block's start on a whole byte */
 } hc_slab_entry;
 
-/* Zeroed, it is empty. Of an object of one block only the block's offset and size are known. */
+/* Zeroed, it is empty. The entry of a block that is alone says nothing of its symbols. */
 typedef struct {
     HC_ARRAY(hc_block_entry) blocks;
     HC_ARRAY(hc_slab_entry) slabs;

@@ -43,15 +43,22 @@ static hc_status take(rewriter *r, const hc_item *old, hc_error *error) {
 static hc_status take_all(rewriter *r, const hc_u64s *wanted, hc_error *error) {
     size_t next = 0;
     for (hc_item item = {0}; !wanted || next < wanted->count;) {
-        HC_TRY(hc_shelf_next(r->store, item.id, &item, error));
-        if (!item.id) break;
+        uint64_t id = item.id + 1;
+        hc_status status = hc_shelf_next(r->store, item.id, &item, error);
+        if (status == HC_ERR_DAMAGED && wanted && wanted->at[next] != id) { /* it may have shaped any cohort */
+            for (size_t i = 0; i < r->families.count; i++)
+                if (!r->families.at[i].first_gap) r->families.at[i].first_gap = id;
+            item.id = id;
+            continue;
+        }
+        if (status != HC_OK || !item.id) return status;
         if (wanted ? wanted->at[next] != item.id : item.removed) {
             family *kin = family_of(r, &item);
             if (kin && !kin->first_gap && hc_item_changes_cohort(&item)) kin->first_gap = item.id;
             continue;
         }
         while (wanted && next < wanted->count && wanted->at[next] == item.id) next++;
-        hc_status status = take(r, &item, error);
+        status = take(r, &item, error);
         if (status != HC_OK) hc_error_prefix(error, "%s", item.name);
         HC_TRY(status);
     }

@@ -8,6 +8,8 @@
 
 /* With the encoder's size of block, about a megabyte each. */
 #define KEPT_BLOCKS 96
+/* Their names are held in memory, at some fifty bytes each. */
+#define MOST_RECORDS 500000000
 
 typedef struct {
     size_t index;
@@ -44,7 +46,6 @@ static hc_status load_block(hc_sample *sample, size_t index, const kept_block **
     }
     hc_job *job;
     HC_TRY(hc_decoder_block(sample->decoder, index, &job, error));
-    sample->decoder->manifest.blocks.at[index].residues = job->entry.residues; /* news if the block is alone */
     hc_streams *streams = &job->block.streams;
     hc_sequence spare = slot->sequence;
     *slot = (kept_block){index, ++sample->clock, streams->alphabet, streams->sequence};
@@ -55,13 +56,12 @@ static hc_status load_block(hc_sample *sample, size_t index, const kept_block **
 
 static hc_status read_records(hc_sample *sample, hc_error *error) {
     hc_decoder *decoder = sample->decoder;
-    const kept_block *only;
-    bool alone = decoder->item.manifest_size == 0;
-    if (alone) HC_TRY(load_block(sample, 0, &only, error));
+    if (decoder->item.records > MOST_RECORDS)
+        return hc_fail(error, HC_ERR_LIMIT, "with over %d records it can only be read whole", MOST_RECORDS);
     for (size_t i = 0; i < decoder->manifest.blocks.count; i++) {
         const hc_block_entry *entry = &decoder->manifest.blocks.at[i];
         hc_block *block;
-        if (alone || entry->records) {
+        if (entry->records) {
             HC_TRY(hc_decoder_outline(decoder, i, true, &block, error));
             HC_TRY(hc_visit_records(&block->streams, entry->residues, add_record, sample, error));
         }

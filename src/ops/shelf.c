@@ -38,6 +38,12 @@ hc_status hc_shelf_next_reference(hc_store *store, uint64_t after, hc_item *item
     return HC_OK;
 }
 
+uint64_t hc_shelf_count(const hc_store *store) {
+    return store->refstore  ? hc_refstore_next_id(store->refstore) - 1
+           : store->archive ? hc_archive_count(store->archive)
+                            : 0;
+}
+
 hc_status hc_shelf_item(hc_store *store, uint64_t id, hc_item *item, hc_error *error) {
     HC_TRY(hc_shelf_next(store, id - 1, item, error));
     return item->id ? HC_OK : hc_fail_damaged(error, "catalogue");

@@ -35,6 +35,9 @@ HC_MUST_CHECK hc_status hc_shelf_find(hc_store *store, const char *name, hc_item
 HC_MUST_CHECK hc_status hc_shelf_next(hc_store *store, uint64_t after, hc_item *item, hc_error *error);
 HC_MUST_CHECK hc_status hc_shelf_next_reference(hc_store *store, uint64_t after, hc_item *item, hc_error *error);
 
+/* The last id, as of the last look. */
+uint64_t hc_shelf_count(const hc_store *store);
+
 /* An id that something stored refers to. */
 HC_MUST_CHECK hc_status hc_shelf_item(hc_store *store, uint64_t id, hc_item *item, hc_error *error);
 /* A name that a person gave: if it is unknown, the error suggests the nearest. */

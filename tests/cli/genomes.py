@@ -50,3 +50,14 @@ class Family:
             records = [(b"chr patient-%d-secret" % i, other_strand(own) if i % 2 else own), (b"plasmid", plasmid)]
             self.samples.append(write(folder / f"s{i}.fa", fasta(records[::-1] if i == 2 else records, 70)))
         self.files = [self.reference, *self.samples]
+
+
+def fastq(rng, lengths, plus_name=False, genome=None):
+    """With a genome, the reads are taken from it."""
+    out = []
+    for i, length in enumerate(lengths):
+        name, at = b"read.%d/1 lane=7" % i, rng.randrange(len(genome) - length) if genome else 0
+        scores = rng.randbytes(length).translate(b"@+#5FFFFFFFFIIII" * 16)
+        out.append(b"@%s\n%s\n+%s\n%s\n" % (name, genome[at:at + length] if genome else bases(rng, length),
+                                            name * plus_name, scores))
+    return b"".join(out)

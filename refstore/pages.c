@@ -1,0 +1,228 @@
+#include "refstore/pages.h"
+
+#include <errno.h>
+#include <lmdb.h>
+#include <sys/stat.h>
+
+#include "base/files.h"
+
+#define MAGIC 0xBEEFC0DE
+#define ROOT_PAGES 2
+#define NO_PAGE UINT64_MAX
+#define DEEPEST 16
+/* A transaction may number pages that it then frees and never writes. */
+#define MOST_UNWRITTEN 65536
+/* A search that finds nothing in one page goes on in the next. */
+#define GO_ON (-1)
+
+enum { BRANCH = 1, LEAF = 2, OVERFLOW = 4 };
+enum { FREE_TREE, MAIN_TREE };
+
+typedef struct {
+    uint64_t number;
+    uint16_t padding;
+    uint16_t kind;
+    uint16_t lower; /* the end of the offsets of the nodes; with `upper`, an overflow page's length */
+    uint16_t upper; /* the start of the nodes */
+} page_header;
+
+typedef struct {
+    uint32_t size;  /* of the value; with `flags`, a branch's child */
+    uint16_t flags; /* 1 if the value is in pages of its own */
+    uint16_t key_size;
+} node;
+
+typedef struct {
+    page_header header;
+    uint32_t magic, version;
+    uint64_t address, map_size;
+    struct {
+        uint32_t page_size;
+        uint16_t flags, depth;
+        uint64_t counts[4], root;
+    } trees[2];
+    uint64_t last_page, transaction;
+} root_page;
+
+static int read_bytes(const hc_pages *pages, uint64_t offset, void *data, size_t size) {
+    int code = hc_read_at(pages->fd, data, size, offset);
+    return code == ENODATA ? MDB_CORRUPTED : code;
+}
+
+static int read_root(hc_pages *pages, uint64_t index, root_page *root) {
+    struct stat info;
+    int code = read_bytes(pages, index * pages->page_size, root, sizeof *root);
+    if (code || fstat(pages->fd, &info) != 0) return code ? code : errno;
+    size_t size = root->trees[FREE_TREE].page_size;
+    pages->file_size = (uint64_t)info.st_size;
+    bool sound = root->magic == MAGIC && size >= 4096 && size <= 32768 && hc_count_bits(size) == 1 &&
+                 (!pages->page_size || size == pages->page_size) && root->trees[FREE_TREE].flags == MDB_INTEGERKEY &&
+                 root->trees[MAIN_TREE].flags == 0 && root->last_page + 1 >= ROOT_PAGES &&
+                 root->last_page < pages->file_size / size + MOST_UNWRITTEN && root->transaction < INT64_MAX;
+    if (sound) pages->page_size = size;
+    return sound ? 0 : MDB_CORRUPTED;
+}
+
+int hc_pages_check_roots(hc_pages *pages) {
+    struct stat info;
+    root_page root;
+    if (fstat(pages->fd, &info) != 0) return errno;
+    int code = info.st_size ? read_root(pages, 0, &root) : 0;
+    return code || !info.st_size ? code : read_root(pages, 1, &root);
+}
+
+static int start(hc_pages *pages, uint64_t transaction, root_page *root) {
+    int code = pages->page_size ? 0 : hc_pages_check_roots(pages);
+    if (!code) code = read_root(pages, transaction % ROOT_PAGES, root);
+    if (code || root->transaction != transaction) return code ? code : EAGAIN;
+    if (!hc_buffer_resize(&pages->path, DEEPEST * pages->page_size)) return ENOMEM;
+    for (size_t depth = 0; depth < hc_min(root->trees[MAIN_TREE].depth, DEEPEST); depth++)
+        hc_store64(pages->path.data + depth * pages->page_size, NO_PAGE);
+    pages->transaction = transaction;
+    pages->root = root->trees[MAIN_TREE].root;
+    pages->depth = root->trees[MAIN_TREE].depth;
+    pages->page_count = root->last_page + 1;
+    return 0;
+}
+
+static size_t node_count(const uint8_t *page) { return (((const page_header *)page)->lower - sizeof(page_header)) / 2; }
+
+static hc_bytes node_at(const uint8_t *page, size_t index, node *found) {
+    const uint8_t *at = page + ((const uint16_t *)(page + sizeof(page_header)))[index];
+    memcpy(found, at, sizeof *found);
+    return (hc_bytes){at + sizeof *found, found->key_size};
+}
+
+static int compare_keys(hc_bytes a, hc_bytes b) {
+    int order = memcmp(a.data, b.data, hc_min(a.size, b.size));
+    return order ? order : (a.size > b.size) - (a.size < b.size);
+}
+
+static bool is_sound(const hc_pages *pages, const uint8_t *page, unsigned tree, unsigned kind) {
+    const page_header *header = (const page_header *)page;
+    size_t size = pages->page_size, filled = 0, fewest = kind == BRANCH && tree == MAIN_TREE ? 2 : 1;
+    if (header->kind != kind || header->lower < sizeof *header + 2 * fewest || header->lower % 2 ||
+        header->upper < header->lower || header->upper > size)
+        return false;
+    hc_bytes before = {0};
+    for (size_t i = 0; i < node_count(page); i++) {
+        size_t offset = ((const uint16_t *)(header + 1))[i];
+        node entry;
+        if (offset < header->upper || offset % 2 || offset + sizeof entry > size) return false;
+        hc_bytes key = node_at(page, i, &entry);
+        uint64_t length = sizeof entry + key.size + (kind == BRANCH ? 0 : entry.flags ? 8 : entry.size);
+        if (length > size - offset || (kind == LEAF && entry.flags > 1)) return false;
+        filled += length + length % 2;
+        if (kind == BRANCH && i == 0) continue; /* its key is not looked at */
+        /* A reader can live with a leaf out of order: what it finds there has a checksum. */
+        bool ordered = !before.data || compare_keys(before, key) < 0 || (kind == LEAF && !pages->used.size);
+        if (tree == FREE_TREE ? key.size != 8 : !ordered) return false;
+        before = key;
+    }
+    return filled == size - header->upper;
+}
+
+/* Whether these pages exist, and while all are checked, whether nothing else has them. */
+static bool claim(hc_pages *pages, uint64_t first, uint64_t count) {
+    if (first < ROOT_PAGES || first >= pages->page_count || count > pages->page_count - first) return false;
+    for (uint64_t page = first; page < first + count && pages->used.size; page++) {
+        if (pages->used.data[page / 8] >> page % 8 & 1) return false;
+        pages->used.data[page / 8] |= (uint8_t)(1U << page % 8);
+    }
+    return true;
+}
+
+static int claim_free_pages(hc_pages *pages, const uint8_t *list, size_t size) {
+    if (size < 8 || hc_load64(list) >= size / 8) return MDB_CORRUPTED;
+    for (size_t i = 1; i <= hc_load64(list); i++)
+        if (!claim(pages, hc_load64(list + 8 * i), 1)) return MDB_CORRUPTED;
+    return 0;
+}
+
+static int check_value(hc_pages *pages, unsigned tree, node entry, const uint8_t *value) {
+    if (!entry.flags) return tree == FREE_TREE ? claim_free_pages(pages, value, entry.size) : 0;
+    uint64_t first = hc_load64(value), size = sizeof(page_header) + entry.size,
+             count = hc_divide_up(size, pages->page_size);
+    if (first >= pages->page_count || first * pages->page_size + size > pages->file_size) return MDB_CORRUPTED;
+    if (tree == MAIN_TREE) return claim(pages, first, count) ? 0 : MDB_CORRUPTED;
+
+    uint8_t *run = malloc(size);
+    int code = run ? read_bytes(pages, first * pages->page_size, run, size) : ENOMEM;
+    if (!code) {
+        const page_header *header = (const page_header *)run;
+        uint64_t length = header->lower | (uint64_t)header->upper << 16;
+        bool sound =
+            header->number == first && header->kind == OVERFLOW && length >= count && claim(pages, first, length);
+        code = sound ? claim_free_pages(pages, run + sizeof *header, entry.size) : MDB_CORRUPTED;
+    }
+    free(run);
+    return code;
+}
+
+static int load(hc_pages *pages, unsigned tree, uint64_t number, unsigned kind, uint8_t *page) {
+    int code = read_bytes(pages, number * pages->page_size, page, pages->page_size);
+    if (!code && (hc_load64(page) != number || !is_sound(pages, page, tree, kind))) code = MDB_CORRUPTED;
+    for (size_t i = 0; !code && kind == LEAF && i < node_count(page); i++) {
+        node entry;
+        hc_bytes key = node_at(page, i, &entry);
+        code = check_value(pages, tree, entry, key.data + key.size);
+    }
+    if (code) hc_store64(page, NO_PAGE);
+    return code;
+}
+
+/* Checks all under a page that is `height` above the leaves, or with a key what leads to the first row from there. */
+static int visit(hc_pages *pages, unsigned tree, uint64_t number, size_t height, /* NOLINT(misc-no-recursion) */
+                 const hc_bytes *key) {
+    static const hc_bytes nothing = {(const uint8_t *)"", 0};
+    if (height >= DEEPEST || !claim(pages, number, 1)) return MDB_CORRUPTED;
+    uint8_t *page = pages->path.data + height * pages->page_size;
+    int code = key && hc_load64(page) == number ? 0 : load(pages, tree, number, height ? BRANCH : LEAF, page);
+    if (code) return code;
+    node entry;
+    size_t first = 1, count = node_count(page);
+    if (!height) return key && compare_keys(node_at(page, count - 1, &entry), *key) >= 0 ? 0 : GO_ON;
+    for (size_t end = key ? count : first; first < end;) {
+        size_t middle = (first + end) / 2;
+        if (compare_keys(node_at(page, middle, &entry), *key) <= 0) {
+            first = middle + 1;
+        } else {
+            end = middle;
+        }
+    }
+    for (size_t i = first - 1; i < count; i++, key = key ? &nothing : NULL) {
+        (void)node_at(page, i, &entry);
+        code = visit(pages, tree, entry.size | (uint64_t)entry.flags << 32, height - 1, key);
+        if (code != GO_ON) return code;
+    }
+    return GO_ON;
+}
+
+static int visit_tree(hc_pages *pages, unsigned tree, uint64_t root, size_t depth, const hc_bytes *key) {
+    if (root == NO_PAGE) return depth ? MDB_CORRUPTED : 0;
+    int code = visit(pages, tree, root, depth - 1, key);
+    return code == GO_ON ? 0 : code;
+}
+
+int hc_pages_check_search(hc_pages *pages, uint64_t transaction, hc_bytes key) {
+    root_page root;
+    int code = pages->path.size && transaction == pages->transaction ? 0 : start(pages, transaction, &root);
+    return code ? code : visit_tree(pages, MAIN_TREE, pages->root, pages->depth, &key);
+}
+
+int hc_pages_check_all(hc_pages *pages, uint64_t transaction) {
+    root_page root;
+    int code = start(pages, transaction, &root);
+    if (!code && !hc_buffer_resize(&pages->used, pages->page_count / 8 + 1)) code = ENOMEM;
+    if (!code) memset(pages->used.data, 0, pages->used.size);
+    for (unsigned tree = FREE_TREE; tree <= MAIN_TREE && !code; tree++)
+        code = visit_tree(pages, tree, root.trees[tree].root, root.trees[tree].depth, NULL);
+    hc_buffer_free(&pages->used);
+    pages->path.size = 0;
+    return code == EAGAIN ? MDB_CORRUPTED : code;
+}
+
+void hc_pages_free(hc_pages *pages) {
+    hc_buffer_free(&pages->path);
+    hc_buffer_free(&pages->used);
+}

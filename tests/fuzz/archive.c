@@ -1,0 +1,48 @@
+/* A .hec file of one chunk, whose checksum is put right so that the change gets past it: the directory, manifests,
+ * blocks, scripts and the cohort that is rebuilt from them. */
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "archive/layout.h"
+#include "base/files.h"
+#include "tests/fuzz/fuzz.h"
+
+/* Larger files are honest work, and only slow the search down. */
+#define LARGEST_FILE 20000
+
+static void read_entry(hc_store *store, const char *name) {
+    hc_error error;
+    hc_details *details;
+    hc_sample *sample;
+    char residues[64];
+    (void)!hc_verify(store, name, &error);
+    if (hc_describe(store, name, &details, &error) == HC_OK) free(details);
+    if (hc_sample_open(&sample, store, name, &error) != HC_OK) return;
+    uint64_t length = hc_sample_record(sample, 0).length;
+    (void)!hc_sample_fetch(sample, &(hc_region){.start = length - hc_min(length, sizeof residues), .end = length}, residues, &error);
+    hc_sample_close(sample);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size < HC_ARCHIVE_HEADER_SIZE + 8 || size > HC_CHUNK_SIZE) return 0;
+    hc_bytes content = {data + HC_ARCHIVE_HEADER_SIZE, size - HC_ARCHIVE_HEADER_SIZE - 8};
+    uint64_t checksum = hc_chunk_checksum(content, 0, true);
+    int fd = memfd_create("fuzz", 0);
+    require(!hc_write_all(fd, (hc_bytes){data, size - 8}) && !hc_write_all(fd, (hc_bytes){(uint8_t *)&checksum, 8}));
+    char path[32];
+    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+
+    hc_store *store;
+    hc_entry *entries = NULL;
+    size_t count = 0;
+    hc_error error;
+    if (hc_store_open_file(&store, path, &(hc_store_options){.threads = 1}, &error) == HC_OK) {
+        bool small = hc_list(store, &entries, &count, &error) == HC_OK;
+        for (size_t i = 0; i < count; i++) small &= entries[i].size <= LARGEST_FILE;
+        for (size_t i = count; small && i--;) read_entry(store, entries[i].name);
+        hc_store_close(store);
+    }
+    free(entries);
+    close(fd);
+    return 0;
+}

@@ -1,0 +1,45 @@
+"""seed.py FOLDER writes a corpus for each fuzzer, from simulated genomes and what the program makes of them."""
+import gzip
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "cli"))
+from genomes import bases, fasta, fastq, mutated, other_strand  # noqa: E402
+from program import Store, run  # noqa: E402
+
+
+def archives(rng, genome, texts):
+    with tempfile.TemporaryDirectory() as folder:
+        store, gene = Store(Path(folder, "store")), bases(rng, 450)
+        store.run("add-ref", "-", "--name", "ref", "--level", "fast", input=fasta([(b"chr", genome)]))
+        for i in range(3):
+            genome = mutated(rng, genome, 8)
+            store.run("put", "-", "--name", f"s{i}", input=fasta([(b"c", genome[:500] + gene + other_strand(genome[500:]))]))
+            yield store.run("export", "--all", "-o", "-")
+    for text in texts:
+        yield run("compress", "-", input=text)
+    for choice in "nuc=repeats", "nuc=markov", "hdr=names", "qual=binned", "case=raw", "extra=raw":
+        yield run("compress", "-", "--codec", choice, input=texts[1])
+    yield run("compress", "-", input=fasta([(b"a", b"ACGT" + b"N" * 9_000_000 + b"ACGT")]))
+
+
+def main(folder):
+    rng = random.Random(1)
+    genome = bases(rng, 700) + b"NNNN" + bases(rng, 300).lower() + bases(rng, 200)
+    texts = [fasta([(b"a b", genome), (b"c", b"MKV*")]), fastq(rng, [30, 0, 45] * 4, True, genome[650:800]),
+             fasta([(b"w", genome[:200])]).decode().replace("\n", "\r\n").encode("utf-16")]
+    corpora = {"split": [bytes([i * 41]) + text for i, text in enumerate([*texts, gzip.compress(texts[0])])],
+               "region": [b"chr:1,000-2k", b"{chr:1}:5", b"a:1-2:-3", b"{{b}}:1.5e3"],
+               "codec": [bytes([codec, 132 + width, 9, 0]) + text[:150] * 2 + b"\n"
+                         for codec in range(16) for width in range(3) for text in texts[:2]],
+               "archive": archives(rng, genome, texts)}
+    for name, seeds in corpora.items():
+        Path(folder, name).mkdir(parents=True, exist_ok=True)
+        for i, seed in enumerate(seeds):
+            Path(folder, name, f"seed{i}").write_bytes(seed)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -32,6 +32,7 @@ include(cmake/dependencies.cmake)
 # One library a folder. What a part links to is all it may call, which keeps the arrows pointing one way.
 function(hecate_part name folder)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
+    set(HECATE_PARTS ${HECATE_PARTS} ${name} PARENT_SCOPE)
     add_library(hecate_${name} STATIC ${sources})
     target_include_directories(hecate_${name} PUBLIC ${PROJECT_SOURCE_DIR} src include)
     target_link_libraries(hecate_${name} PUBLIC ${ARGN})
@@ -43,7 +44,7 @@ hecate_part(diff diff hecate_codecs)
 hecate_part(refstore refstore hecate_base PkgConfig::LMDB)
 hecate_part(fastx src/fastx hecate_base PkgConfig::ISAL PkgConfig::DEFLATE PkgConfig::ZSTD PkgConfig::LZMA BZip2::BZip2)
 hecate_part(archive src/archive hecate_codecs)
-hecate_part(ops src/ops hecate_diff hecate_refstore hecate_fastx hecate_archive)
+hecate_part(ops src/ops hecate_diff hecate_refstore hecate_fastx hecate_archive PkgConfig::NETTLE)
 target_compile_definitions(hecate_base PRIVATE HC_VERSION_TEXT="${PROJECT_VERSION}"
                            $<$<BOOL:${HECATE_XXH_DISPATCH}>:HC_XXH_DISPATCH>)
 
@@ -54,7 +55,11 @@ target_link_libraries(hecate INTERFACE $<LINK_ONLY:hecate_ops>)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_executable(hecate-store ${cli_sources})
-target_link_libraries(hecate-store PRIVATE hecate)
+target_link_libraries(hecate-store PRIVATE hecate m)
+
+if(NOT HECATE_SANITIZE)
+    include(cmake/install.cmake)
+endif()
 
 if(HECATE_TESTS)
     add_executable(qualities datasets/qualities.c)

@@ -1,5 +1,7 @@
 #include "base/buffer.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <sys/mman.h>
 
 #define HUGE_PAGE ((size_t)2 << 20)
@@ -66,6 +68,19 @@ void hc_buffer_put_varint(hc_buffer *buffer, uint64_t value) {
 void hc_buffer_put_sized(hc_buffer *buffer, hc_bytes bytes) {
     hc_buffer_put_varint(buffer, bytes.size);
     hc_buffer_append(buffer, bytes.data, bytes.size);
+}
+
+void hc_buffer_print(hc_buffer *buffer, const char *format, ...) {
+    for (size_t size = 0; hc_buffer_reserve(buffer, size + 1);) {
+        size_t room = buffer->capacity - buffer->size;
+        va_list arguments;
+        va_start(arguments, format);
+        size = (size_t)vsnprintf((char *)buffer->data + buffer->size, room, format, arguments);
+        va_end(arguments);
+        if (size >= room) continue;
+        buffer->size += size;
+        return;
+    }
 }
 
 void hc_buffer_free(hc_buffer *buffer) {

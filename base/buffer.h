@@ -37,6 +37,8 @@ void hc_buffer_put_u64(hc_buffer *buffer, uint64_t value);
 void hc_buffer_put_varint(hc_buffer *buffer, uint64_t value);
 /* The size as a varint, then the bytes. */
 void hc_buffer_put_sized(hc_buffer *buffer, hc_bytes bytes);
+/* Appends as printf() would, without a terminator. */
+void hc_buffer_print(hc_buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void hc_buffer_free(hc_buffer *buffer);
 
 HC_INLINE void hc_buffer_put_byte(hc_buffer *buffer, uint8_t byte) {

@@ -10,6 +10,7 @@ pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash>=0.8.0)
 pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 pkg_check_modules(DEFLATE REQUIRED IMPORTED_TARGET libdeflate)
 pkg_check_modules(LZMA REQUIRED IMPORTED_TARGET liblzma)
+pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 find_library(HTSCODECS_LIBRARY htscodecs REQUIRED) # it has no pkg-config file
 
 # Some builds of xxHash pick their vector unit at run time, through a second set of entry points.

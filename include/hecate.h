@@ -108,9 +108,12 @@ typedef struct {
     const char *reference_store;
 } hc_store_options;
 
-/* Opens the store in the folder `path`, or with `path` NULL an empty one for hc_compress(). `options` may be NULL. A
- * process must not have one store open twice, nor use a handle across fork(), and a handle serves one call at a time.
- * HECATE_CPU=scalar in the environment selects the portable code, which gives the same bytes. */
+/* Opens the store in the folder `path`, or with `path` NULL an empty one for hc_compress(). `options` may be NULL.
+ *
+ * Any number of threads may use one handle, and its samples. Calls that read run side by side; one that changes the
+ * store waits for those, and they for it, so a callback must not call into the handle. A process must not have one
+ * store open twice, nor use a handle across fork(). HECATE_CPU=scalar in the environment selects the portable code,
+ * which gives the same bytes. */
 HC_API HC_MUST_CHECK hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options,
                                              hc_error *error);
 
@@ -207,12 +210,54 @@ HC_API hc_record hc_sample_record(const hc_sample *sample, uint64_t index);
 HC_API HC_MUST_CHECK hc_status hc_sample_locate(const hc_sample *sample, const char *text, hc_region *region,
                                                 hc_error *error);
 
-/* Copies the region's end - start residues, in their own case and with no terminator, to `residues`. */
+/* Copies the region's end - start residues, in their own case and with no terminator, to `residues`. The last few
+ * hundred million that were decoded are kept, so scattered regions of a larger genome are best fetched in order.
+ * Threads take turns on one sample; for more speed, give each its own. */
 HC_API HC_MUST_CHECK hc_status hc_sample_fetch(hc_sample *sample, const hc_region *region, char *residues,
                                                hc_error *error);
 
 /* Reverses residues in place and complements them, IUPAC codes included. Case is kept. */
 HC_API void hc_reverse_complement(char *residues, size_t count);
+
+/* ---- Questions about a sample ---- */
+
+/* A stretch of a sample, and what it corresponds to within a record of the reference. */
+typedef struct {
+    hc_region region;
+    bool reversed; /* it runs against the reference */
+    uint64_t reference_start;
+    uint64_t reference_end;
+} hc_locus_piece;
+
+/* Finds what corresponds to a region of `reference`, which the sample must be stored against: in one piece, in several
+ * that follow the reference's order, or not at all. Release *pieces with free(). */
+HC_API HC_MUST_CHECK hc_status hc_sample_locus(hc_sample *sample, const hc_sample *reference, const hc_region *region,
+                                               hc_locus_piece **pieces, size_t *count, hc_error *error);
+
+/* Writes the sample's differences from `reference`, likewise, as left-aligned haploid VCF. */
+HC_API HC_MUST_CHECK hc_status hc_sample_variants(hc_sample *sample, hc_sample *reference, const hc_output *output,
+                                                  hc_error *error);
+
+/* Returns 0, or an errno value, which ends the operation with HC_ERR_IO. */
+typedef int (*hc_window_fn)(void *user, const hc_region *window, double bits);
+
+/* Reports, in order, the stored bits that fall to each window of so many residues. A record's last may be shorter. */
+HC_API HC_MUST_CHECK hc_status hc_sample_profile(hc_sample *sample, uint64_t window, hc_window_fn report, void *user,
+                                                 hc_error *error);
+
+#define HC_DIGEST_SIZE 33
+
+typedef struct {
+    char md5[HC_DIGEST_SIZE];        /* as in the M5 tag of SAM */
+    char refget[3 + HC_DIGEST_SIZE]; /* GA4GH's, with its "SQ." */
+} hc_digests;
+
+typedef void (*hc_digests_fn)(void *user, uint64_t record, const hc_digests *digests);
+
+/* Reports the digests of each record in order, unless `report` is NULL, and sets the GA4GH sequence collection digest.
+ */
+HC_API HC_MUST_CHECK hc_status hc_sample_digest(hc_sample *sample, hc_digests_fn report, void *user,
+                                                char collection[HC_DIGEST_SIZE], hc_error *error);
 
 /* ---- Looking around ---- */
 

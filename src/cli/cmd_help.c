@@ -2,9 +2,10 @@
 #include <string.h>
 
 #include "arguments.h"
+#include "manual.h"
 #include "text.h"
 
-#define OPTION_COLUMNS 28
+#define OPTION_COLUMNS 29
 
 static void print_options(const char *title, option_set options) {
     if (options) printf("\n%s:\n", title);
@@ -32,11 +33,11 @@ static void print_command_lines(const char *command, const char *text) {
 }
 
 static void print_overview(void) {
-    puts(PROGRAM ": a lossless archive for collections of genomes\n\nUsage:");
+    puts(PROGRAM ": " SUMMARY "\n\nUsage:");
     print_command_lines("COMMAND", "[OPERANDS]");
     puts("\nCommands:");
     for (const command_spec *command = COMMANDS; command->name; command++)
-        printf("  %-10s%s\n", command->name, command->summary);
+        printf("  %-12s%s\n", command->name, command->summary);
 }
 
 void print_help(const command_spec *command) {
@@ -55,6 +56,11 @@ void print_help(const command_spec *command) {
 }
 
 int run_help(const invocation *call) {
+    static void (*const forms[])(void) = {print_man_page, print_bash_completion, print_zsh_completion};
+    if (has(call, OPT_AS)) {
+        forms[call->number[OPT_AS]]();
+        return EXIT_SUCCESS;
+    }
     const command_spec *command = call->operand_count ? find_command(call->operands[0]) : NULL;
     if (call->operand_count && !command) return EXIT_USAGE;
     print_help(command);

@@ -55,10 +55,9 @@ static bool list_entries(hc_store *store, bool json) {
     return whole;
 }
 
-static bool list_records(hc_store *store, const char *name, bool json) {
-    hc_sample *sample = NULL;
-    hc_error error;
-    if (!succeeded(hc_sample_open(&sample, store, name, &error), &error)) return false;
+static bool list_records(const invocation *call, hc_store *store, hc_sample *sample) {
+    (void)store;
+    bool json = has(call, OPT_JSON);
     uint64_t count = hc_sample_record_count(sample);
     for (uint64_t i = 0; i < count; i++) {
         hc_record record = hc_sample_record(sample, i);
@@ -77,15 +76,13 @@ static bool list_records(hc_store *store, const char *name, bool json) {
         json_items_end(count);
         putchar('\n');
     }
-    hc_sample_close(sample);
     return true;
 }
 
 int run_ls(const invocation *call) {
+    if (call->operand_count) return with_sample(call, list_records);
     hc_store *store = open_store(call, HC_OPEN_READ);
-    if (!store) return EXIT_FAILURE;
-    bool json = has(call, OPT_JSON);
-    bool ok = call->operand_count ? list_records(store, call->operands[0], json) : list_entries(store, json);
+    bool ok = store && list_entries(store, has(call, OPT_JSON));
     hc_store_close(store);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,95 +1,75 @@
-/* Regions, printed as `samtools faidx` prints them. */
-#include <inttypes.h>
+/* Regions are printed in the order asked for, but fetched in batches in the order of the file, so that scattered ones
+ * do not decode the same blocks again and again. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "get.h"
 #include "lines.h"
 #include "message.h"
+#include "regions.h"
 
-#define DEFAULT_WIDTH 60
-/* Residues fetched at a time. A smaller piece has more blocks decoded twice, where pieces meet. */
-#define LARGEST_PIECE ((uint64_t)16 << 20)
+#define BATCH_RESIDUES ((size_t)96 << 20)
+/* A region this long goes by itself. */
+#define LONG_REGION ((size_t)4 << 20)
 
 typedef struct {
     const char *text;
     hc_region region;
+    size_t index;  /* in the order asked for */
+    size_t offset; /* among the residues of its batch */
 } request;
 
-typedef struct {
-    hc_sample *sample;
-    hc_output sink;
-    int failure;
-    bool reverse;
-    uint64_t width;
-    uint64_t column;
-    char *piece;
-} printer;
-
-static uint64_t smaller(uint64_t a, uint64_t b) { return a < b ? a : b; }
-
-static void print(printer *self, const char *text, size_t size) {
-    if (!self->failure) self->failure = self->sink.write(self->sink.user, text, size);
+static uint64_t batched_size(const request *r) {
+    return r->region.end - r->region.start < LONG_REGION ? r->region.end - r->region.start : 0;
 }
 
-static void end_line(printer *self) {
-    print(self, "\n", 1);
-    self->column = 0;
+static int by_place(const void *left, const void *right) {
+    const hc_region *a = &((const request *)left)->region, *b = &((const request *)right)->region;
+    return a->record != b->record ? (a->record > b->record) - (a->record < b->record)
+                                  : (a->start > b->start) - (a->start < b->start);
 }
 
-static void print_wrapped(printer *self, const char *residues, size_t count) {
-    for (size_t size; count; residues += size, count -= size) {
-        size = smaller(count, self->width - self->column);
-        print(self, residues, size);
-        self->column += size;
-        if (self->column == self->width) end_line(self);
+static int by_index(const void *left, const void *right) {
+    size_t a = ((const request *)left)->index, b = ((const request *)right)->index;
+    return (a > b) - (a < b);
+}
+
+static hc_status print_batch(printer *self, hc_sample *sample, request *batch, size_t count, char *residues,
+                             bool reverse, hc_error *error) {
+    hc_status status = HC_OK;
+    qsort(batch, count, sizeof *batch, by_place);
+    for (const request *r = batch; r < batch + count && status == HC_OK; r++)
+        if (batched_size(r)) status = hc_sample_fetch(sample, &r->region, residues + r->offset, error);
+    qsort(batch, count, sizeof *batch, by_index);
+    for (const request *r = batch; r < batch + count && status == HC_OK && !self->failure; r++) {
+        print_text(self, ">");
+        print_text(self, r->text);
+        print_text(self, reverse ? "/rc\n" : "\n");
+        if (batched_size(r)) print_residues(self, residues + r->offset, batched_size(r), reverse);
+        if (!batched_size(r)) status = print_region(self, sample, &r->region, reverse, error);
     }
+    return status;
 }
 
-static hc_status print_region(printer *self, const request *wanted, hc_error *error) {
-    print(self, ">", 1);
-    print(self, wanted->text, strlen(wanted->text));
-    if (self->reverse) print(self, "/rc", 3);
-    end_line(self);
-
-    const hc_region *region = &wanted->region;
-    for (uint64_t done = 0, size; done < region->end - region->start && !self->failure; done += size) {
-        size = smaller(region->end - region->start - done, LARGEST_PIECE);
-        uint64_t start = self->reverse ? region->end - done - size : region->start + done;
-        hc_region piece = {.record = region->record, .start = start, .end = start + size};
-        hc_status status = hc_sample_fetch(self->sample, &piece, self->piece, error);
-        if (status != HC_OK) return status;
-        if (self->reverse) hc_reverse_complement(self->piece, size);
-        print_wrapped(self, self->piece, size);
-    }
-    if (self->column) end_line(self);
-    return HC_OK;
-}
-
-static bool print_all(const invocation *call, hc_store *store, hc_sample *sample, const request *requests,
-                      size_t count) {
-    uint64_t longest = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t size = requests[i].region.end - requests[i].region.start;
-        if (size > longest) longest = size;
-    }
-    printer self = {.sample = sample,
-                    .reverse = has(call, OPT_REVERSE),
-                    .width = has(call, OPT_WIDTH) ? call->number[OPT_WIDTH] : DEFAULT_WIDTH,
-                    .piece = allocate(smaller(longest, LARGEST_PIECE), 1)};
-    if (self.width == 0) self.width = UINT64_MAX;
-
+static bool print_all(const invocation *call, hc_store *store, hc_sample *sample, request *requests, size_t count) {
+    size_t total = 0;
+    for (size_t i = 0; i < count && total < BATCH_RESIDUES; i++) total += batched_size(&requests[i]);
+    char *residues = allocate(total < BATCH_RESIDUES ? total : BATCH_RESIDUES + LONG_REGION, 1);
     output out;
-    bool ok = self.piece && open_sequence_output(&out, call, store);
+    bool ok = residues && open_sequence_output(&out, call, store);
     if (ok) {
-        self.sink = output_sink(&out);
+        printer self = printer_of(call, &out);
         hc_error error;
         hc_status status = HC_OK;
-        for (size_t i = 0; i < count && status == HC_OK && !self.failure; i++)
-            status = print_region(&self, &requests[i], &error);
+        for (size_t first = 0, end = 0; first < count && status == HC_OK && !self.failure; first = end) {
+            for (total = 0; end < count && total < BATCH_RESIDUES; total += batched_size(&requests[end++]))
+                requests[end].offset = total;
+            status =
+                print_batch(&self, sample, requests + first, end - first, residues, has(call, OPT_REVERSE), &error);
+        }
         ok = output_close(&out, status, &error);
     }
-    free(self.piece);
+    free(residues);
     return ok;
 }
 
@@ -97,16 +77,6 @@ static const char *trimmed(char *line) {
     size_t size = strlen(line);
     while (size && (line[size - 1] == ' ' || line[size - 1] == '\t')) line[--size] = '\0';
     return line + strspn(line, " \t");
-}
-
-static bool locate(const hc_sample *sample, request *wanted) {
-    hc_error error;
-    if (!succeeded(hc_sample_locate(sample, wanted->text, &wanted->region, &error), &error)) return false;
-    if (wanted->region.clipped)
-        say_warning("region '%s' %s its record, which runs from 1 to %" PRIu64, wanted->text,
-                    wanted->region.start == wanted->region.end ? "starts outside" : "is cut at the end of",
-                    hc_sample_record(sample, wanted->region.record).length);
-    return true;
 }
 
 bool get_regions(const invocation *call, hc_store *store, const char *name) {
@@ -122,12 +92,13 @@ bool get_regions(const invocation *call, hc_store *store, const char *name) {
     ok = requests != NULL;
     for (size_t i = 0; ok && i < count; i++) {
         requests[i].text = i < list.count ? trimmed(list.at[i]) : call->operands[i - list.count + 1];
-        ok = locate(sample, &requests[i]);
+        requests[i].index = i;
+        ok = locate(sample, requests[i].text, &requests[i].region);
     }
     if (ok) ok = print_all(call, store, sample, requests, count);
 
     free(requests);
-    if (sample) hc_sample_close(sample);
+    hc_sample_close(sample);
     lines_free(&list);
     return ok;
 }

@@ -21,13 +21,16 @@ static void on_note(void *user, hc_note_kind kind, const char *message) {
     (kind == HC_NOTE_WARNING ? say_warning : say)("%s", message);
 }
 
+const char *store_path(const invocation *call) {
+    return has(call, OPT_STORE) ? call->text[OPT_STORE] : environment_or("HECATE_STORE", DEFAULT_STORE);
+}
+
 static hc_store_options store_options(const invocation *call, hc_open_mode mode) {
     return (hc_store_options){.mode = mode,
                               .threads = (unsigned)call->number[OPT_THREADS],
                               .on_progress = progress_update,
                               .on_note = on_note,
-                              .reference_store = has(call, OPT_STORE) ? call->text[OPT_STORE]
-                                                                      : environment_or("HECATE_STORE", DEFAULT_STORE)};
+                              .reference_store = store_path(call)};
 }
 
 hc_store *open_store(const invocation *call, hc_open_mode mode) {
@@ -51,6 +54,17 @@ hc_store *open_no_store(const invocation *call) {
     hc_store *store = NULL;
     hc_error error;
     return succeeded(hc_store_open(&store, NULL, &options, &error), &error) ? store : NULL;
+}
+
+int with_sample(const invocation *call, bool (*work)(const invocation *call, hc_store *store, hc_sample *sample)) {
+    hc_store *store = open_store(call, HC_OPEN_READ);
+    hc_sample *sample = NULL;
+    hc_error error;
+    bool ok = store && succeeded(hc_sample_open(&sample, store, call->operands[0], &error), &error) &&
+              work(call, store, sample);
+    hc_sample_close(sample);
+    hc_store_close(store);
+    return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int refuse_terminal(const invocation *call, const char *path) {

@@ -4,11 +4,16 @@
 
 #include "arguments.h"
 
+const char *store_path(const invocation *call);
+
 /* The store, or with --file that file. NULL if it cannot be opened. */
 hc_store *open_store(const invocation *call, hc_open_mode mode);
 hc_store *open_file(const invocation *call, const char *path);
 /* A handle for its threads and messages alone. */
 hc_store *open_no_store(const invocation *call);
+
+/* Opens the sample that the first operand names, does the work, and returns the exit status. */
+int with_sample(const invocation *call, bool (*work)(const invocation *call, hc_store *store, hc_sample *sample));
 
 /* Returns EXIT_USAGE if a .hec file written to this path would go to a terminal, and otherwise 0. */
 int refuse_terminal(const invocation *call, const char *path);

@@ -6,10 +6,12 @@
 const char *const LEVEL_NAMES[] = {
     [HC_LEVEL_DEFAULT] = "default", [HC_LEVEL_FAST] = "fast", [HC_LEVEL_HIGH] = "high", NULL};
 
+static const char *const FORMS[] = {"man", "bash", "zsh", NULL};
+
 /* clang-format off */
 const option_spec OPTIONS[OPTION_COUNT] = {
     [OPT_REF] = {.name = "ref", .value = VALUE_TEXT, .value_name = "NAME",
-        .help = "the reference to use (put's default: the best match)"},
+        .help = "the reference to use"},
     [OPT_NO_REF] = {.name = "no-ref", .excludes = ONLY(OPT_REF),
         .help = "store without a reference"},
     [OPT_NAME] = {.name = "name", .value = VALUE_TEXT, .value_name = "NAME",
@@ -42,6 +44,14 @@ const option_spec OPTIONS[OPTION_COUNT] = {
         .help = "line width for regions (default: 60; 0: one line)"},
     [OPT_REVERSE] = {.name = "reverse-complement", .letter = 'i',
         .help = "print regions from the other strand"},
+    [OPT_WINDOW] = {.name = "window", .value = VALUE_NUMBER, .value_name = "N", .lowest = 1, .highest = INT64_MAX,
+        .help = "residues in a window (default: 1000)"},
+    [OPT_PRICE] = {.name = "price", .value = VALUE_TEXT, .value_name = "PRICE",
+        .help = "what a terabyte costs for a year, in any currency"},
+    [OPT_COPIES] = {.name = "copies", .value = VALUE_NUMBER, .value_name = "N", .lowest = 1, .highest = INT32_MAX,
+        .help = "how many copies are kept (default: 1)"},
+    [OPT_AS] = {.name = "as", .value = VALUE_CHOICE, .value_name = "FORM", .choices = FORMS,
+        .help = "print the man page or shell completion"},
     [OPT_JSON] = {.name = "json",
         .help = "print JSON"},
     [OPT_FILE] = {.name = "file", .value = VALUE_PATH, .value_name = "FILE.hec",
@@ -84,7 +94,8 @@ const command_spec COMMANDS[] = {
         .description = "Stores each file as a sample. A file may be in gzip, BGZF, zstd, xz or bzip2;\n"
                        "what is stored is its uncompressed content. - is standard input. A file that\n"
                        "fails does not stop the others, and one that is there already changes nothing,\n"
-                       "so an interrupted batch can be run again.",
+                       "so an interrupted batch can be run again. Without --ref, each file gets the\n"
+                       "reference that it matches best.",
         .example = "put HG01167.fa.gz --ref GRCh38\nput --split-records genomes.fa.xz",
         .operand = "a file, or --from LIST",
         .fewest = 1,
@@ -96,6 +107,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "get",
         .run = run_get,
+        .takes_names = true,
         .summary = "write out a sample, regions of one, or all samples",
         .usage = "NAME\nNAME REGION...\n--all [-d DIR]",
         .description = "Writes the original bytes of a sample or reference. Regions are written as by\n"
@@ -112,6 +124,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "ls",
         .run = run_ls,
+        .takes_names = true,
         .summary = "list references and samples, or the records of one",
         .usage = "[NAME]",
         .description = "Lists name, kind, original size, stored size and reference, in the order stored.\n"
@@ -123,6 +136,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "info",
         .run = run_info,
+        .takes_names = true,
         .summary = "show where the bytes of the store or of a sample go",
         .usage = "[NAME]",
         .description = "Shows the sizes of the store's data and of its cache. With a name, shows its\n"
@@ -134,6 +148,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "verify",
         .run = run_verify,
+        .takes_names = true,
         .summary = "check that everything still decodes",
         .usage = "[NAME...]",
         .description = "Decodes the named samples and references, or all of them, against their\n"
@@ -145,6 +160,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "rm",
         .run = run_rm,
+        .takes_names = true,
         .summary = "remove samples or references",
         .usage = "NAME...",
         .description = "Removes all of the names or none. A reference in use is not removed. The bytes\n"
@@ -157,6 +173,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "mv",
         .run = run_mv,
+        .takes_names = true,
         .summary = "rename a sample or reference",
         .usage = "OLD NEW",
         .description = "Renames a sample or reference. The new name must be free.",
@@ -178,6 +195,7 @@ const command_spec COMMANDS[] = {
     {
         .name = "export",
         .run = run_export,
+        .takes_names = true,
         .summary = "write samples to one self-contained .hec file",
         .usage = "NAME... -o FILE.hec\n--all -o FILE.hec",
         .description = "Writes the named samples and the references they need, or with --all the whole\n"
@@ -231,6 +249,73 @@ const command_spec COMMANDS[] = {
         .options = ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE) | REGION_OPTIONS,
     },
     {
+        .name = "locus",
+        .run = run_locus,
+        .takes_names = true,
+        .summary = "write one region of the reference as each sample has it",
+        .usage = "REGION [NAME...]",
+        .description = "Writes, as FASTA in the reference's orientation, the stretch of each sample that\n"
+                       "corresponds to the region, insertions included. A header gives the sample, its\n"
+                       "record and range, the strand, and the range of the reference. A sample that lacks\n"
+                       "the region, or has it in pieces, is reported.",
+        .example = "locus chr6:31,982,057-32,002,681 > C4A.fa",
+        .operand = "a region of the reference",
+        .fewest = 1,
+        .most = ANY_NUMBER,
+        .options = ONLY(OPT_REF) | ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE) | ONLY(OPT_WIDTH) | ONLY(OPT_FILE),
+    },
+    {
+        .name = "variants",
+        .run = run_variants,
+        .takes_names = true,
+        .summary = "write a sample's differences from its reference as VCF",
+        .usage = "NAME",
+        .description = "Writes left-aligned haploid VCF. These are the archive's differences, not a variant\n"
+                       "caller's: rearrangements, and what lies outside collinear stretches, are left out.",
+        .example = "variants HG01167 -o HG01167.vcf.gz",
+        .operand = "a sample",
+        .fewest = 1,
+        .most = 1,
+        .options = ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE) | ONLY(OPT_FILE),
+    },
+    {
+        .name = "profile",
+        .run = run_profile,
+        .takes_names = true,
+        .summary = "write the stored bits per base along a sample as bedGraph",
+        .usage = "NAME",
+        .description = "Shows where a sample's bytes go, so that new and divergent sequence stands out.",
+        .example = "profile HG01167 --window 10000 > HG01167.bedgraph",
+        .operand = "a name",
+        .fewest = 1,
+        .most = 1,
+        .options = ONLY(OPT_WINDOW) | ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE) | ONLY(OPT_FILE),
+    },
+    {
+        .name = "report",
+        .run = run_report,
+        .summary = "write one offline page on the store",
+        .usage = "-o FILE.html",
+        .description = "Plots the bytes of each sample and the total against the original files, lists\n"
+                       "outliers, and works out the yearly cost of storage.",
+        .example = "report -o store.html --price 276 --copies 3",
+        .options = ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE) | ONLY(OPT_PRICE) | ONLY(OPT_COPIES) | ONLY(OPT_FILE),
+    },
+    {
+        .name = "digest",
+        .run = run_digest,
+        .takes_names = true,
+        .summary = "print the MD5, refget and sequence collection digests",
+        .usage = "NAME",
+        .description = "Prints each record's name, length, MD5 as in SAM's M5 tag, and GA4GH refget digest;\n"
+                       "then, on a line that starts with #collection, the GA4GH sequence collection digest.",
+        .example = "digest GRCh38 --json",
+        .operand = "a name",
+        .fewest = 1,
+        .most = 1,
+        .options = ONLY(OPT_JSON) | ONLY(OPT_FILE),
+    },
+    {
         .name = "help",
         .run = run_help,
         .summary = "show the help of a command",
@@ -238,6 +323,7 @@ const command_spec COMMANDS[] = {
         .description = "Lists the commands, or shows the help of one.",
         .example = "help put",
         .most = 1,
+        .options = ONLY(OPT_AS),
     },
     {0},
 };

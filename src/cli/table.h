@@ -1,10 +1,12 @@
-/* The commands and their options. Parsing and help both come from here. A new command is a file and a row. */
+/* The commands and their options. Parsing, help, the man page and completion all come from here. A new command is a
+ * file and a row. */
 #ifndef CLI_TABLE_H
 #define CLI_TABLE_H
 
 #include "hecate.h"
 
 #define PROGRAM "hecate-store"
+#define SUMMARY "a lossless archive for collections of genomes"
 #define DEFAULT_STORE "hecate.store"
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -26,6 +28,10 @@ typedef enum {
     OPT_REGION_FILE,
     OPT_WIDTH,
     OPT_REVERSE,
+    OPT_WINDOW,
+    OPT_PRICE,
+    OPT_COPIES,
+    OPT_AS,
     OPT_JSON,
     OPT_FILE,
     OPT_DROP_CACHE,
@@ -71,6 +77,7 @@ typedef struct {
     size_t fewest, most; /* operands */
     option_set instead;  /* with one of these, it needs no operand */
     option_set options;  /* besides the global ones */
+    bool takes_names;    /* its operands are stored names, for completion */
 } command_spec;
 
 extern const option_spec OPTIONS[OPTION_COUNT];
@@ -90,6 +97,11 @@ int run_export(const invocation *call);
 int run_import(const invocation *call);
 int run_compress(const invocation *call);
 int run_decompress(const invocation *call);
+int run_locus(const invocation *call);
+int run_variants(const invocation *call);
+int run_profile(const invocation *call);
+int run_report(const invocation *call);
+int run_digest(const invocation *call);
 int run_help(const invocation *call);
 
 /* For `command`, or with NULL for the program. */

@@ -12,7 +12,7 @@ typedef struct {
     size_t block_size;       /* even, and at most HC_MAX_BLOCK_SIZE / 2 */
     size_t reads_block_size; /* takes its place for FASTQ, and is no smaller */
     bool by_record;
-    bool any_content; /* it has been stored before, so it is not to be refused now */
+    bool any_content; /* do not refuse other kinds of file */
 
     hc_buffer held; /* read, and not yet given out from `held_from` on */
     size_t held_from;

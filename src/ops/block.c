@@ -1,7 +1,9 @@
 #include "ops/block.h"
 
 #include "base/checksum.h"
+#include "diff/rematch.h"
 #include "diff/share.h"
+#include "diff/skeleton.h"
 #include "ops/choice.h"
 
 /* A block that matches less than one base in so many is stored as if there were no reference. */
@@ -79,13 +81,15 @@ static hc_status put_marks(const hc_block_context *context, hc_block *block, hc_
 static hc_status place_symbols(const hc_block_context *context, hc_block *block, bool alone, hc_error *error) {
     const hc_bases *symbols = &block->streams.sequence.symbols;
     hc_descriptor *descriptor = &block->descriptor;
+    bool aligned = block->aligned;
+    block->aligned = false;
     descriptor->placement = !alone && symbols->count && hc_uses_slabs(context) ? HC_PLACED_SLAB : HC_PLACED_HERE;
     if (!context->basis || !symbols->count || hc_alphabet_bits(descriptor->alphabet) != 2) return HC_OK;
 
     hc_search search = {context->codec.cpu, &context->basis->source, hc_bases_strand(symbols),
                         context->codec.level != HC_LEVEL_FAST};
     hc_alignment *alignment = &block->script.alignment;
-    HC_TRY(hc_match(&search, &context->basis->panel, &block->route, alignment, error));
+    HC_TRY((aligned ? hc_rematch : hc_match)(&search, &context->basis->panel, &block->route, alignment, error));
     bool matches = hc_alignment_matched(alignment) * LEAST_MATCHED >= symbols->count,
          shared = !block->streams.qual.size;
     descriptor->pooled = shared && !matches;
@@ -191,6 +195,13 @@ hc_status hc_block_decode_text(const hc_block_context *context, hc_block *block,
     block->streams.encoding = block->descriptor.encoding;
     HC_TRY(get_symbols(context, block, start, HC_STREAM_CTRL, &block->streams.ctrl, error));
     return get_symbols(context, block, start, HC_STREAM_HDR, &block->streams.hdr, error);
+}
+
+hc_status hc_block_decode_skeleton(const hc_block_context *context, hc_block *block, hc_bytes start, hc_error *error) {
+    hc_coder coder = hc_coder_decoding(stream_bytes(block, start, HC_STREAM_NUC));
+    start_model(context, block);
+    hc_alignment_clear(&block->script.alignment);
+    return hc_code_skeleton(&coder, context->basis, &block->script, error);
 }
 
 hc_status hc_block_decode(const hc_block_context *context, hc_block *block, hc_bytes coded, bool has_symbols,

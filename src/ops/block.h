@@ -79,6 +79,7 @@ typedef struct {
     hc_descriptor descriptor;
     hc_streams streams;
     hc_script script; /* as coding left it, if the symbols are placed in the source */
+    bool aligned;     /* the script has an alignment to the reference already, for encoding to start from */
     hc_route route;
     hc_u64s reads; /* their lengths */
     hc_buffer scratch;
@@ -95,6 +96,10 @@ HC_MUST_CHECK hc_status hc_block_decode(const hc_block_context *context, hc_bloc
 /* Decodes CTRL and HDR alone, for which `start` need only reach to their end. */
 HC_MUST_CHECK hc_status hc_block_decode_text(const hc_block_context *context, hc_block *block, hc_bytes start,
                                              hc_error *error);
+
+/* Likewise the pieces of its script, without their edits, for which `start` must reach to the end of NUC. */
+HC_MUST_CHECK hc_status hc_block_decode_skeleton(const hc_block_context *context, hc_block *block, hc_bytes start,
+                                                 hc_error *error);
 
 /* Of all that the streams hold, and so of the text, but at a quarter of the cost. */
 uint64_t hc_block_checksum(const hc_block *block);

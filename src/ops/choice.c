@@ -16,6 +16,8 @@
 #define FEWEST_BINNED_SCORES 4096
 /* So many marks may well repeat, as the gaps of an alignment do, and their model would not see that. */
 #define MANY_MARKS 64
+/* Headers that the tokeniser shrinks this many times are little more than a counter, and need no other try. */
+#define NEGLIGIBLE 40
 
 /* The codecs to try. The smallest result is kept. */
 typedef struct {
@@ -47,7 +49,8 @@ static shortlist for_bytes(const hc_block_context *context, hc_stream_id stream,
     if (count <= MOST_TEXT_CODED) return (shortlist){stream == HC_STREAM_HDR ? 1 : 2, {HC_CODEC_TEXT, HC_CODEC_ZSTD}};
     if (level == HC_LEVEL_HIGH) return (shortlist){read_names ? 2 : 1, {HC_CODEC_TEXT, HC_CODEC_NAMES}};
     if (read_names) return (shortlist){1, {HC_CODEC_NAMES}};
-    return (shortlist){stream == HC_STREAM_HDR ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_NAMES}};
+    if (stream == HC_STREAM_HDR) return (shortlist){3, {HC_CODEC_NAMES, HC_CODEC_BWT, HC_CODEC_ZSTD}};
+    return (shortlist){2, {HC_CODEC_BWT, HC_CODEC_ZSTD}};
 }
 
 static hc_status pack_unrepeated(const void *context, hc_symbols literals, unsigned *codec, hc_buffer *out,
@@ -75,6 +78,7 @@ static hc_status pack_best(const hc_block_context *context, hc_stream_id stream,
         memmove(out->data + start, out->data + at, size);
         best = size;
         *codec = list.ids[i];
+        if (*codec == HC_CODEC_NAMES && size * NEGLIGIBLE < symbols.count) break;
     }
     return *codec == HC_CODEC_RAW ? pack_with(context, stream, HC_CODEC_RAW, symbols, out, error) : HC_OK;
 }

@@ -57,7 +57,7 @@ hc_status hc_cohort_of(hc_store *store, uint64_t reference, hc_cohort **cohort, 
     HC_TRY(create(store, reference, cohort, error));
     char name[32];
     (void)snprintf(name, sizeof name, "cohort-%" PRIu64, reference);
-    if (store->refstore && hc_path_join(&(*cohort)->path, store->cache, name) == 0)
+    if (store->root->folder && hc_path_join(&(*cohort)->path, store->cache, name) == 0)
         (*cohort)->folder = (*cohort)->path.text;
     (*cohort)->next = store->cohorts;
     store->cohorts = *cohort;

@@ -13,7 +13,7 @@ static hc_status add(void *staged, const hc_item *item, hc_error *error) {
 }
 
 static hc_status stage(hc_store *store, hc_error *error) {
-    const char *folder = store->folder.staging.text;
+    const char *folder = store->folder->staging.text;
     int code = hc_make_folder(folder);
     if (code) return hc_fail_system(error, code, "%s: cannot make the folder", folder);
     hc_refstore *staged;
@@ -40,16 +40,16 @@ static hc_status look_over(hc_store *store, survey *found, hc_error *error) {
 
 /* The cache goes first: were the swap cut short after it, nothing is lost, and nothing removed can outlive it. */
 static hc_status swap(hc_store *store, survey *found, bool drop_cache, hc_error *error) {
-    HC_TRY(hc_folder_seize(&store->folder, error));
+    HC_TRY(hc_folder_seize(store->folder, error));
     hc_cohorts_close(store);
     hc_refstore_close(store->refstore);
     store->refstore = NULL;
     int code = drop_cache ? hc_remove_tree(store->cache)
                           : hc_cache_sweep(store->cache, found->chains.at, found->chains.count, !found->removes);
     hc_status status =
-        code ? hc_fail_system(error, code, "%s: cannot clear it", store->cache) : hc_folder_swap(&store->folder, error);
+        code ? hc_fail_system(error, code, "%s: cannot clear it", store->cache) : hc_folder_swap(store->folder, error);
     if (status == HC_OK) status = hc_store_reopen(store, error);
-    hc_folder_share(&store->folder);
+    hc_folder_share(store->folder);
     return status;
 }
 
@@ -66,13 +66,13 @@ static hc_status warm_cache(hc_store *store, hc_error *error) {
 }
 
 hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error) {
-    HC_TRY(hc_require_writable(store, error));
+    HC_TRY(hc_begin_writing(store, error));
     survey found = {0};
     hc_status status = look_over(store, &found, error);
     if (status == HC_OK) status = stage(store, error);
     if (status == HC_OK) status = swap(store, &found, drop_cache, error);
     if (status == HC_OK && found.removes && !drop_cache) status = warm_cache(store, error);
-    (void)!hc_remove_tree(store->folder.staging.text);
+    (void)!hc_remove_tree(store->folder->staging.text);
     HC_ARRAY_FREE(&found.chains);
-    return hc_store_settle(store, status);
+    return hc_end_writing(store, status);
 }

@@ -35,8 +35,8 @@ static hc_status compress_input(compression *c, const hc_input *input, hc_error 
     return hc_archive_finish(c->exporter.writer, error);
 }
 
-hc_status hc_compress(hc_store *store, const hc_input *input, const hc_put_options *options, const hc_output *output,
-                      hc_result_fn on_result, void *user, hc_error *error) {
+static hc_status compress(hc_store *store, const hc_input *input, const hc_put_options *options,
+                          const hc_output *output, hc_result_fn on_result, void *user, hc_error *error) {
     hc_put_options chosen = options ? *options : (hc_put_options){0};
     compression c = {.encoding = {.store = store, .feed = &c.feed}, .item = {.id = 1, .level = chosen.level}};
     hc_status status = hc_encoding_configure(&c.encoding, &chosen, error);
@@ -55,4 +55,11 @@ hc_status hc_compress(hc_store *store, const hc_input *input, const hc_put_optio
     hc_exporter_close(&c.exporter);
     hc_feed_free(&c.feed);
     return status;
+}
+
+hc_status hc_compress(hc_store *store, const hc_input *input, const hc_put_options *options, const hc_output *output,
+                      hc_result_fn on_result, void *user, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, compress(session, input, options, output, on_result, user, error));
 }

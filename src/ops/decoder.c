@@ -9,7 +9,7 @@
 
 static bool is_alone(const hc_decoder *decoder) { return decoder->item.manifest_size == 0; }
 
-static hc_status prepare_cohort(hc_decoder *decoder, hc_error *error) {
+hc_status hc_decoder_refresh(hc_decoder *decoder, hc_error *error) {
     if (!decoder->cohort) return HC_OK;
     bool is_reference = decoder->item.kind == HC_KIND_REFERENCE;
     hc_epoch epoch = is_reference ? hc_item_after(&decoder->item) : decoder->item.before;
@@ -35,7 +35,7 @@ static hc_status start(hc_decoder *decoder, hc_error *error) {
     bool cached = item->kind == HC_KIND_REFERENCE && store->cache && !(decoder->flags & HC_DECODE_STORED);
     if (!decoder->cohort && (item->reference || cached))
         HC_TRY(hc_cohort_of(store, cached ? item->id : item->reference, &decoder->cohort, error));
-    return prepare_cohort(decoder, error);
+    return hc_decoder_refresh(decoder, error);
 }
 
 hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *item, hc_cohort *cohort, unsigned flags,
@@ -139,7 +139,7 @@ static hc_status finish_block(hc_decoder *decoder, hc_error *error) {
     for (unsigned attempt = 0; job->status != HC_OK && attempt < HC_HEAL_ATTEMPTS; attempt++) {
         if (!decoder->cohort || decoder->flags & HC_DECODE_REPLAY || !hc_cohort_damaged(decoder->cohort)) break;
         hc_queue_halt(&decoder->queue);
-        HC_TRY(prepare_cohort(decoder, error));
+        HC_TRY(hc_decoder_refresh(decoder, error));
         hc_queue_restart(&decoder->queue);
         job = hc_queue_wait(&decoder->queue);
     }
@@ -148,10 +148,13 @@ static hc_status finish_block(hc_decoder *decoder, hc_error *error) {
     return job->status;
 }
 
-static void release_current(hc_decoder *decoder) {
-    hc_job_give_back(decoder->store, decoder->current);
+hc_job *hc_decoder_release(hc_decoder *decoder) {
+    hc_job *job = decoder->current;
     decoder->current = NULL;
+    return job;
 }
+
+static void release_current(hc_decoder *decoder) { hc_job_give_back(decoder->store, hc_decoder_release(decoder)); }
 
 hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error) {
     const hc_item *item = &decoder->item;
@@ -179,14 +182,14 @@ hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error) {
 hc_status hc_decoder_block(hc_decoder *decoder, size_t index, hc_job **job, hc_error *error) {
     release_current(decoder);
     hc_queue_clear(&decoder->queue);
-    HC_TRY(prepare_cohort(decoder, error)); /* other calls may have changed it since */
+    HC_TRY(hc_decoder_refresh(decoder, error));
     HC_TRY(start_block(decoder, index, true, error));
     HC_TRY(finish_block(decoder, error));
     *job = decoder->current;
     return HC_OK;
 }
 
-hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, bool text, hc_block **block, hc_error *error) {
+hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, hc_outline outline, hc_block **block, hc_error *error) {
     const hc_block_entry *entry = &decoder->manifest.blocks.at[index];
     hc_buffer *coded = &decoder->coded;
     if (!decoder->current && !(decoder->current = hc_job_take(decoder->store))) return hc_fail_memory(error);
@@ -195,11 +198,14 @@ hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, bool text, hc_bl
     HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset,
                          hc_min(entry->size, 4 * (size_t)HC_MAX_DESCRIPTOR_SIZE), coded, error));
     HC_TRY(hc_descriptor_read(hc_buffer_bytes(coded), entry->size, &(*block)->descriptor, error));
-    if (!text) return HC_OK;
-    const hc_stream_entry *hdr = &(*block)->descriptor.streams[HC_STREAM_HDR];
-    if (hdr->offset + hdr->size > coded->size)
-        HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset, hdr->offset + hdr->size, coded, error));
-    return hc_block_decode_text(&decoder->context, *block, hc_buffer_bytes(coded), error);
+    const hc_descriptor *descriptor = &(*block)->descriptor;
+    bool text = outline == HC_OUTLINE_TEXT;
+    if (!text && (outline != HC_OUTLINE_SKELETON || descriptor->placement != HC_PLACED_SOURCE)) return HC_OK;
+    const hc_stream_entry *last = &descriptor->streams[text ? HC_STREAM_HDR : HC_STREAM_NUC];
+    if (last->offset + last->size > coded->size)
+        HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset, last->offset + last->size, coded, error));
+    return (text ? hc_block_decode_text : hc_block_decode_skeleton)(&decoder->context, *block, hc_buffer_bytes(coded),
+                                                                    error);
 }
 
 hc_status hc_decode_item(hc_store *store, const hc_item *item, unsigned flags, const char *task,

@@ -45,8 +45,16 @@ HC_MUST_CHECK hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_er
 /* Any one block, likewise. Not to be mixed with hc_decoder_next(). */
 HC_MUST_CHECK hc_status hc_decoder_block(hc_decoder *decoder, size_t index, hc_job **job, hc_error *error);
 
-/* Only the descriptor of a block, and with `text` its CTRL and HDR. */
-HC_MUST_CHECK hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, bool text, hc_block **block,
+/* Takes over the block that was last given. Give it back to the decoder's store. */
+hc_job *hc_decoder_release(hc_decoder *decoder);
+
+/* Brings the basis up to date, and mends the cache if need be. Other work on the store may have changed it. */
+HC_MUST_CHECK hc_status hc_decoder_refresh(hc_decoder *decoder, hc_error *error);
+
+typedef enum { HC_OUTLINE_DESCRIPTOR, HC_OUTLINE_TEXT, HC_OUTLINE_SKELETON } hc_outline;
+
+/* Only the descriptor of a block, and if asked its CTRL and HDR, or the skeleton of its script if it has one. */
+HC_MUST_CHECK hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, hc_outline outline, hc_block **block,
                                            hc_error *error);
 
 /* Decodes a whole item to `output`, which may be NULL. */

@@ -2,7 +2,7 @@
 
 #include "fastx/residues.h"
 #include "ops/choice.h"
-#include "ops/jobs.h"
+#include "ops/decoder.h"
 #include "ops/reference.h"
 #include "ops/slabs.h"
 
@@ -13,6 +13,8 @@
 typedef struct {
     hc_encoding *encoding;
     hc_item *item;
+    hc_decoder *decoder; /* gives the blocks, if the feed does not */
+    bool ended;
     hc_basis basis;
     hc_block_context context;
     hc_job_queue queue;
@@ -23,29 +25,36 @@ typedef struct {
     hc_reference_builder reference;
 } encoder;
 
+/* Decodes the block in place, and compares its text; or, if it came as streams, their checksum. */
 static hc_status verify_block(const encoder *e, hc_job *job, hc_error *error) {
     hc_block *block = &job->block;
+    uint64_t expected = e->decoder ? hc_block_checksum(block) : 0;
     hc_status status = hc_block_decode(&e->context, block, hc_buffer_bytes(&job->coded), job->entry.in_slab, error);
-    if (status == HC_OK) status = hc_join(e->context.codec.cpu, &block->streams, &job->copy, error);
+    if (status == HC_OK && !e->decoder) status = hc_join(e->context.codec.cpu, &block->streams, &job->copy, error);
     if (status == HC_ERR_MEMORY) return status;
-    bool same = status == HC_OK && hc_bytes_equal(hc_buffer_bytes(&job->copy), hc_buffer_bytes(&job->text));
+    bool same =
+        status == HC_OK && (e->decoder ? hc_block_checksum(block) == expected
+                                       : hc_bytes_equal(hc_buffer_bytes(&job->copy), hc_buffer_bytes(&job->text)));
     return same ? HC_OK : hc_fail_verification(error);
 }
 
 static hc_status encode_block(const encoder *e, hc_job *job, hc_error *error) {
     hc_block *block = &job->block;
     const hc_streams *streams = &block->streams;
-    HC_TRY(hc_split(e->context.codec.cpu, hc_buffer_bytes(&job->text), job->cut.start, &block->streams, error));
+    hc_block_entry *entry = &job->entry;
+    if (!e->decoder) {
+        HC_TRY(hc_split(e->context.codec.cpu, hc_buffer_bytes(&job->text), job->cut.start, &block->streams, error));
+        entry->residues = streams->residues.size;
+        entry->records = streams->records;
+    }
     HC_TRY(hc_block_encode(&e->context, block, job->alone, &job->coded, error));
-    job->entry = (hc_block_entry){.size = job->coded.size,
-                                  .bits = hc_alphabet_bits(streams->alphabet),
-                                  .in_slab = block->descriptor.placement == HC_PLACED_SLAB,
-                                  .symbols = streams->sequence.symbols.count,
-                                  .residues = hc_count_residues(&streams->sequence),
-                                  .records = streams->records};
+    entry->size = job->coded.size;
+    entry->bits = hc_alphabet_bits(streams->alphabet);
+    entry->in_slab = block->descriptor.placement == HC_PLACED_SLAB;
+    entry->symbols = streams->sequence.symbols.count;
     if (e->encoding->verify) HC_TRY(verify_block(e, job, error));
     /* After the decoding, so that it is the checksum of what a reader will get. */
-    job->entry.checksum = job->alone ? hc_feed_checksum(e->encoding->feed) : hc_block_checksum(block);
+    if (!e->decoder) entry->checksum = job->alone ? hc_feed_checksum(e->encoding->feed) : hc_block_checksum(block);
     return HC_OK;
 }
 
@@ -109,36 +118,55 @@ static hc_status finish_block(encoder *e, hc_error *error) {
     return status;
 }
 
-static hc_status start_block(encoder *e, hc_error *error) {
+static hc_status take_from_feed(encoder *e, hc_job **job, hc_error *error) {
     hc_feed *feed = e->encoding->feed;
     hc_progress progress = e->encoding->progress;
     progress.done += hc_stream_consumed(feed->cutter.stream);
     HC_TRY(hc_report_progress(e->queue.store, progress, error));
-
-    hc_job *job = hc_job_take(e->queue.store);
-    if (!job) return hc_fail_memory(error);
+    if (!(*job = hc_job_take(e->queue.store))) return hc_fail_memory(error);
+    hc_cut *cut = &(*job)->cut;
     bool first = feed->size == 0;
-    hc_status status = hc_feed_next(feed, &job->text, &job->cut, error);
-    if (status != HC_OK) {
+    HC_TRY(hc_feed_next(feed, &(*job)->text, cut, error));
+    cut->start.unmatched = !e->encoding->cohort && e->item->kind == HC_KIND_SAMPLE;
+    (*job)->alone = first && cut->last;
+    (*job)->block.aligned = false;
+    e->queue.reads = cut->start.reads;
+    e->ended = cut->last;
+    e->item->size = feed->size;
+    if (e->ended) e->item->checksum = hc_feed_checksum(feed);
+    return HC_OK;
+}
+
+/* What was matched against the reference alone holds in any cohort, so only the rest goes to the matcher again. */
+static hc_status take_from_decoder(encoder *e, hc_job **job, hc_error *error) {
+    hc_job *next;
+    HC_TRY(hc_decoder_next(e->decoder, &next, error));
+    e->ended = !next;
+    if (!next) return HC_OK;
+    *job = hc_decoder_release(e->decoder);
+    next->block.aligned =
+        next->block.descriptor.placement == HC_PLACED_SOURCE && e->decoder->cohort->reference.external;
+    e->queue.reads = e->decoder->queue.reads;
+    return HC_OK;
+}
+
+static hc_status start_block(encoder *e, hc_error *error) {
+    hc_job *job = NULL;
+    hc_status status = (e->decoder ? take_from_decoder : take_from_feed)(e, &job, error);
+    if (status != HC_OK || !job) {
         hc_job_give_back(e->queue.store, job);
         return status;
     }
     job->owner = e;
-    job->cut.start.unmatched = !e->encoding->cohort && e->item->kind == HC_KIND_SAMPLE;
-    e->queue.reads = job->cut.start.reads;
-    job->alone = first && job->cut.last;
     hc_queue_start(&e->queue, job, run_job, job->alone);
     return HC_OK;
 }
 
 static hc_status write_object(encoder *e, hc_error *error) {
-    hc_feed *feed = e->encoding->feed;
-    while (!feed->ended || e->queue.count)
-        HC_TRY(feed->ended || hc_queue_full(&e->queue) ? finish_block(e, error) : start_block(e, error));
+    while (!e->ended || e->queue.count)
+        HC_TRY(e->ended || hc_queue_full(&e->queue) ? finish_block(e, error) : start_block(e, error));
     HC_TRY(hc_slabs_finish(&e->slabs, error));
     HC_TRY(hc_buffer_status(&e->manifest, error));
-    e->item->size = feed->size;
-    e->item->checksum = hc_feed_checksum(feed);
     e->item->manifest_size = e->manifest.size;
     return emit(e, hc_buffer_bytes(&e->manifest), error);
 }
@@ -168,13 +196,14 @@ hc_status hc_encoding_configure(hc_encoding *encoding, const hc_put_options *opt
     return hc_assign_codecs(&encoding->assignment, options->codecs, options->codec_count, error);
 }
 
-hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) {
+static hc_status run_encoder(hc_encoding *encoding, hc_decoder *decoder, hc_item *item, hc_error *error) {
     hc_store *store = encoding->store;
     encoder *e = calloc(1, sizeof *e);
     if (!e) return hc_fail_memory(error);
     e->encoding = encoding;
     e->item = item;
-    e->queue.store = store;
+    e->decoder = decoder;
+    e->queue.store = decoder ? decoder->store : store;
     e->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers, .level = item->level};
     e->context.most_symbols = UINT64_MAX;
     e->context.assignment = encoding->assignment;
@@ -190,5 +219,18 @@ hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) 
     hc_buffer_free(&e->manifest);
     hc_hasher_free(e->hasher);
     free(e);
+    return status;
+}
+
+hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) {
+    return run_encoder(encoding, NULL, item, error);
+}
+
+hc_status hc_encode_again(hc_encoding *encoding, hc_store *from, const hc_item *old, hc_item *item, hc_error *error) {
+    hc_decoder *decoder;
+    HC_TRY(hc_decoder_open(&decoder, from, old, NULL, HC_DECODE_TEXT, error));
+    decoder->task = encoding->progress.task;
+    hc_status status = run_encoder(encoding, decoder, item, error);
+    hc_decoder_close(decoder);
     return status;
 }

@@ -33,7 +33,7 @@ HC_MUST_CHECK hc_status hc_encoding_configure(hc_encoding *encoding, const hc_pu
  * was, or marked as broken. */
 HC_MUST_CHECK hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error);
 
-/* Likewise for the file that an item of another store stands for. Sets the encoding's feed. */
+/* Likewise from the blocks of an item, with no feed. The new item starts as a copy of the old. */
 HC_MUST_CHECK hc_status hc_encode_again(hc_encoding *encoding, hc_store *from, const hc_item *old, hc_item *item,
                                         hc_error *error);
 

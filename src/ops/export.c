@@ -70,7 +70,8 @@ static hc_status list_wanted(hc_store *store, const char *const *names, size_t c
     return HC_OK;
 }
 
-hc_status hc_export(hc_store *store, const char *const *names, size_t count, const hc_output *output, hc_error *error) {
+static hc_status export_items(hc_store *store, const char *const *names, size_t count, const hc_output *output,
+                              hc_error *error) {
     hc_u64s ids = {0};
     hc_exporter exporter;
     hc_destination to = hc_exporter_destination(&exporter, "exporting");
@@ -81,4 +82,10 @@ hc_status hc_export(hc_store *store, const char *const *names, size_t count, con
     hc_exporter_close(&exporter);
     HC_ARRAY_FREE(&ids);
     return status;
+}
+
+hc_status hc_export(hc_store *store, const char *const *names, size_t count, const hc_output *output, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, export_items(session, names, count, output, error));
 }

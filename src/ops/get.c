@@ -6,10 +6,16 @@ static hc_status blame(const hc_item *item, hc_status status, hc_error *error) {
     return status;
 }
 
-hc_status hc_get(hc_store *store, const char *name, const hc_output *output, hc_error *error) {
+static hc_status get(hc_store *store, const char *name, const hc_output *output, hc_error *error) {
     hc_item item;
     HC_TRY(hc_shelf_named(store, name, &item, error));
     return blame(&item, hc_decode_item(store, &item, 0, "reading", output, error), error);
+}
+
+hc_status hc_get(hc_store *store, const char *name, const hc_output *output, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, get(session, name, output, error));
 }
 
 static hc_status ignore_bytes(void *user, hc_bytes bytes, hc_error *error) {
@@ -38,10 +44,16 @@ static hc_status verify_supports(hc_store *store, const hc_item *sample, hc_erro
     return HC_OK;
 }
 
-hc_status hc_verify(hc_store *store, const char *name, hc_error *error) {
+static hc_status verify(hc_store *store, const char *name, hc_error *error) {
     hc_item item;
     HC_TRY(hc_shelf_named(store, name, &item, error));
     hc_status status = hc_decode_item(store, &item, HC_DECODE_STORED, "verifying", NULL, error);
-    if (status == HC_OK && item.reference && store->refstore) status = verify_supports(store, &item, error);
+    if (status == HC_OK && item.reference && store->root->folder) status = verify_supports(store, &item, error);
     return blame(&item, status, error);
+}
+
+hc_status hc_verify(hc_store *store, const char *name, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, verify(session, name, error));
 }

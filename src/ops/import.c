@@ -1,5 +1,5 @@
 /* A sample is copied as it is when the store's cohort has the very history that the file's had before it, as in a
- * restore. Otherwise it is decoded and stored like any other. */
+ * restore. Otherwise it is decoded and encoded again. */
 #include "fastx/name.h"
 #include "ops/cache.h"
 #include "ops/decoder.h"
@@ -50,7 +50,7 @@ static hc_status make_plans(importer *im, hc_hasher *hasher, hc_error *error) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
         hc_status status = hc_name_check(hc_text_bytes(item.name), error);
         if (status == HC_OK) status = find_twin(im, &item, &im->plans[id].id, error);
-        if (status != HC_OK) hc_error_prefix(error, "%s", im->file->folder.path.text);
+        if (status != HC_OK) hc_error_prefix(error, "%s", im->file->path);
         HC_TRY(status);
     }
     for (uint64_t id = 1; id <= count; id++) {
@@ -117,7 +117,7 @@ static hc_status import_item(importer *im, uint64_t id, hc_error *error) {
         hc_results_add(&im->results, (hc_result){.id = im->plans[id].id, .unchanged = true}, 0);
     } else if ((status = store_item(im, &item, error)) != HC_OK) {
         hc_error later;
-        hc_error_prefix(error, "%s: %s", im->file->folder.path.text, item.name);
+        hc_error_prefix(error, "%s: %s", im->file->path, item.name);
         (void)!hc_refstore_discard(im->store->refstore, &later);
     }
     return status == HC_OK && hc_results_due(&im->results) ? hc_results_commit(&im->results, error) : status;
@@ -125,15 +125,16 @@ static hc_status import_item(importer *im, uint64_t id, hc_error *error) {
 
 hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, void *user, hc_error *error) {
     importer im = {.store = store, .results = {.store = store, .report = on_result, .user = user}};
-    HC_TRY(hc_require_writable(store, error));
-    HC_TRY(hc_store_open_beside(&im.file, path, store, error));
+    HC_TRY(hc_begin_writing(store, error));
+    hc_status status = hc_store_open_beside(&im.file, path, store, error);
+    if (status != HC_OK) return hc_end_writing(store, status);
     uint64_t count = hc_archive_count(im.file->archive);
     hc_hasher *hasher = hc_hasher_create();
     im.plans = calloc(count + 1, sizeof *im.plans);
-    hc_status status = im.plans && hasher ? make_plans(&im, hasher, error) : hc_fail_memory(error);
+    status = im.plans && hasher ? make_plans(&im, hasher, error) : hc_fail_memory(error);
     for (uint64_t id = 1; id <= count && status == HC_OK; id++) status = import_item(&im, id, error);
     hc_hasher_free(hasher);
     free(im.plans);
     hc_store_close(im.file);
-    return hc_results_finish(&im.results, status, error);
+    return hc_end_writing(store, hc_results_finish(&im.results, status, error));
 }

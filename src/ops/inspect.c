@@ -40,7 +40,7 @@ static hc_status gather(hc_store *store, listing *list, hc_error *error) {
     }
 }
 
-hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *error) {
+static hc_status list_entries(hc_store *store, hc_entry **entries, size_t *count, hc_error *error) {
     listing list = {0};
     *entries = NULL;
     *count = 0;
@@ -60,11 +60,17 @@ hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *
         status =
             hc_fail(error, HC_ERR_DAMAGED,
                     "%s: %zu of its catalogue's entries cannot be read; export the others by name, or restore a backup",
-                    store->folder.path.text, list.damaged);
+                    store->path, list.damaged);
     HC_ARRAY_FREE(&list.entries);
     HC_ARRAY_FREE(&list.names);
     hc_buffer_free(&list.text);
     return status;
+}
+
+hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, list_entries(session, entries, count, error));
 }
 
 typedef struct {
@@ -89,7 +95,7 @@ static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *
         sizes[HC_STREAM_NUC][manifest->slabs.at[i].codec] += manifest->slabs.at[i].size;
     for (size_t i = 0; i < manifest->blocks.count; i++) {
         hc_block *block;
-        HC_TRY(hc_decoder_outline(decoder, i, false, &block, error));
+        HC_TRY(hc_decoder_outline(decoder, i, HC_OUTLINE_DESCRIPTOR, &block, error));
         count_bytes(sizes, &block->descriptor);
     }
     for (hc_stream_id stream = 0; stream < HC_STREAM_COUNT; stream++) {
@@ -115,7 +121,7 @@ static hc_status describe(hc_store *store, description *d, hc_error *error) {
     return status;
 }
 
-hc_status hc_describe(hc_store *store, const char *name, hc_details **details, hc_error *error) {
+static hc_status describe_named(hc_store *store, const char *name, hc_details **details, hc_error *error) {
     description *d = calloc(1, sizeof *d);
     *details = NULL;
     hc_status status = d ? hc_shelf_named(store, name, &d->item, error) : hc_fail_memory(error);
@@ -128,7 +134,13 @@ hc_status hc_describe(hc_store *store, const char *name, hc_details **details, h
     return status;
 }
 
-hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error) {
+hc_status hc_describe(hc_store *store, const char *name, hc_details **details, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, describe_named(session, name, details, error));
+}
+
+static hc_status summarize(hc_store *store, hc_summary *summary, hc_error *error) {
     *summary = (hc_summary){.format_version = HC_FORMAT_VERSION};
     for (hc_item item = {0};;) {
         HC_TRY(hc_shelf_next(store, item.id, &item, error));
@@ -138,7 +150,16 @@ hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error) {
         ++*(item.kind == HC_KIND_REFERENCE ? &summary->references : &summary->samples);
         summary->size += item.size;
     }
-    summary->cache_size = store->refstore ? hc_tree_size(store->cache) : 0;
-    summary->data_size = store->archive ? hc_archive_size(store->archive) : hc_folder_data_size(&store->folder);
+    const hc_store *root = store->root;
+    summary->cache_size = root->folder ? hc_tree_size(root->cache) : 0;
+    summary->data_size = root->folder    ? hc_folder_data_size(root->folder)
+                         : root->archive ? hc_archive_size(root->archive)
+                                         : 0;
     return HC_OK;
+}
+
+hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, summarize(session, summary, error));
 }

@@ -208,7 +208,7 @@ static hc_status list_references(batch *b, hc_error *error) {
     if (b->references.failed) return hc_fail_memory(error);
     if (b->references.count) return HC_OK;
     return hc_fail(error, HC_ERR_NOT_FOUND, "%s has no reference; add one with add-ref, or use put --no-ref",
-                   b->store->folder.path.text);
+                   b->store->path);
 }
 
 static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
@@ -238,7 +238,6 @@ static hc_status index_reference(batch *b, hc_error *error) {
 }
 
 static hc_status run_batch(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
-    HC_TRY(hc_require_writable(b->store, error));
     b->progress.task = "storing";
     hc_status status = hc_results_finish(&b->results, put_all(b, inputs, count, error), error);
     hc_feed_free(&b->feed);
@@ -250,7 +249,8 @@ hc_status hc_put(hc_store *store, const hc_input *inputs, size_t count, const hc
                  hc_result_fn on_result, void *user, hc_error *error) {
     batch b = {.store = store, .kind = HC_KIND_SAMPLE, .results = {.store = store, .report = on_result, .user = user}};
     if (options) b.options = *options;
-    return run_batch(&b, inputs, count, error);
+    HC_TRY(hc_begin_writing(store, error));
+    return hc_end_writing(store, run_batch(&b, inputs, count, error));
 }
 
 hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_options *options, hc_result_fn on_result,
@@ -259,8 +259,9 @@ hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_option
         .store = store, .kind = HC_KIND_REFERENCE, .results = {.store = store, .report = on_result, .user = user}};
     if (options) b.options = *options;
     b.options.split_records = b.options.replace = false;
-    HC_TRY(run_batch(&b, input, 1, error));
-    hc_status status = index_reference(&b, error);
-    if (status != HC_OK) hc_error_prefix(error, "%s is stored, but not indexed", b.item.name);
-    return status;
+    HC_TRY(hc_begin_writing(store, error));
+    hc_status status = run_batch(&b, input, 1, error);
+    if (status == HC_OK && (status = index_reference(&b, error)) != HC_OK)
+        hc_error_prefix(error, "%s is stored, but not indexed", b.item.name);
+    return hc_end_writing(store, status);
 }

@@ -32,22 +32,26 @@ static hc_status remove_all(hc_store *store, const char *const *names, size_t co
 }
 
 hc_status hc_remove(hc_store *store, const char *const *names, size_t count, hc_error *error) {
-    HC_TRY(hc_require_writable(store, error));
+    HC_TRY(hc_begin_writing(store, error));
     hc_u64s ids = {0};
     hc_status status = remove_all(store, names, count, &ids, error);
     HC_ARRAY_FREE(&ids);
-    return hc_store_settle(store, status);
+    return hc_end_writing(store, status);
 }
 
-hc_status hc_rename(hc_store *store, const char *from, const char *to, hc_error *error) {
+static hc_status rename_item(hc_store *store, const char *from, const char *to, hc_error *error) {
     hc_item item, other;
-    HC_TRY(hc_require_writable(store, error));
     HC_TRY(hc_shelf_named(store, from, &item, error));
     HC_TRY(hc_name_check(hc_text_bytes(to), error));
     HC_TRY(hc_shelf_find(store, to, &other, error));
     if (other.id == item.id) return HC_OK;
     if (other.id || !hc_item_set_name(&item, hc_text_bytes(to)))
         return hc_fail(error, HC_ERR_EXISTS, "the name '%s' is taken; rm that first, or choose another", to);
-    hc_status status = hc_refstore_save(store->refstore, &item, error);
-    return hc_store_settle(store, status == HC_OK ? hc_store_commit(store, error) : status);
+    HC_TRY(hc_refstore_save(store->refstore, &item, error));
+    return hc_store_commit(store, error);
+}
+
+hc_status hc_rename(hc_store *store, const char *from, const char *to, hc_error *error) {
+    HC_TRY(hc_begin_writing(store, error));
+    return hc_end_writing(store, rename_item(store, from, to, error));
 }

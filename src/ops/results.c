@@ -68,5 +68,5 @@ hc_status hc_results_finish(hc_results *results, hc_status status, hc_error *err
     hc_status last = hc_results_commit(results, status == HC_OK ? error : &later);
     HC_ARRAY_FREE(&results->waiting);
     hc_buffer_free(&results->text);
-    return hc_store_settle(results->store, status == HC_OK ? last : status);
+    return status == HC_OK ? last : status;
 }

@@ -39,7 +39,7 @@ bool hc_results_due(const hc_results *results);
 /* Commits, and reports all that waits. If the commit fails, only the failures are reported. */
 HC_MUST_CHECK hc_status hc_results_commit(hc_results *results, hc_error *error);
 
-/* Ends a batch that has come to `status`: commits what can still be, and leaves the store fit for more. */
+/* Ends a batch that has come to `status`: commits what can still be. */
 HC_MUST_CHECK hc_status hc_results_finish(hc_results *results, hc_status status, hc_error *error);
 
 #endif

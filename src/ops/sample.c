@@ -1,42 +1,39 @@
-/* Records and regions. Opening reads the headers; a region decodes the blocks it lies in, which are then kept a while.
- */
-#include "base/names.h"
+/* Opening reads the headers. A region decodes the blocks that it lies in, which are then kept for a while. */
+#include "ops/sample.h"
+
 #include "base/sort.h"
 #include "fastx/region.h"
 #include "fastx/residues.h"
-#include "ops/decoder.h"
 
-/* With the encoder's size of block, about a megabyte each. */
-#define KEPT_BLOCKS 96
 /* Their names are held in memory, at some fifty bytes each. */
 #define MOST_RECORDS 500000000
 
-typedef struct {
-    size_t index;
-    uint64_t last_used; /* 0 if the slot is empty */
-    hc_alphabet alphabet;
-    hc_sequence sequence;
-} kept_block;
-
-struct hc_sample {
-    hc_decoder *decoder;
-    hc_names names;
-    hc_u64s starts; /* of each record among the file's residues, and then their end */
-    uint64_t block_start;
-    uint64_t clock;
-    kept_block kept[KEPT_BLOCKS];
-    hc_buffer residues;
-};
-
-static void add_record(void *user, hc_bytes header, uint64_t offset) {
-    hc_sample *sample = user;
-    (void)hc_names_add(&sample->names, hc_header_name(header));
-    HC_PUSH(&sample->starts, sample->block_start + offset);
+void hc_sample_enter(hc_sample *sample) {
+    pthread_rwlock_rdlock(&sample->session->root->access);
+    pthread_mutex_lock(&sample->mutex);
 }
 
-static hc_status load_block(hc_sample *sample, size_t index, const kept_block **found, hc_error *error) {
-    kept_block *slot = sample->kept;
-    for (kept_block *other = slot; other < sample->kept + KEPT_BLOCKS; other++) {
+hc_status hc_sample_leave(hc_sample *sample, hc_status status, hc_error *error) {
+    pthread_mutex_unlock(&sample->mutex);
+    pthread_rwlock_unlock(&sample->session->root->access);
+    if (status != HC_OK) hc_error_prefix(error, "%s", sample->decoder->item.name);
+    return status;
+}
+
+typedef struct {
+    hc_sample *sample;
+    uint64_t block_start;
+} record_lister;
+
+static void add_record(void *user, hc_bytes header, uint64_t offset) {
+    const record_lister *lister = user;
+    (void)hc_names_add(&lister->sample->names, hc_header_name(header));
+    HC_PUSH(&lister->sample->starts, lister->block_start + offset);
+}
+
+static hc_status load_block(hc_sample *sample, size_t index, const hc_kept_block **found, hc_error *error) {
+    hc_kept_block *slot = sample->kept;
+    for (hc_kept_block *other = slot; other < sample->kept + HC_KEPT_BLOCKS; other++) {
         if (other->last_used && other->index == index) {
             other->last_used = ++sample->clock;
             *found = other;
@@ -48,7 +45,7 @@ static hc_status load_block(hc_sample *sample, size_t index, const kept_block **
     HC_TRY(hc_decoder_block(sample->decoder, index, &job, error));
     hc_streams *streams = &job->block.streams;
     hc_sequence spare = slot->sequence;
-    *slot = (kept_block){index, ++sample->clock, streams->alphabet, streams->sequence};
+    *slot = (hc_kept_block){index, ++sample->clock, streams->alphabet, streams->sequence};
     streams->sequence = spare;
     *found = slot;
     return HC_OK;
@@ -62,37 +59,45 @@ static hc_status read_records(hc_sample *sample, hc_error *error) {
         const hc_block_entry *entry = &decoder->manifest.blocks.at[i];
         hc_block *block;
         if (entry->records) {
-            HC_TRY(hc_decoder_outline(decoder, i, true, &block, error));
-            HC_TRY(hc_visit_records(&block->streams, entry->residues, add_record, sample, error));
+            HC_TRY(hc_decoder_outline(decoder, i, HC_OUTLINE_TEXT, &block, error));
+            HC_TRY(hc_visit_records(&block->streams, entry->residues, add_record,
+                                    &(record_lister){sample, entry->first_residue}, error));
         }
-        sample->block_start += entry->residues;
     }
-    HC_PUSH(&sample->starts, sample->block_start);
+    HC_PUSH(&sample->starts, decoder->item.residues);
     return sample->names.failed || sample->starts.failed ? hc_fail_memory(error) : HC_OK;
 }
 
-hc_status hc_sample_open(hc_sample **sample, hc_store *store, const char *name, hc_error *error) {
+static hc_status open_sample(hc_sample *sample, const char *name, hc_error *error) {
     hc_item item;
+    HC_TRY(hc_shelf_named(sample->session, name, &item, error));
+    hc_status status = hc_decoder_open(&sample->decoder, sample->session, &item, NULL, 0, error);
+    if (status == HC_OK) status = read_records(sample, error);
+    if (status != HC_OK) hc_error_prefix(error, "%s", name);
+    return status;
+}
+
+hc_status hc_sample_open(hc_sample **sample, hc_store *store, const char *name, hc_error *error) {
+    hc_store *session;
     *sample = NULL;
-    HC_TRY(hc_shelf_named(store, name, &item, error));
-    hc_sample *self = calloc(1, sizeof *self);
-    hc_status status = self ? hc_decoder_open(&self->decoder, store, &item, NULL, 0, error) : hc_fail_memory(error);
-    if (status == HC_OK) status = read_records(self, error);
-    if (status == HC_OK) {
-        *sample = self;
-        return HC_OK;
-    }
-    hc_error_prefix(error, "%s", name);
-    hc_sample_close(self);
+    HC_TRY(hc_begin_reading(store, &session, error));
+    hc_sample *self = malloc(sizeof *self);
+    if (!self) return hc_end_reading(session, hc_fail_memory(error));
+    *self = (hc_sample){.session = session, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    hc_status status = open_sample(self, name, error);
+    pthread_rwlock_unlock(&store->access); /* the session stays with the sample */
+    if (status != HC_OK) hc_sample_close(self);
+    if (status == HC_OK) *sample = self;
     return status;
 }
 
 void hc_sample_close(hc_sample *sample) {
     if (!sample) return;
     hc_decoder_close(sample->decoder);
+    hc_session_give_back(sample->session);
     hc_names_free(&sample->names);
     HC_ARRAY_FREE(&sample->starts);
-    for (size_t i = 0; i < KEPT_BLOCKS; i++) hc_sequence_free(&sample->kept[i].sequence);
+    for (size_t i = 0; i < HC_KEPT_BLOCKS; i++) hc_sequence_free(&sample->kept[i].sequence);
     hc_buffer_free(&sample->residues);
     free(sample);
 }
@@ -124,7 +129,7 @@ static hc_status fetch(hc_sample *sample, uint64_t at, uint64_t end, char *resid
     size_t index = hc_lower_bound(manifest->blocks.at, manifest->blocks.count, sizeof(hc_block_entry), at + 1) - 1;
     for (uint64_t count; at < end; index++, at += count, residues += count) {
         const hc_block_entry *entry = &manifest->blocks.at[index];
-        const kept_block *block;
+        const hc_kept_block *block;
         uint64_t start = at - entry->first_residue;
         count = hc_min(end - at, entry->residues - start);
         if (!count) continue;
@@ -137,12 +142,25 @@ static hc_status fetch(hc_sample *sample, uint64_t at, uint64_t end, char *resid
     return HC_OK;
 }
 
+hc_status hc_sample_read(hc_sample *sample, uint64_t start, uint64_t end, char *residues, hc_error *error) {
+    hc_sample_enter(sample);
+    return hc_sample_leave(sample, fetch(sample, start, end, residues, error), error);
+}
+
+uint64_t hc_sample_record_at(const hc_sample *sample, uint64_t residue) {
+    size_t after = hc_lower_bound(sample->starts.at, sample->starts.count, sizeof *sample->starts.at, residue + 1);
+    return after ? after - 1 : hc_sample_record_count(sample);
+}
+
+hc_status hc_sample_check_region(const hc_sample *sample, const hc_region *region, hc_error *error) {
+    if (region->record < hc_sample_record_count(sample) && region->start <= region->end &&
+        region->end <= hc_sample_record(sample, region->record).length)
+        return HC_OK;
+    return hc_fail(error, HC_ERR_ARGUMENT, "%s: the region is not within a record", sample->decoder->item.name);
+}
+
 hc_status hc_sample_fetch(hc_sample *sample, const hc_region *region, char *residues, hc_error *error) {
-    if (region->record >= hc_sample_record_count(sample) || region->start > region->end ||
-        region->end > hc_sample_record(sample, region->record).length)
-        return hc_fail(error, HC_ERR_ARGUMENT, "%s: the region is not within a record", sample->decoder->item.name);
+    HC_TRY(hc_sample_check_region(sample, region, error));
     uint64_t start = sample->starts.at[region->record];
-    hc_status status = fetch(sample, start + region->start, start + region->end, residues, error);
-    if (status != HC_OK) hc_error_prefix(error, "%s", sample->decoder->item.name);
-    return status;
+    return hc_sample_read(sample, start + region->start, start + region->end, residues, error);
 }

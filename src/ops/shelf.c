@@ -6,42 +6,61 @@
 /* A typing slip is looked for among this many items, so that an error comes at once in any store. */
 #define MOST_COMPARED 100000
 
-static hc_status fail_closed(const hc_store *store, hc_error *error) {
-    return hc_fail(error, HC_ERR_IO, "%s: an earlier failure closed the store; open it again", store->folder.path.text);
+/* Takes the root's mutex, and fails if an earlier failure has left its table closed. */
+static hc_status enter(hc_store *root, hc_error *error) {
+    pthread_mutex_lock(&root->mutex);
+    if (root->refstore || !root->folder) return HC_OK;
+    pthread_mutex_unlock(&root->mutex);
+    return hc_fail(error, HC_ERR_IO, "%s: an earlier failure closed the store; open it again", root->path);
 }
 
-static hc_status archived_item(const hc_store *store, uint64_t id, hc_item *item, hc_error *error) {
+static hc_status leave(hc_store *root, hc_status status) {
+    pthread_mutex_unlock(&root->mutex);
+    return status;
+}
+
+static hc_status archived_item(const hc_archive *archive, uint64_t id, hc_item *item) {
     item->id = 0;
-    if (!store->archive) return *store->folder.path.text ? fail_closed(store, error) : HC_OK;
-    if (id && id <= hc_archive_count(store->archive)) hc_archive_item(store->archive, id, item);
+    if (archive && id && id <= hc_archive_count(archive)) hc_archive_item(archive, id, item);
     return HC_OK;
 }
 
 hc_status hc_shelf_find(hc_store *store, const char *name, hc_item *item, hc_error *error) {
-    if (store->refstore) return hc_refstore_find(store->refstore, name, item, error);
-    HC_TRY(archived_item(store, store->archive ? hc_archive_find(store->archive, name) : 0, item, error));
+    hc_store *root = store->root;
+    HC_TRY(enter(root, error));
+    if (root->refstore) return leave(root, hc_refstore_find(root->refstore, name, item, error));
+    hc_status status = archived_item(root->archive, root->archive ? hc_archive_find(root->archive, name) : 0, item);
     if (item->id && item->external) item->id = 0;
-    return HC_OK;
+    return leave(root, status);
+}
+
+static hc_status next_item(hc_store *root, uint64_t after, bool references, hc_item *item, hc_error *error) {
+    HC_TRY(enter(root, error));
+    if (!root->refstore) return leave(root, archived_item(root->archive, after + 1, item));
+    return leave(root,
+                 (references ? hc_refstore_next_reference : hc_refstore_next)(root->refstore, after, item, error));
 }
 
 hc_status hc_shelf_next(hc_store *store, uint64_t after, hc_item *item, hc_error *error) {
-    if (store->refstore) return hc_refstore_next(store->refstore, after, item, error);
-    return archived_item(store, after + 1, item, error);
+    return next_item(store->root, after, false, item, error);
 }
 
 hc_status hc_shelf_next_reference(hc_store *store, uint64_t after, hc_item *item, hc_error *error) {
     do {
-        HC_TRY(store->refstore ? hc_refstore_next_reference(store->refstore, after, item, error)
-                               : hc_shelf_next(store, after, item, error));
+        HC_TRY(next_item(store->root, after, true, item, error));
         after = item->id;
     } while (item->id && (item->removed || item->kind != HC_KIND_REFERENCE));
     return HC_OK;
 }
 
-uint64_t hc_shelf_count(const hc_store *store) {
-    return store->refstore  ? hc_refstore_next_id(store->refstore) - 1
-           : store->archive ? hc_archive_count(store->archive)
-                            : 0;
+uint64_t hc_shelf_count(hc_store *store) {
+    hc_store *root = store->root;
+    pthread_mutex_lock(&root->mutex);
+    uint64_t count = root->refstore  ? hc_refstore_next_id(root->refstore) - 1
+                     : root->archive ? hc_archive_count(root->archive)
+                                     : 0;
+    pthread_mutex_unlock(&root->mutex);
+    return count;
 }
 
 hc_status hc_shelf_item(hc_store *store, uint64_t id, hc_item *item, hc_error *error) {
@@ -79,7 +98,7 @@ static hc_status fail_unknown(hc_store *store, const char *name, hc_error *error
         best_distance = distance;
         memcpy(best, item.name, sizeof best);
     }
-    const char *path = store->folder.path.text;
+    const char *path = store->path;
     if (*best)
         return hc_fail(error, HC_ERR_NOT_FOUND, "%s has nothing named '%s'; did you mean '%s'?", path, name, best);
     return hc_fail(error, HC_ERR_NOT_FOUND, "%s has nothing named '%s'; ls lists what it has", path, name);
@@ -108,9 +127,10 @@ hc_status hc_shelf_read(hc_store *store, const hc_item *item, uint64_t offset, s
                         hc_error *error) {
     out->size = 0;
     if (!hc_buffer_resize(out, size)) return hc_fail_memory(error);
-    if (store->refstore) return hc_refstore_read(store->refstore, item->id, offset, size, out->data, error);
-    if (store->archive) return hc_archive_read(store->archive, item->id, offset, size, out->data, error);
-    return fail_closed(store, error);
+    hc_store *root = store->root;
+    HC_TRY(enter(root, error));
+    return leave(root, root->refstore ? hc_refstore_read(root->refstore, item->id, offset, size, out->data, error)
+                                      : hc_archive_read(root->archive, item->id, offset, size, out->data, error));
 }
 
 hc_status hc_shelf_copy(hc_store *store, const hc_item *item, const char *task, hc_sink sink, hc_error *error) {

@@ -25,21 +25,7 @@ hc_status hc_report_progress(const hc_store *store, hc_progress progress, hc_err
 
 static void note_wait(void *user, const char *what) {
     const hc_store *store = user;
-    hc_note(store, HC_NOTE_INFO, "%s: waiting for %s to finish", store->folder.path.text, what);
-}
-
-static hc_store *create_handle(const hc_store_options *options, hc_workers *workers) {
-    hc_store *store = calloc(1, sizeof *store);
-    if (!store) return NULL;
-    if (options) store->options = *options;
-    store->cpu = hc_cpu_detect();
-    store->folder.fd = store->folder.writer_fd = -1;
-    store->borrows_workers = workers != NULL;
-    store->workers =
-        workers ? workers : hc_workers_create(store->options.threads ? store->options.threads : hc_cpu_count());
-    if (store->workers) return store;
-    free(store);
-    return NULL;
+    hc_note(store, HC_NOTE_INFO, "%s: waiting for %s to finish", store->path, what);
 }
 
 static hc_status finish_opening(hc_store **store, hc_status status) {
@@ -49,99 +35,115 @@ static hc_status finish_opening(hc_store **store, hc_status status) {
     return status;
 }
 
-hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
-    hc_store *self = *store = create_handle(options, NULL);
+static hc_status create_root(hc_store **store, const char *path, const hc_store_options *options, hc_workers *workers,
+                             hc_error *error) {
+    hc_store *self = *store = malloc(sizeof *self);
     if (!self) return hc_fail_memory(error);
-    if (!path) {
-        self->options.mode = HC_OPEN_READ;
-        return HC_OK;
-    }
-    self->cache = self->folder.cache.text;
-    hc_status status = hc_folder_open(&self->folder, path, self->options.mode, note_wait, self, error);
-    if (status == HC_OK) status = hc_store_reopen(self, error);
-    if (status == HC_OK && self->options.mode != HC_OPEN_READ) hc_temporary_sweep(self->cache);
-    return finish_opening(store, status);
+    *self = (hc_store){.cpu = hc_cpu_detect(),
+                       .workers = workers,
+                       .root = self,
+                       .access = PTHREAD_RWLOCK_INITIALIZER,
+                       .mutex = PTHREAD_MUTEX_INITIALIZER,
+                       .borrows_workers = workers != NULL};
+    if (options) self->options = *options;
+    if (!workers) self->workers = hc_workers_create(self->options.threads ? self->options.threads : hc_cpu_count());
+    self->path = self->own_path = strdup(path);
+    return self->workers && self->path ? HC_OK : finish_opening(store, hc_fail_memory(error));
 }
 
-static hc_status open_file(hc_store **store, const char *path, hc_error *error) {
-    if (!*store) return hc_fail_memory(error);
+static hc_status open_folder(hc_store *store, hc_error *error) {
+    hc_folder *folder = malloc(sizeof *folder);
+    hc_status status = folder ? hc_folder_open(folder, store->path, store->options.mode, note_wait, store, error)
+                              : hc_fail_memory(error);
+    if (status != HC_OK) {
+        free(folder);
+        return status;
+    }
+    store->folder = folder;
+    store->cache = folder->cache.text;
+    if (store->options.mode != HC_OPEN_READ) hc_temporary_sweep(store->cache);
+    return hc_store_reopen(store, error);
+}
+
+hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
+    HC_TRY(create_root(store, path ? path : "the empty store", options, NULL, error));
+    if (!path) (*store)->options.mode = HC_OPEN_READ;
+    return path ? finish_opening(store, open_folder(*store, error)) : HC_OK;
+}
+
+static hc_status open_file(hc_store **store, hc_error *error) {
     (*store)->options.mode = HC_OPEN_READ;
-    (void)snprintf((*store)->folder.path.text, sizeof(hc_path), "%s", path);
-    return finish_opening(store, hc_archive_open(&(*store)->archive, path, error));
+    return finish_opening(store, hc_archive_open(&(*store)->archive, (*store)->path, error));
 }
 
 hc_status hc_store_open_file(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
-    *store = create_handle(options, NULL);
-    if (*store && options && options->reference_store && !((*store)->host_path = strdup(options->reference_store)))
+    HC_TRY(create_root(store, path, options, NULL, error));
+    if (options && options->reference_store && !((*store)->host_path = strdup(options->reference_store)))
         return finish_opening(store, hc_fail_memory(error));
-    return open_file(store, path, error);
+    return open_file(store, error);
 }
 
 hc_status hc_store_open_beside(hc_store **store, const char *path, hc_store *host, hc_error *error) {
-    *store = create_handle(&host->options, host->workers);
-    HC_TRY(open_file(store, path, error));
+    HC_TRY(create_root(store, path, &host->options, host->workers, error));
     (*store)->host = host;
     (*store)->cache = host->cache;
-    return HC_OK;
+    return open_file(store, error);
+}
+
+/* A session gets a session of the root's host, and keeps it. */
+static hc_status find_host(hc_store *store, hc_error *error) {
+    hc_store *root = store->root;
+    pthread_mutex_lock(&root->mutex);
+    hc_status status =
+        root->host || !root->host_path ? HC_OK : hc_store_open(&root->host, root->host_path, &root->options, error);
+    if (root->host && !store->host && !(store->host = hc_session_take(root->host))) status = hc_fail_memory(error);
+    pthread_mutex_unlock(&root->mutex);
+    return status == HC_ERR_NOT_FOUND ? HC_OK : status;
 }
 
 hc_status hc_store_resolve(hc_store *store, const hc_item *external, hc_item *item, hc_error *error) {
     item->id = 0;
-    if (!store->host && store->host_path) {
-        hc_status status = hc_store_open(&store->host, store->host_path, &store->options, error);
-        if (status != HC_OK && status != HC_ERR_NOT_FOUND) return status;
-    }
+    HC_TRY(find_host(store, error));
     if (store->host) HC_TRY(hc_shelf_twin(store->host, external, item, error));
     if (item->id && item->chain == external->chain && item->pooled == external->pooled) return HC_OK;
+    const char *place = store->host ? store->host->path : store->root->host_path;
     return hc_fail(error, HC_ERR_NOT_FOUND,
-                   "it needs the reference %s (%" PRIu64 " bytes, XXH3 %016" PRIx64
-                   "), which is not in %s; add it with "
-                   "add-ref, or name a store that has it with --store",
-                   external->name, external->size, external->checksum,
-                   store->host        ? store->host->folder.path.text
-                   : store->host_path ? store->host_path
-                                      : "the file");
+                   "it needs the reference %s (%" PRIu64 " bytes, XXH3 %016" PRIx64 "), which is not in %s; "
+                   "add it with add-ref, or name a store that has it with --store",
+                   external->name, external->size, external->checksum, place ? place : "the file");
 }
 
 void hc_store_close(hc_store *store) { /* NOLINT(misc-no-recursion): a host has no host */
     if (!store) return;
+    hc_sessions_free(store, true);
     hc_cohorts_close(store);
     hc_jobs_free(store);
     bool unused = !store->refstore || hc_refstore_next_id(store->refstore) == 1;
     hc_refstore_close(store->refstore);
     hc_archive_close(store->archive);
     if (store->host_path) hc_store_close(store->host);
-    free(store->host_path);
-    hc_folder_close(&store->folder, unused);
+    if (store->folder) hc_folder_close(store->folder, unused);
     if (!store->borrows_workers) hc_workers_free(store->workers);
+    free(store->folder);
+    free(store->host_path);
+    free(store->own_path);
     free(store);
 }
 
-hc_status hc_require_writable(hc_store *store, hc_error *error) {
-    hc_item item;
-    if (store->options.mode != HC_OPEN_READ) return hc_shelf_find(store, "", &item, error); /* fails if it is closed */
-    return hc_fail(error, HC_ERR_ARGUMENT, "%s is open for reading only", store->folder.path.text);
-}
-
 hc_status hc_store_reopen(hc_store *store, hc_error *error) {
+    hc_sessions_free(store, false);
     hc_cohorts_close(store);
     hc_refstore_close(store->refstore);
     store->uncommitted = false;
-    return hc_refstore_open(&store->refstore, store->folder.path.text, store->options.mode != HC_OPEN_READ, error);
-}
-
-hc_status hc_store_settle(hc_store *store, hc_status status) {
-    hc_error later; /* a store that stays closed says so at its next use */
-    if (status != HC_OK) (void)!hc_store_reopen(store, &later);
-    return status;
+    return hc_refstore_open(&store->refstore, store->path, store->options.mode != HC_OPEN_READ, error);
 }
 
 hc_status hc_store_commit(hc_store *store, hc_error *error) {
     HC_TRY(hc_refstore_commit(store->refstore, error));
-    if (store->folder.is_new && hc_refstore_next_id(store->refstore) > 1) {
-        store->folder.is_new = false;
-        int code = hc_sync_folder(store->folder.path.text);
-        if (code) return hc_fail_system(error, code, "%s: cannot write the store", store->folder.path.text);
+    if (store->folder->is_new && hc_refstore_next_id(store->refstore) > 1) {
+        store->folder->is_new = false;
+        int code = hc_sync_folder(store->path);
+        if (code) return hc_fail_system(error, code, "%s: cannot write the store", store->path);
     }
     store->uncommitted = false;
     hc_cohorts_save(store);

@@ -2,6 +2,8 @@
 #ifndef OPS_STORE_H
 #define OPS_STORE_H
 
+#include <pthread.h>
+
 #include "archive/archive.h"
 #include "base/cpu.h"
 #include "base/workers.h"
@@ -11,21 +13,43 @@
 typedef struct hc_cohort hc_cohort;
 typedef struct hc_job hc_job;
 
+/* What the caller holds is a root. Calls that read work on one of its sessions; see access.c. */
 struct hc_store {
     hc_store_options options;
     hc_cpu cpu;
     hc_workers *workers;
-    bool borrows_workers;
-    hc_folder folder;      /* of a file, only its path */
+    const char *path;   /* for messages */
+    const char *cache;  /* where references are kept for mapping, or NULL */
+    hc_store *host;     /* where a file's external references are, once they have been looked for */
+    hc_cohort *cohorts; /* those opened so far, in a list */
+    hc_job *spare_jobs; /* kept for their buffers */
+    hc_store *root;     /* of a root, itself */
+    hc_store *sessions; /* a root's first, or a session's next */
+    bool taken;
+
+    /* The rest is for a root. */
+    pthread_rwlock_t access;
+    pthread_mutex_t mutex; /* over its sessions, its host, and the two below */
     hc_refstore *refstore; /* either this */
     hc_archive *archive;   /* or this */
-    const char *cache;     /* where references are kept for mapping, or NULL */
-    hc_store *host;        /* where a file's external references are, once they have been looked for */
-    char *host_path;       /* NULL if the host is borrowed */
-    bool uncommitted;      /* there are items that are not on disk yet */
-    hc_cohort *cohorts;    /* those opened so far, in a list */
-    hc_job *spare_jobs;    /* kept for their buffers */
+    hc_folder *folder;     /* NULL for a file */
+    char *own_path;
+    char *host_path; /* NULL if the host is borrowed */
+    bool borrows_workers;
+    bool uncommitted; /* there are items that are not on disk yet */
 };
+
+/* Around a public call. Those that end return `status`. After a failed write the table is opened afresh, since it may
+ * be unfit for more, and a cohort ahead of it. */
+HC_MUST_CHECK hc_status hc_begin_reading(hc_store *handle, hc_store **session, hc_error *error);
+HC_MUST_CHECK hc_status hc_end_reading(hc_store *session, hc_status status);
+HC_MUST_CHECK hc_status hc_begin_writing(hc_store *handle, hc_error *error);
+HC_MUST_CHECK hc_status hc_end_writing(hc_store *handle, hc_status status);
+
+/* NULL if memory runs out. */
+hc_store *hc_session_take(hc_store *root);
+void hc_session_give_back(hc_store *session);
+void hc_sessions_free(hc_store *root, bool taken_too);
 
 /* Opens a .hec file beside `host`, whose threads, callbacks and cached references it uses. */
 HC_MUST_CHECK hc_status hc_store_open_beside(hc_store **store, const char *path, hc_store *host, hc_error *error);
@@ -36,7 +60,7 @@ HC_MUST_CHECK hc_status hc_shelf_next(hc_store *store, uint64_t after, hc_item *
 HC_MUST_CHECK hc_status hc_shelf_next_reference(hc_store *store, uint64_t after, hc_item *item, hc_error *error);
 
 /* The last id, as of the last look. */
-uint64_t hc_shelf_count(const hc_store *store);
+uint64_t hc_shelf_count(hc_store *store);
 
 /* An id that something stored refers to. */
 HC_MUST_CHECK hc_status hc_shelf_item(hc_store *store, uint64_t id, hc_item *item, hc_error *error);
@@ -65,14 +89,10 @@ HC_MUST_CHECK hc_status hc_shelf_copy(hc_store *store, const hc_item *item, cons
 
 hc_sink hc_refstore_sink(hc_refstore *refstore);
 
-HC_MUST_CHECK hc_status hc_require_writable(hc_store *store, hc_error *error);
 /* Commits, and then brings the cache on disk up to date. */
 HC_MUST_CHECK hc_status hc_store_commit(hc_store *store, hc_error *error);
 /* Forgets all that is not committed, by opening the table afresh. */
 HC_MUST_CHECK hc_status hc_store_reopen(hc_store *store, hc_error *error);
-/* Ends an operation that writes. After a failure it reopens, since the table may be unfit for more and a cohort ahead
- * of it. Returns `status`. */
-HC_MUST_CHECK hc_status hc_store_settle(hc_store *store, hc_status status);
 
 void hc_note(const hc_store *store, hc_note_kind kind, const char *format, ...) __attribute__((format(printf, 3, 4)));
 HC_MUST_CHECK hc_status hc_report_progress(const hc_store *store, hc_progress progress, hc_error *error);

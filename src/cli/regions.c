@@ -1,0 +1,67 @@
+#include "regions.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "message.h"
+
+#define DEFAULT_WIDTH 60
+#define PIECE_SIZE ((uint64_t)1 << 20)
+
+static uint64_t smaller(uint64_t a, uint64_t b) { return a < b ? a : b; }
+
+printer printer_of(const invocation *call, output *out) {
+    uint64_t width = has(call, OPT_WIDTH) ? call->number[OPT_WIDTH] : DEFAULT_WIDTH;
+    return (printer){.sink = output_sink(out), .width = width ? width : UINT64_MAX};
+}
+
+static void print(printer *self, const char *text, size_t size) {
+    if (!self->failure) self->failure = self->sink.write(self->sink.user, text, size);
+}
+
+void print_text(printer *self, const char *text) { print(self, text, strlen(text)); }
+
+static void end_line(printer *self) {
+    if (self->column) print(self, "\n", 1);
+    self->column = 0;
+}
+
+static void print_wrapped(printer *self, char *residues, size_t count, bool reverse) {
+    if (reverse) hc_reverse_complement(residues, count);
+    for (size_t size; count; residues += size, count -= size) {
+        size = smaller(count, self->width - self->column);
+        print(self, residues, size);
+        self->column += size;
+        if (self->column == self->width) end_line(self);
+    }
+}
+
+void print_residues(printer *self, char *residues, size_t count, bool reverse) {
+    print_wrapped(self, residues, count, reverse);
+    end_line(self);
+}
+
+hc_status print_region(printer *self, hc_sample *sample, const hc_region *region, bool reverse, hc_error *error) {
+    static char residues[PIECE_SIZE];
+    for (uint64_t done = 0, size; done < region->end - region->start && !self->failure; done += size) {
+        size = smaller(region->end - region->start - done, PIECE_SIZE);
+        uint64_t start = reverse ? region->end - done - size : region->start + done;
+        hc_status status =
+            hc_sample_fetch(sample, &(hc_region){region->record, start, start + size, false}, residues, error);
+        if (status != HC_OK) return status;
+        print_wrapped(self, residues, size, reverse);
+    }
+    end_line(self);
+    return HC_OK;
+}
+
+bool locate(const hc_sample *sample, const char *text, hc_region *region) {
+    hc_error error;
+    if (!succeeded(hc_sample_locate(sample, text, region, &error), &error)) return false;
+    if (region->clipped)
+        say_warning("region '%s' %s its record, which runs from 1 to %" PRIu64, text,
+                    region->start == region->end ? "starts outside" : "is cut at the end of",
+                    hc_sample_record(sample, region->record).length);
+    return true;
+}

@@ -1,0 +1,189 @@
+#include "ops/analysis/runs.h"
+
+#include "base/sort.h"
+#include "diff/rematch.h"
+#include "ops/cohort.h"
+
+/* From this symbol on, symbols and residues are in step again: after a hole, or in a new block or record. */
+typedef struct {
+    uint64_t symbol;
+    uint64_t residue;
+} seam;
+
+typedef HC_ARRAY(seam) seams;
+
+typedef struct {
+    hc_sample *sample;
+    seams ours; /* in the block in hand */
+    seams theirs;
+    uint64_t start; /* wanted of the reference, in residues */
+    uint64_t end;
+    uint64_t first_base; /* and in its source */
+    uint64_t end_base;
+    hc_runs *runs;
+} mapper;
+
+hc_status hc_check_pair(const hc_sample *sample, const hc_sample *reference, hc_error *error) {
+    const hc_item *item = &sample->decoder->item, *other = &reference->decoder->item;
+    if (sample->session->root == reference->session->root && item->reference == other->id) return HC_OK;
+    return hc_fail(error, HC_ERR_ARGUMENT, "%s is not stored against %s", item->name, other->name);
+}
+
+/* Adds the seams of a block whose symbols count from `first`. */
+static void add_seams(seams *list, const hc_sample *file, uint64_t residue, uint64_t first, uint64_t count,
+                      hc_hole_view holes) {
+    const hc_u64s *starts = &file->starts;
+    size_t hole = 0, record = hc_lower_bound(starts->at, starts->count, sizeof *starts->at, residue);
+    for (uint64_t symbol = first, step; symbol < first + count; symbol += step, residue += step) {
+        for (; hole < holes.count && holes.at[hole].at == symbol; hole++) residue += holes.at[hole].length;
+        while (record < starts->count && starts->at[record] <= residue) record++;
+        HC_PUSH(list, (seam){symbol, residue});
+        step = (hole < holes.count ? holes.at[hole].at : first + count) - symbol;
+        if (record < starts->count) step = hc_min(step, starts->at[record] - residue);
+    }
+}
+
+static hc_status list_reference_seams(mapper *m, const hc_sample *reference, const hc_source *source, hc_error *error) {
+    const hc_decoder *decoder = reference->decoder;
+    hc_part part;
+    hc_hole_view holes;
+    m->theirs.count = m->end_base = 0;
+    m->first_base = UINT64_MAX;
+    for (size_t i = 0; i < decoder->manifest.blocks.count && decoder->item.pooled; i++) {
+        const hc_block_entry *block = &decoder->manifest.blocks.at[i];
+        uint64_t count = !decoder->item.manifest_size ? decoder->item.pooled : block->bits == 2 ? block->symbols : 0;
+        if (!count || block->first_residue >= m->end || block->first_residue + block->residues <= m->start) continue;
+        if (!hc_source_part(source, 0, &part) ||
+            !hc_part_holes(&part, block->first_base, block->first_base + count - 1, &holes))
+            return hc_fail_damaged(error, "cache");
+        add_seams(&m->theirs, reference, block->first_residue, block->first_base, count, holes);
+        m->end_base = block->first_base + count;
+    }
+    /* Narrow the bases down from whole blocks to the seams around what is wanted. */
+    for (size_t i = 0; i < m->theirs.count; i++) {
+        seam here = m->theirs.at[i];
+        uint64_t next = i + 1 < m->theirs.count ? m->theirs.at[i + 1].symbol : m->end_base;
+        if (i == 0 || here.residue <= m->start)
+            m->first_base = hc_min(here.symbol + (m->start - hc_min(m->start, here.residue)), next);
+        if (here.residue + (next - here.symbol) < m->end) continue;
+        m->end_base = here.symbol + (m->end - hc_min(m->end, here.residue));
+        break;
+    }
+    return m->theirs.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static const seam *seam_at(const seams *list, uint64_t symbol) {
+    return &list->at[hc_lower_bound(list->at, list->count, sizeof(seam), symbol + 1) - 1];
+}
+
+/* Adds a stretch of symbols as runs, cut at the seams of both, from its low end in the sample on. */
+static void add_stretch(mapper *m, uint64_t at, uint64_t source, uint64_t length, bool reversed) {
+    uint64_t low = hc_max(source, m->first_base), high = hc_min(source + length, m->end_base);
+    if (low >= high) return;
+    at += reversed ? source + length - high : low - source;
+    for (uint64_t step; low < high; at += step) {
+        const seam *ours = seam_at(&m->ours, at), *theirs = seam_at(&m->theirs, reversed ? high - 1 : low);
+        step = high - low;
+        if (ours + 1 < m->ours.at + m->ours.count) step = hc_min(step, ours[1].symbol - at);
+        if (reversed) step = hc_min(step, high - theirs->symbol);
+        if (!reversed && theirs + 1 < m->theirs.at + m->theirs.count) step = hc_min(step, theirs[1].symbol - low);
+        uint64_t from = reversed ? (high -= step) : (low += step) - step;
+        HC_PUSH(m->runs,
+                (hc_run){ours->residue + at - ours->symbol, theirs->residue + from - theirs->symbol, step, reversed});
+    }
+}
+
+static void add_piece(mapper *m, const hc_alignment *alignment, const hc_piece *piece, uint64_t at) {
+    uint64_t edge = piece->reversed ? piece->end : piece->start; /* where the next stretch begins */
+    for (size_t i = 0; i <= piece->edit_count; i++) {
+        hc_edit edit = {.at = piece->reversed ? piece->start : piece->end};
+        if (i < piece->edit_count)
+            edit = alignment->edits.at[piece->first_edit + (piece->reversed ? piece->edit_count - 1 - i : i)];
+        if (i < piece->edit_count && edit.deleted == edit.inserted) continue;
+        uint64_t start = piece->reversed ? edit.at + edit.deleted : edge, end = piece->reversed ? edge : edit.at;
+        add_stretch(m, at, start, end - start, piece->reversed);
+        at += end - start + edit.inserted;
+        edge = piece->reversed ? edit.at : edit.at + edit.deleted;
+    }
+}
+
+/* Judges by the skeleton. A stretch from the pool stands for about as much of the reference, beside its neighbours. */
+static bool is_worth_decoding(const mapper *m, const hc_alignment *alignment, uint64_t pool_start, bool thorough) {
+    uint64_t longest = 0, stretch = 0, distance = UINT64_MAX;
+    for (size_t i = 0; i < alignment->pieces.count; i++) {
+        const hc_piece *piece = &alignment->pieces.at[i];
+        if (piece->literal) continue;
+        stretch = piece->start < pool_start ? 0 : stretch + piece->end - piece->start;
+        longest = hc_max(longest, stretch);
+        if (!stretch)
+            distance = hc_min(distance, hc_max(piece->start, m->end_base) - m->end_base +
+                                            hc_max(m->first_base, piece->end) - piece->end);
+    }
+    return distance <= longest || (thorough && longest);
+}
+
+static hc_status leave_the_pool(hc_decoder *decoder, hc_block *block, uint64_t pool_start, hc_error *error) {
+    hc_alignment *alignment = &block->script.alignment;
+    bool uses_pool = false;
+    for (size_t i = 0; i < alignment->pieces.count; i++) {
+        hc_piece *piece = &alignment->pieces.at[i];
+        uses_pool |= piece->pooled = !piece->literal && piece->start >= pool_start;
+    }
+    if (!uses_pool) return HC_OK;
+    const hc_segment *segment;
+    HC_TRY(hc_cohort_index(decoder->cohort, &segment, error));
+    hc_source reference = {segment, 1, pool_start};
+    hc_search search = {decoder->store->cpu, &reference, hc_bases_strand(&block->streams.sequence.symbols), true};
+    return hc_rematch(&search, &(hc_panel_view){0}, &block->route, alignment, error);
+}
+
+static hc_status map_block(mapper *m, size_t index, bool thorough, hc_error *error) {
+    hc_decoder *decoder = m->sample->decoder;
+    uint64_t pool_start = decoder->basis.source.segments->end;
+    hc_block *block;
+    HC_TRY(hc_decoder_outline(decoder, index, HC_OUTLINE_SKELETON, &block, error));
+    if (block->descriptor.placement != HC_PLACED_SOURCE ||
+        !is_worth_decoding(m, &block->script.alignment, pool_start, thorough))
+        return HC_OK;
+    hc_job *job;
+    HC_TRY(hc_decoder_block(decoder, index, &job, error));
+    HC_TRY(leave_the_pool(decoder, &job->block, pool_start, error));
+
+    const hc_sequence *sequence = &job->block.streams.sequence;
+    const hc_alignment *alignment = &job->block.script.alignment;
+    m->ours.count = 0;
+    add_seams(&m->ours, m->sample, job->entry.first_residue, 0, sequence->symbols.count,
+              (hc_hole_view){sequence->holes.at, sequence->holes.count});
+    uint64_t at = 0;
+    for (size_t i = 0; i < alignment->pieces.count && !m->ours.failed; at += alignment->pieces.at[i++].length)
+        if (!alignment->pieces.at[i].literal) add_piece(m, alignment, &alignment->pieces.at[i], at);
+    return m->ours.failed || m->runs->failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static hc_status map_blocks(mapper *m, const hc_sample *reference, bool thorough, hc_error *error) {
+    hc_decoder *decoder = m->sample->decoder;
+    size_t count = decoder->manifest.blocks.count;
+    HC_TRY(hc_decoder_refresh(decoder, error));
+    HC_TRY(list_reference_seams(m, reference, &decoder->basis.source, error));
+    for (size_t i = 0; i < count && m->first_base < m->end_base; i++) {
+        hc_progress progress = {"aligning", decoder->item.name, decoder->item.size / count * i, decoder->item.size};
+        if (thorough) HC_TRY(hc_report_progress(decoder->store, progress, error));
+        HC_TRY(map_block(m, i, thorough, error));
+    }
+    return HC_OK;
+}
+
+hc_status hc_find_runs(hc_sample *sample, const hc_sample *reference, uint64_t start, uint64_t end, bool thorough,
+                       hc_runs *runs, hc_error *error) {
+    mapper m = {.sample = sample, .start = start, .end = end, .runs = runs};
+    size_t before = runs->count;
+    hc_sample_enter(sample);
+    hc_status status = map_blocks(&m, reference, thorough, error);
+    for (unsigned attempt = 0; attempt < HC_HEAL_ATTEMPTS && hc_cohort_damaged(sample->decoder->cohort); attempt++) {
+        runs->count = before;
+        status = map_blocks(&m, reference, thorough, error);
+    }
+    HC_ARRAY_FREE(&m.ours);
+    HC_ARRAY_FREE(&m.theirs);
+    return hc_sample_leave(sample, status, error);
+}

@@ -1,0 +1,114 @@
+import os
+import pty
+import random
+import select
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from genomes import bases, fasta, mutated, write
+from program import PROGRAM
+
+TOP, BUILD = Path(__file__).resolve().parents[2], Path(PROGRAM).parent
+
+
+def tool(*words, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("package")
+    tool("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder)
+    deb = next(folder.glob("*.deb"))
+    tool("dpkg-deb", "-x", deb, folder / "root")
+    return deb, folder / "root" / "usr"
+
+
+def do_the_main_job(program, folder):
+    """Returns the sample's bases."""
+    rng = random.Random(1)
+    genome = bases(rng, 50_000)
+    sample = mutated(rng, genome, 50)
+    write(folder / "ref.fa", fasta([(b"chr", genome)]))
+    write(folder / "a b.fa", fasta([(b"chr", sample)]))
+    for words in ("add-ref", "ref.fa"), ("put", "a b.fa"), ("get", "a b", "-o", "back.fa"):
+        tool(program, *words, "--store", "hecate.store", cwd=folder)
+    assert (folder / "back.fa").read_bytes() == (folder / "a b.fa").read_bytes()
+    return sample.decode()
+
+
+def test_the_package_declares_its_libraries_and_works_outside_the_checkout(package, tmp_path):
+    depends = tool("dpkg-deb", "-f", package[0], "Depends")
+    assert all(name in depends for name in ("liblmdb", "libdivsufsort", "libzstd", "libxxhash", "libhtscodecs"))
+    do_the_main_job(package[1] / "bin" / "hecate-store", tmp_path)
+
+
+def test_a_clone_builds_and_installs(tmp_path):
+    """Of the files as they are now, committed or not."""
+    origin, clone = tmp_path / "origin", tmp_path / "clone"
+    shutil.copytree(TOP, origin, ignore=shutil.ignore_patterns(".git", "build", "build-*", "hecate.store"))
+    for words in ("init",), ("add", "."), ("-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m."):
+        tool("git", *words, cwd=origin)
+    tool("git", "clone", origin.as_uri(), clone)
+    tool("cmake", "-S", clone, "-B", clone / "build", "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_C_FLAGS=-g0")
+    tool("cmake", "--build", clone / "build", "--parallel", os.cpu_count())
+    tool("cmake", "--install", clone / "build", "--prefix", tmp_path / "prefix")
+    shutil.rmtree(clone)
+    do_the_main_job(tmp_path / "prefix" / "bin" / "hecate-store", tmp_path)
+
+
+@pytest.mark.parametrize("pattern, flags", [("libhecate.so", ["-D"]), ("libhecate.a", [])])
+def test_the_libraries_export_what_the_header_declares_and_no_more(package, pattern, flags):
+    exported = {line.split()[2] for line in tool("nm", "-g", "--defined-only", *flags, next(package[1].rglob(pattern)))
+                .splitlines() if len(line.split()) == 3}
+    header = (package[1] / "include" / "hecate.h").read_text()
+    assert exported == {part.split("(")[0].split()[-1].lstrip("*") for part in header.split("\nHC_API ")[1:]}
+
+
+@pytest.mark.parametrize("way", ["pkg-config", "hecate::hecate", "hecate::static"])
+def test_the_example_builds_against_the_installed_copy(package, tmp_path, way):
+    prefix = package[1]
+    source, library = next(prefix.rglob("region.c")), next(prefix.rglob("libhecate.so")).parent
+    if way == "pkg-config":
+        flags = tool("pkg-config", "--cflags", "--libs", library / "pkgconfig" / "hecate.pc").split()
+        tool("cc", "-Wall", "-Werror", source, *flags, f"-Wl,-rpath,{library}", "-o", tmp_path / "region")
+    else:
+        (tmp_path / "CMakeLists.txt").write_text(
+            f"cmake_minimum_required(VERSION 3.18)\nproject(example C)\nfind_package(hecate REQUIRED)\n"
+            f"add_executable(region {source})\ntarget_link_libraries(region {way})\n")
+        tool("cmake", ".", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
+        tool("cmake", "--build", tmp_path)
+    sample = do_the_main_job(PROGRAM, tmp_path)
+    assert tool(tmp_path / "region", tmp_path / "hecate.store", "chr:101-160") == f"a b\t{sample[100:160]}\n"
+
+
+def test_the_man_page_renders_without_warnings_and_has_every_command(package):
+    done = subprocess.run(["man", "--warnings", "-l", next(package[1].rglob("hecate-store.1"))], capture_output=True,
+                          text=True, env=os.environ | {"LC_ALL": "C"})
+    commands = tool(PROGRAM, "--help").split("Commands:\n")[1].split("\n\n")[0].splitlines()
+    assert done.stderr == ""
+    assert all(f"hecate-store {line.split()[0]} [OPTIONS]" in done.stdout for line in commands)
+
+
+@pytest.mark.parametrize("shell", ["bash", "zsh"])
+def test_a_shell_completes_commands_options_choices_and_names(package, tmp_path, shell):
+    do_the_main_job(PROGRAM, tmp_path)
+    share = package[1] / "share"
+    start = (f"source {share}/bash-completion/completions/hecate-store" if shell == "bash" else
+             f"fpath=({share}/zsh/vendor-completions $fpath); autoload compinit; compinit -u -D")
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([shell, "--norc" if shell == "bash" else "-f"], stdin=theirs, stdout=theirs, stderr=theirs,
+                          cwd=tmp_path, start_new_session=True,
+                          env={"PATH": f"{package[1]}/bin:/usr/bin:/bin", "TERM": "dumb", "LC_ALL": "C"}) as child:
+        os.write(ours, f"{start}\nhecate-store compr\t back.fa --lev\t fa\t -o done.hec\n"
+                       "hecate-store mv a\t renamed\nexit\n".encode())
+        while child.poll() is None:
+            if select.select([ours], [], [], 0.1)[0]:
+                os.read(ours, 4096)
+    assert '"level": "fast"' in tool(PROGRAM, "ls", "--json", "--file", tmp_path / "done.hec")
+    assert "renamed\t" in tool(PROGRAM, "ls", "--store", tmp_path / "hecate.store")

@@ -231,7 +231,7 @@ typedef struct {
 
 /* Finds what corresponds to a region of `reference`, which the sample must be stored against: in one piece, in several
  * that follow the reference's order, or not at all. Release *pieces with free(). */
-HC_API HC_MUST_CHECK hc_status hc_sample_locus(hc_sample *sample, const hc_sample *reference, const hc_region *region,
+HC_API HC_MUST_CHECK hc_status hc_sample_locus(hc_sample *sample, hc_sample *reference, const hc_region *region,
                                                hc_locus_piece **pieces, size_t *count, hc_error *error);
 
 /* Writes the sample's differences from `reference`, likewise, as left-aligned haploid VCF. */

@@ -24,6 +24,7 @@ struct hc_table {
     MDB_txn *writing;
     MDB_dbi rows;
     bool broken;
+    int unmapped; /* why, if it is */
     size_t uncommitted;
     bool checked; /* all its pages, before the first write */
     hc_pages pages;
@@ -69,11 +70,15 @@ static int open_env(hc_table *table, unsigned flags) {
     return code;
 }
 
+/* If this fails, LMDB is left with no map at all. */
+static int resize_map(hc_table *table, size_t size) { return table->unmapped = mdb_env_set_mapsize(table->env, size); }
+
 static int begin_reading(hc_table *table, MDB_txn **txn) {
-    int code, dead;
+    int code = table->unmapped, dead;
+    if (code) return code;
     for (bool swept = false; (code = mdb_txn_begin(table->env, NULL, MDB_RDONLY, txn));) {
         if (code == MDB_MAP_RESIZED) {
-            code = mdb_env_set_mapsize(table->env, SMALLEST_MAP);
+            code = resize_map(table, SMALLEST_MAP);
         } else if (code == MDB_READERS_FULL && !swept) {
             code = mdb_reader_check(table->env, &dead);
             swept = true;
@@ -184,10 +189,11 @@ hc_status hc_table_get(hc_table *table, hc_bytes key, hc_row *row, hc_error *err
 static int begin_writing(hc_table *table) {
     MDB_envinfo info;
     MDB_stat stat;
+    if (table->unmapped) return table->unmapped;
     (void)mdb_env_info(table->env, &info);
     (void)mdb_env_stat(table->env, &stat);
     size_t used = (info.me_last_pgno + 1) * stat.ms_psize, wanted = used + hc_min(used, MOST_REWRITTEN) + MAP_MARGIN;
-    int code = info.me_mapsize >= wanted ? 0 : mdb_env_set_mapsize(table->env, wanted + HC_MAX_UNCOMMITTED);
+    int code = info.me_mapsize >= wanted ? 0 : resize_map(table, wanted + HC_MAX_UNCOMMITTED);
     if (!code) code = mdb_txn_begin(table->env, NULL, 0, &table->writing);
     if (!code && !table->checked) code = hc_pages_check_all(&table->pages, mdb_txn_id(table->writing) - 1);
     table->checked = !code;

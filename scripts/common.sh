@@ -11,6 +11,11 @@ configure() {
     cmake -S . -B "$folder" --log-level=WARNING "$@"
 }
 
+# Builds with sanitizers use clang, which has libFuzzer, and which this also holds to no warnings.
+CHECKED_BUILD=(-DCMAKE_C_COMPILER=clang -DHECATE_WERROR=ON -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS_DEBUG=-O1)
+# shellcheck disable=SC2034
+SANITIZED_BUILD=("${CHECKED_BUILD[@]}" "-DHECATE_SANITIZE=fuzzer-no-link,address,undefined" -DHECATE_FUZZ=ON)
+
 cores() { nproc 2>/dev/null || getconf _NPROCESSORS_ONLN; }
 
 # Debian's Python modules are installed for Debian's interpreter, which need not be the first on PATH.

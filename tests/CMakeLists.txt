@@ -14,3 +14,5 @@ if(NOT HECATE_SANITIZE)
     add_library(faults MODULE cli/faults.c)
     target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
 endif()
+
+add_custom_target(threaded DEPENDS ops_api hecate-store)

@@ -13,6 +13,13 @@
 #include "base/buffer.h"
 #include "base/files.h"
 
+#ifdef __clang_analyzer__ /* which cannot see that a failed assertion of cmocka never returns */
+#undef assert_true
+#undef assert_int_equal
+#define assert_true(condition) ((condition) ? (void)0 : abort())
+#define assert_int_equal(a, b) assert_true((uintmax_t)(a) == (uintmax_t)(b))
+#endif
+
 #define assert_ok(call) assert_int_equal((call), HC_OK)
 
 typedef struct {

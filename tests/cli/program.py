@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 PROGRAM = os.environ.get("HECATE_BIN", str(Path(__file__).resolve().parents[2] / "build" / "hecate-store"))
-SANITIZED = b"__asan_init" in Path(PROGRAM).read_bytes()
+SANITIZED = b"__sanitizer" in Path(PROGRAM).read_bytes()
 
 
 def attempt(*words, **options):

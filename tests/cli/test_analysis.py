@@ -48,6 +48,16 @@ def test_a_locus_that_is_absent_in_pieces_or_only_in_the_pool_is_told_apart(with
     assert "no-such" in with_reference.refusal("locus", "chr:1-5", "first", "no-such")
 
 
+def test_a_locus_that_ends_in_a_duplication_is_whole_though_the_sample_has_the_other_copy(store):
+    rng = random.Random(3)
+    left, copy, right = bases(rng, 10_000), bases(rng, 20_000), bases(rng, 10_000)
+    other = bytes(base if i % 50 else b"CGTA"[b"ACGT".index(base)] for i, base in enumerate(copy))
+    store.run("add-ref", "-", "--name", "ref", input=fasta([(b"chr", left + copy + other + right)]))
+    store.run("put", "-", "--name", "s", input=fasta([(b"x", left + other + other + right)]))
+    assert records(store.run("locus", "chr:5001-25000")) == [("s x:5001-25000 + chr:5001-25000",
+                                                              left[5000:] + other[:15_000])]
+
+
 def rebuilt(store, name, reference, folder):
     """What bcftools makes of the sample's variants, which it must not want to change."""
     vcf = folder / f"{name}.vcf.gz"

@@ -65,3 +65,12 @@ def test_all_works_in_half_a_gigabyte_of_address_space(family, tmp_path):
     for words in ("add-ref", family.reference), ("put", *family.samples), ("rm", "s0"), ("compact",), ("verify",):
         store.run(*words, "-t", "32", preexec_fn=limit)
     assert store.has(*family.samples[1:])
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers reserve terabytes")
+@pytest.mark.parametrize("megabytes", [24, 48, 96, 128, 160])
+def test_too_little_address_space_is_an_error_like_any_other(cohort, family, megabytes):
+    done = cohort.attempt("put", family.reference, *family.samples, "--replace", "--level", "fast",
+                          preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20)))
+    assert done.returncode == 0 or (done.returncode == 1 and b"memory" in done.stderr)
+    assert cohort.has(*family.files)

@@ -1,6 +1,7 @@
 #include "ops/analysis/runs.h"
 
 #include "base/sort.h"
+#include "diff/index.h"
 #include "diff/rematch.h"
 #include "ops/cohort.h"
 
@@ -107,6 +108,14 @@ static void add_piece(mapper *m, const hc_alignment *alignment, const hc_piece *
     }
 }
 
+static hc_status add_pieces(mapper *m, const hc_alignment *alignment, hc_error *error) {
+    if (m->ours.failed || m->theirs.failed) return hc_fail_memory(error);
+    uint64_t at = 0;
+    for (size_t i = 0; i < alignment->pieces.count; at += alignment->pieces.at[i++].length)
+        if (!alignment->pieces.at[i].literal) add_piece(m, alignment, &alignment->pieces.at[i], at);
+    return m->runs->failed ? hc_fail_memory(error) : HC_OK;
+}
+
 /* Judges by the skeleton. A stretch from the pool stands for about as much of the reference, beside its neighbours. */
 static bool is_worth_decoding(const mapper *m, const hc_alignment *alignment, uint64_t pool_start, bool thorough) {
     uint64_t longest = 0, stretch = 0, distance = UINT64_MAX;
@@ -154,10 +163,7 @@ static hc_status map_block(mapper *m, size_t index, bool thorough, hc_error *err
     m->ours.count = 0;
     add_seams(&m->ours, m->sample, job->entry.first_residue, 0, sequence->symbols.count,
               (hc_hole_view){sequence->holes.at, sequence->holes.count});
-    uint64_t at = 0;
-    for (size_t i = 0; i < alignment->pieces.count && !m->ours.failed; at += alignment->pieces.at[i++].length)
-        if (!alignment->pieces.at[i].literal) add_piece(m, alignment, &alignment->pieces.at[i], at);
-    return m->ours.failed || m->runs->failed ? hc_fail_memory(error) : HC_OK;
+    return add_pieces(m, alignment, error);
 }
 
 static hc_status map_blocks(mapper *m, const hc_sample *reference, bool thorough, hc_error *error) {
@@ -186,4 +192,49 @@ hc_status hc_find_runs(hc_sample *sample, const hc_sample *reference, uint64_t s
     HC_ARRAY_FREE(&m.ours);
     HC_ARRAY_FREE(&m.theirs);
     return hc_sample_leave(sample, status, error);
+}
+
+/* What is not a base becomes one that matches no more than by chance. */
+static hc_status read_bases(hc_sample *file, uint64_t start, uint64_t end, hc_bases *bases, hc_error *error) {
+    char letters[4096];
+    for (uint64_t at = start; at < end;) {
+        size_t count = hc_min(sizeof letters, end - at);
+        HC_TRY(hc_sample_read(file, at, at + count, letters, error));
+        for (size_t i = 0; i < count; i++, at++) {
+            uint64_t letter = (uint8_t)letters[i];
+            hc_bases_put(
+                bases, (letter | ' ') == 'n' ? at * at * UINT64_C(0x9E3779B97F4A7C15) >> 62 : letter >> 1 ^ letter >> 2,
+                1);
+        }
+    }
+    return hc_buffer_status(&bases->bytes, error);
+}
+
+hc_status hc_match_stretches(hc_sample *sample, hc_sample *reference, hc_run shape, uint64_t end, hc_runs *runs,
+                             hc_error *error) {
+    hc_bases ours = {0}, theirs = {0};
+    hc_borrowed_segment own = {0};
+    hc_image *index;
+    hc_route route = {0};
+    hc_alignment alignment = {0};
+    mapper m = {.end_base = end - shape.reference, .runs = runs};
+    HC_PUSH(&m.ours, (seam){0, shape.sample});
+    HC_PUSH(&m.theirs, (seam){0, shape.reference});
+    hc_status status = read_bases(sample, shape.sample, shape.sample + shape.length, &ours, error);
+    if (status == HC_OK) status = read_bases(reference, shape.reference, end, &theirs, error);
+    if (status == HC_OK) hc_segment_borrow(&own, hc_bases_strand(&theirs));
+    if (status == HC_OK) status = hc_index_build(&own.segment, NULL, &(hc_image_place){0}, &index, error);
+    if (status == HC_OK && !hc_index_attach(&own.segment, index)) status = hc_fail_memory(error);
+    hc_search search = {sample->session->cpu, &(hc_source){&own.segment, 1, theirs.count}, hc_bases_strand(&ours),
+                        true};
+    if (status == HC_OK) status = hc_match(&search, &(hc_panel_view){0}, &route, &alignment, error);
+    if (status == HC_OK) status = add_pieces(&m, &alignment, error);
+    hc_index_free(own.segment.index);
+    hc_route_free(&route);
+    hc_alignment_free(&alignment);
+    hc_buffer_free(&ours.bytes);
+    hc_buffer_free(&theirs.bytes);
+    HC_ARRAY_FREE(&m.ours);
+    HC_ARRAY_FREE(&m.theirs);
+    return status;
 }

@@ -20,6 +20,11 @@ typedef HC_ARRAY(hc_run) hc_runs;
 HC_MUST_CHECK hc_status hc_find_runs(hc_sample *sample, const hc_sample *reference, uint64_t start, uint64_t end,
                                      bool thorough, hc_runs *runs, hc_error *error);
 
+/* Appends the runs between two stretches, each within a record, by matching the one against the other alone. `shape`
+ * gives where each starts, and the length of the sample's. */
+HC_MUST_CHECK hc_status hc_match_stretches(hc_sample *sample, hc_sample *reference, hc_run shape, uint64_t end,
+                                           hc_runs *runs, hc_error *error);
+
 /* Runs that follow each other on both files, on one strand and in one record of each. */
 typedef struct {
     uint64_t start; /* on the reference; first, for hc_lower_bound() */

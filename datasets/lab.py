@@ -23,15 +23,19 @@ def records(hecate: Hecate, folder: Path, name: str) -> dict[str, int]:
 
 
 def time_regions(hecate: Hecate, folder: Path, sample: Path) -> list[list[str]]:
-    lengths, rng, copy, listed = records(hecate, folder, sample.stem), random.Random(1), folder / "copy.gz", folder / "list"
-    starts = ((name, rng.randint(1, lengths[name])) for name in rng.choices(list(lengths), list(lengths.values()), k=REGIONS))
+    lengths, rng = records(hecate, folder, sample.stem), random.Random(1)
+    copy, listed = folder / "copy.gz", folder / "list"
+    starts = ((name, rng.randint(1, lengths[name]))
+              for name in rng.choices(list(lengths), list(lengths.values()), k=REGIONS))
     listed.write_text("".join(f"{name}:{at}-{min(at + REGION_SIZE - 1, lengths[name])}\n" for name, at in starts))
     with open(copy, "wb") as out:
         subprocess.run(["bgzip", "-@", str(hecate.threads), "-c", sample], stdout=out, check=True)
     timed(["samtools", "faidx", copy])
-    ours, theirs = hecate.command(folder, "get", sample.stem, "-r", listed), ["samtools", "faidx", str(copy), "-r", str(listed)]
+    ours = hecate.command(folder, "get", sample.stem, "-r", listed)
+    theirs = ["samtools", "faidx", str(copy), "-r", str(listed)]
     expect_output(ours, [subprocess.check_output(theirs)])
-    return [[f"{REGIONS:,} regions", f"{timed(ours).seconds:.2f} s"], ["samtools faidx -r", f"{timed(theirs).seconds:.2f} s"]]
+    return [[f"{REGIONS:,} regions", f"{timed(ours).seconds:.2f} s"],
+            ["samtools faidx -r", f"{timed(theirs).seconds:.2f} s"]]
 
 
 def measure(hecate: Hecate, root: Path, scratch: Path) -> list[list[str]]:

@@ -134,7 +134,7 @@ def run_trial(name: str, args: argparse.Namespace, folder: Path) -> bool:
             else all(late[step] <= ALLOWED_SLOWDOWN * early[step] for step in early))
     print(f"Cache: {hecate.number(folder, 'cache_size'):,} bytes. Cost is {'flat' if flat else 'NOT flat'}.\n",
           flush=True)
-    return flat
+    return bool(flat)
 
 
 def main() -> None:

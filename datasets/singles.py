@@ -45,13 +45,14 @@ def main() -> None:
             archive, ours = Path(scratch, "archive"), [args.program, "-q", "-t", str(args.threads)]
             for label, flags in settings.items():
                 unpack = [*ours, "decompress", archive]
-                rows.append(row(label, [*ours, "compress", file, *flags, "-f", "-o", archive], unpack, archive, args.runs))
+                rows.append(row(label, [*ours, "compress", file, *flags, "-f", "-o", archive], unpack, archive,
+                                args.runs))
                 with open(file, "rb") as original:
                     expect_output(unpack, iter(lambda: original.read(1 << 20), b""))
             for label, (there, back) in PEERS.items():
                 if not (args.no_peers or args.codecs) and file.suffix == ".fa" and shutil.which(there.split()[1]):
-                    rows.append(row(label, ["sh", "-c", there, file, archive], ["sh", "-c", back, file, archive], archive,
-                                    args.runs))
+                    rows.append(row(label, ["sh", "-c", there, file, archive], ["sh", "-c", back, file, archive],
+                                    archive, args.runs))
         print_table(rows)
 
 

@@ -41,9 +41,11 @@ def copies(folder, count, rng):
     filled.run("add-ref", family.reference)
     filled.run("put", *family.samples)
     archive = write(folder / "all.hec", filled.run("export", "--all", "-o", "-"))
-    questions = [(words, filled.run(*words)) for words in (("get", "s4"), ("get", "ref"), ("get", "s1", "chr:9-99,999"))]
+    questions = [(words, filled.run(*words))
+                 for words in (("get", "s4"), ("get", "ref"), ("get", "s1", "chr:9-99,999"))]
     cached, copy = [file for file in filled.files() if "cache" in file.parts], fresh_copies(filled, folder / "damaged")
-    for file in [filled.path / "data.mdb"] * (count // 200) + [archive] * (count // 400) + rng.choices(cached, k=count // 400):
+    share = count // 400
+    for file in [filled.path / "data.mdb"] * 2 * share + [archive] * share + rng.choices(cached, k=share):
         for changed in damages(file.read_bytes(), rng, 100):
             words, wanted = rng.choice(questions)
             if file == archive:

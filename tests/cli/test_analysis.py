@@ -35,11 +35,13 @@ def test_a_locus_lies_where_minimap2_puts_it(filled, family, tmp_path):
 def test_a_locus_that_is_absent_in_pieces_or_only_in_the_pool_is_told_apart(with_reference, family):
     rng, chromosome = random.Random(1), family.records[0][1].upper()
     divergent = mutated(rng, chromosome[100_000:110_000], 900)
-    for name, contigs in {"without": [chromosome[:90_000]], "first": [divergent], "second": [mutated(rng, divergent, 5)],
+    for name, contigs in {"without": [chromosome[:90_000]], "first": [divergent],
+                          "second": [mutated(rng, divergent, 5)],
                           "broken": [other_strand(chromosome[105_000:]), chromosome[:105_000]]}.items():
         with_reference.run("put", "-", "--name", name, input=fasta((b"c%d" % i, c) for i, c in enumerate(contigs)))
     done = with_reference.attempt("locus", "chr:103001-107000")
-    assert b"without lacks the region" in done.stderr and b"broken has 4000 of the region's 4000 bases, in 2" in done.stderr
+    assert b"without lacks the region" in done.stderr
+    assert b"broken has 4000 of the region's 4000 bases, in 2" in done.stderr
     found = records(done.stdout)
     assert [header.split()[0] for header, _ in found] == ["first", "second", "broken", "broken"]
     assert [header for header, _ in found[2:]] == ["broken c1:103001-105000 + chr:103001-105000",
@@ -66,7 +68,8 @@ def rebuilt(store, name, reference, folder):
         line for line in tool("bcftools", "norm", "--check-ref", "e", "-f", reference, vcf).splitlines(True)
         if not line.startswith(b"#"))
     tool("bcftools", "index", vcf)
-    return [sequence.upper() for _, sequence in records(tool("bcftools", "consensus", "-f", reference, "-s", name, vcf))]
+    rebuilt = tool("bcftools", "consensus", "-f", reference, "-s", name, vcf)
+    return [sequence.upper() for _, sequence in records(rebuilt)]
 
 
 def test_bcftools_rebuilds_samples_on_either_strand_that_lean_on_the_pool(filled, family, tmp_path):
@@ -121,7 +124,8 @@ def test_ga4gh_digests_are_those_of_the_published_examples(tmp_path):
     store = Store(tmp_path / "store")
     store.run("put", "-", "--no-ref", "--name", "base", input=b">chrX\nTTGGGGAA\n>chr1 x\nggaa\n>chr2\nGC\nGC\n")
     assert store.run("digest", "base").endswith(b"#collection\tXZlrcEGi6mlopZ2uD8ObHkQB1d0oDwKk\n")
-    digests = json.loads(run("digest", "stdin", "--json", "--file", "-", input=run("compress", "-", input=b">a\nACGT\n")))
+    digests = json.loads(run("digest", "stdin", "--json", "--file", "-",
+                             input=run("compress", "-", input=b">a\nACGT\n")))
     assert digests["records"] == [{"name": "a", "length": 4, "md5": "f1f8f4bf413b16ad135722aa4591043e",
                                    "refget": "SQ.aKF498dAxcJAqme6QYQ7EZ07-fiw8Kw2"}]
 

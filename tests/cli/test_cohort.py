@@ -66,7 +66,8 @@ def test_a_lineage_stays_cheap_through_several_panels(store, tmp_path):
 
 def test_a_batch_carries_on_past_a_bad_file_and_can_be_run_again(with_reference, family, tmp_path):
     cut = write(tmp_path / "cut.fa.gz", gzip.compress(family.samples[4].read_bytes())[:-100])
-    listed = write(tmp_path / "list.tsv", f"\ufeff{family.samples[0]}\tfirst one\r\n\r\n{cut}\r\n{tmp_path}/absent.fa\r\n"
+    listed = write(tmp_path / "list.tsv",
+                   f"\ufeff{family.samples[0]}\tfirst one\r\n\r\n{cut}\r\n{tmp_path}/absent.fa\r\n"
                    f"{family.samples[1]}".encode())
     for _ in range(2):
         message = with_reference.refusal("put", "--from", listed)

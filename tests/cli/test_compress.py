@@ -10,7 +10,8 @@ from genomes import bases, fasta, fastq, mutated, other_strand, write
 from program import Store, attempt, refusal, run
 
 GENERAL = ["raw", "zstd", "bwt", "huffman", "rans-o1"]
-SUITED = {"ctrl": [*GENERAL, "text"], "hdr": [*GENERAL, "text", "names"], "nuc": [*GENERAL, "light", "markov", "repeats"],
+SUITED = {"ctrl": [*GENERAL, "text"], "hdr": [*GENERAL, "text", "names"],
+          "nuc": [*GENERAL, "light", "markov", "repeats"],
           "case": [*GENERAL, "model"], "extra": [*GENERAL, "model"], "qual": [*GENERAL, "binned"]}
 
 
@@ -78,7 +79,8 @@ def test_names_that_the_tokeniser_would_refuse_or_change_come_back(names):
 def test_a_repeated_name_and_wrapped_lines_cost_next_to_nothing():
     plain = fastq(random.Random(4), [150] * 300)
     lines = plain.split(b"\n")
-    wrapped = b"\n".join(line if len(line) < 150 else b"\n".join((line[:60], line[60:120], line[120:])) for line in lines)
+    wrapped = b"\n".join(line if len(line) < 150 else b"\n".join((line[:60], line[60:120], line[120:]))
+                         for line in lines)
     for text in wrapped, fastq(random.Random(4), [150] * 300, plus_name=True):
         assert len(packed(text)) < len(packed(plain)) + 20
 
@@ -133,7 +135,8 @@ def test_a_region_reads_only_its_own_blocks(tmp_path):
 
 def test_a_file_against_a_reference_needs_that_very_reference(cohort, family, tmp_path):
     before = (cohort.path / "data.mdb").read_bytes()
-    file = write(tmp_path / "new.hec", cohort.run("compress", family.samples[1], "--ref", "ref", "--name", "new", "-o", "-"))
+    file = write(tmp_path / "new.hec",
+                 cohort.run("compress", family.samples[1], "--ref", "ref", "--name", "new", "-o", "-"))
     assert (cohort.path / "data.mdb").read_bytes() == before and file.stat().st_size < 10_000
 
     other = Store(tmp_path / "other")

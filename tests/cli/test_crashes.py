@@ -37,7 +37,8 @@ class Scene:
         self.before = {"ref": ref, "kept": kept}
         self.changes = {"put": (("put", self.files["new"]), self.before | {"new": new}),
                         "add-ref": (("add-ref", self.files["new"]), self.before | {"new": new}),
-                        "replace": (("put", self.files["new"], "--name", "kept", "--replace"), {"ref": ref, "kept": new}),
+                        "replace": (("put", self.files["new"], "--name", "kept", "--replace"),
+                                    {"ref": ref, "kept": new}),
                         "import": (("import", folder / "new.hec"), self.before | {"new": new}),
                         "rm": (("rm", "kept"), {"ref": ref}),
                         "mv": (("mv", "kept", "moved"), {"ref": ref, "moved": kept}),

@@ -16,7 +16,8 @@ def stored(tmp_path_factory):
     records = [(b"long one", genome[:4_100_000] + b"N" * 70_000 + genome[4_100_000:].lower() + b"RYn"), (b"one", b"A"),
                (b"chr:1", genome[:900]), (b"chr:1:5-9", genome[900:1000]), (b"one", b"CCCC")]
     files = {"ref": write(folder / "ref.fa", fasta(records)),
-             "near": write(folder / "near.fa", fasta([(records[0][0], mutated(rng, records[0][1], 500)), *records[1:]]))}
+             "near": write(folder / "near.fa",
+                           fasta([(records[0][0], mutated(rng, records[0][1], 500)), *records[1:]]))}
     store = Store(folder / "store")
     store.run("add-ref", files["ref"], "--level", "fast")
     store.run("put", files["near"])

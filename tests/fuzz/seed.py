@@ -16,7 +16,8 @@ def archives(rng, genome, texts):
         store.run("add-ref", "-", "--name", "ref", "--level", "fast", input=fasta([(b"chr", genome)]))
         for i in range(3):
             genome = mutated(rng, genome, 8)
-            store.run("put", "-", "--name", f"s{i}", input=fasta([(b"c", genome[:500] + gene + other_strand(genome[500:]))]))
+            store.run("put", "-", "--name", f"s{i}",
+                      input=fasta([(b"c", genome[:500] + gene + other_strand(genome[500:]))]))
             yield store.run("export", "--all", "-o", "-")
     for text in texts:
         yield run("compress", "-", input=text)

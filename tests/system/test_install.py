@@ -52,7 +52,8 @@ def test_a_clone_builds_and_installs(tmp_path):
     """Of the files as they are now, committed or not."""
     origin, clone = tmp_path / "origin", tmp_path / "clone"
     shutil.copytree(TOP, origin, ignore=shutil.ignore_patterns(".git", "build", "build-*", "hecate.store"))
-    for words in ("init",), ("add", "."), ("-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m."):
+    commit = "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m."
+    for words in ("init",), ("add", "."), commit:
         tool("git", *words, cwd=origin)
     tool("git", "clone", origin.as_uri(), clone)
     tool("cmake", "-S", clone, "-B", clone / "build", "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_C_FLAGS=-g0")

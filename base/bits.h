@@ -28,6 +28,17 @@ HC_INLINE unsigned hc_count_bits(uint64_t value) { return (unsigned)__builtin_po
 /* The lowest `count` bits set, for a count of 0 to 64. */
 HC_INLINE uint64_t hc_low_bits(uint64_t count) { return count >= 64 ? UINT64_MAX : (UINT64_C(1) << count) - 1; }
 
+/* A hash of so many bits, from 1 to 64. */
+HC_INLINE uint64_t hc_scatter(uint64_t value, unsigned bits) {
+    return value * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits);
+}
+
+/* A number from -spread to spread that looks random, and depends on the seed alone. */
+HC_INLINE int hc_jitter(uint64_t seed, int spread) {
+    uint64_t mixed = hc_scatter(seed + 1, 64);
+    return (int)(hc_scatter(mixed ^ mixed >> 32, 32) * (uint64_t)(2 * spread + 1) >> 32) - spread;
+}
+
 HC_INLINE uint32_t hc_load32(const void *from) {
     uint32_t value;
     memcpy(&value, from, sizeof value);

@@ -7,7 +7,7 @@
 /* Of stores and .hec files alike. */
 #define HC_FORMAT_VERSION 1
 
-#define HC_LAST_LEVEL HC_LEVEL_HIGH
+#define HC_LAST_LEVEL HC_LEVEL_MAX
 
 /* A point in the history of a reference's cohort. */
 typedef struct {

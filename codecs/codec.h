@@ -4,6 +4,8 @@
 
 #include "base/buffer.h"
 #include "base/cpu.h"
+#include "base/meter.h"
+#include "base/sequence.h"
 #include "base/workers.h"
 
 /* These numbers are stored. */
@@ -19,7 +21,10 @@ typedef enum {
     HC_CODEC_RANS = 8,
     HC_CODEC_NAMES = 9,
     HC_CODEC_BINNED = 10,
-    HC_CODEC_REPEATS = 11 /* nor this: diff/repeats.h, in front of another codec */
+    HC_CODEC_REPEATS = 11, /* nor this: diff/repeats.h, in front of another codec */
+    HC_CODEC_NEURAL = 12,
+    HC_CODEC_LEARNED = 13,
+    HC_CODEC_GUIDED = 14 /* nor this: diff/guided.h */
 } hc_codec_id;
 
 /* Symbols of 2, 4 or 8 bits, the first in the lowest bits of the first byte. The unused bits of the last byte are
@@ -40,9 +45,12 @@ typedef struct {
     hc_workers *workers;   /* may be NULL */
     hc_level level;        /* how hard the encoder tries; decoding does not depend on it */
     bool is_sequence;      /* a hint to the encoder, likewise */
+    bool is_reads;         /* another */
     hc_bytes primer;       /* text likely to resemble the symbols; the same both ways, and a codec may ignore it */
     const uint64_t *reads; /* for qualities, the length of each read; likewise */
     size_t read_count;
+    const hc_sequence *sequence; /* of those reads, or NULL: its holes, and for qualities its bases; likewise */
+    hc_meter *meter;             /* hears from slow codecs how far they are; may be NULL */
 } hc_codec_context;
 
 typedef struct {

@@ -24,13 +24,22 @@ HC_KERNEL hc_lanes hc_lanes_min(hc_lanes a, hc_lanes b) { return _mm256_min_epi1
 HC_KERNEL hc_lanes hc_lanes_max(hc_lanes a, hc_lanes b) { return _mm256_max_epi16(a, b); }
 HC_KERNEL hc_lanes hc_lanes_and(hc_lanes a, hc_lanes b) { return _mm256_and_si256(a, b); }
 HC_KERNEL hc_lanes hc_lanes_greater(hc_lanes a, hc_lanes b) { return _mm256_cmpgt_epi16(a, b); }
+HC_KERNEL hc_lanes hc_lanes_equal(hc_lanes a, hc_lanes b) { return _mm256_cmpeq_epi16(a, b); }
 HC_KERNEL hc_lanes hc_lanes_shift_left(hc_lanes a, int count) { return _mm256_slli_epi16(a, count); }
+HC_KERNEL hc_lanes hc_lanes_shift_right(hc_lanes a, int count) { return _mm256_srai_epi16(a, count); }
 HC_KERNEL hc_lanes hc_lanes_multiply(hc_lanes a, hc_lanes b) { return _mm256_mulhrs_epi16(a, b); }
 HC_KERNEL hc_lanes hc_lanes_scale(hc_lanes a, hc_lanes b) { return _mm256_mulhi_epu16(a, b); }
 HC_KERNEL hc_lanes hc_lanes_pick(hc_lanes a, hc_lanes picks) { return _mm256_shuffle_epi8(a, picks); }
 
 HC_KERNEL unsigned hc_lanes_count_greater(hc_lanes a, hc_lanes b) {
     return hc_count_bits((uint32_t)_mm256_movemask_epi8(_mm256_cmpgt_epi16(a, b))) / 2;
+}
+
+HC_KERNEL uint32_t hc_lanes_negative(hc_lanes a) { return (uint32_t)_mm256_movemask_epi8(a) >> 1 & 0x55555555; }
+
+HC_KERNEL int hc_lanes_highest(hc_lanes a) {
+    __m128i half = _mm_max_epi16(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1));
+    return (int16_t)(_mm_cvtsi128_si32(_mm_minpos_epu16(_mm_xor_si128(half, _mm_set1_epi16(INT16_MAX)))) ^ INT16_MAX);
 }
 
 HC_KERNEL void hc_lanes_dot4(hc_lanes a, const hc_lanes rows[4], uint32_t sums[4]) {
@@ -62,7 +71,9 @@ HC_KERNEL hc_lanes hc_lanes_min(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i
 HC_KERNEL hc_lanes hc_lanes_max(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] > b.at[i] ? a.at[i] : b.at[i]); }
 HC_KERNEL hc_lanes hc_lanes_and(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] & b.at[i]); }
 HC_KERNEL hc_lanes hc_lanes_greater(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] > b.at[i] ? -1 : 0); }
+HC_KERNEL hc_lanes hc_lanes_equal(hc_lanes a, hc_lanes b) { HC_RETURN_LANES(a.at[i] == b.at[i] ? -1 : 0); }
 HC_KERNEL hc_lanes hc_lanes_shift_left(hc_lanes a, int count) { HC_RETURN_LANES((uint16_t)a.at[i] << count); }
+HC_KERNEL hc_lanes hc_lanes_shift_right(hc_lanes a, int count) { HC_RETURN_LANES(a.at[i] >> count); }
 /* Signed, with `b` in 32768ths, rounded to the nearest. */
 HC_KERNEL hc_lanes hc_lanes_multiply(hc_lanes a, hc_lanes b) { HC_RETURN_LANES((a.at[i] * b.at[i] + 0x4000) >> 15); }
 /* Unsigned, with `b` in 65536ths, rounded down. */
@@ -78,6 +89,19 @@ HC_KERNEL unsigned hc_lanes_count_greater(hc_lanes a, hc_lanes b) {
     unsigned count = 0;
     for (int i = 0; i < HC_LANES; i++) count += a.at[i] > b.at[i];
     return count;
+}
+
+/* Bit 2 * i is set if lane i is negative. */
+HC_KERNEL uint32_t hc_lanes_negative(hc_lanes a) {
+    uint32_t bits = 0;
+    for (int i = 0; i < HC_LANES; i++) bits |= (uint32_t)(a.at[i] < 0) << 2 * i;
+    return bits;
+}
+
+HC_KERNEL int hc_lanes_highest(hc_lanes a) {
+    int highest = INT16_MIN;
+    for (int i = 0; i < HC_LANES; i++) highest = a.at[i] > highest ? a.at[i] : highest;
+    return highest;
 }
 
 /* The dot product of `a` with each row, modulo 2^32. */
@@ -105,6 +129,34 @@ HC_INLINE unsigned hc_lane(const hc_lanes *lanes, unsigned index) {
     uint16_t value;
     memcpy(&value, (const char *)lanes + index * sizeof value, sizeof value);
     return value;
+}
+
+HC_INLINE void hc_lane_set(hc_lanes *lanes, unsigned index, int value) {
+    int16_t narrow = (int16_t)value;
+    memcpy((char *)lanes + index * sizeof narrow, &narrow, sizeof narrow);
+}
+
+HC_KERNEL hc_lanes hc_lanes_clamp(hc_lanes a, int low, int high) {
+    return hc_lanes_min(hc_lanes_max(a, hc_lanes_all(low)), hc_lanes_all(high));
+}
+
+/* A running mean: moves by `rate`, in 32768ths, of the way to the target. */
+HC_KERNEL hc_lanes hc_lanes_approach(hc_lanes mean, hc_lanes target, hc_lanes rate) {
+    return hc_lanes_add(mean, hc_lanes_multiply(hc_lanes_subtract(target, mean), rate));
+}
+
+/* log2(a) * 1024, to within 8, for lanes from 1 to 32767. */
+HC_KERNEL hc_lanes hc_lanes_log2(hc_lanes a) {
+    hc_lanes whole = hc_lanes_all(14 << 10);
+    _Pragma("GCC unroll 4") for (int shift = 8; shift; shift /= 2) {
+        hc_lanes small = hc_lanes_greater(hc_lanes_all(1 << (15 - shift)), a);
+        a = hc_lanes_max(a, hc_lanes_and(small, hc_lanes_shift_left(a, shift)));
+        whole = hc_lanes_subtract(whole, hc_lanes_and(small, hc_lanes_all(shift << 10)));
+    }
+    hc_lanes part = hc_lanes_shift_left(hc_lanes_subtract(a, hc_lanes_all(1 << 14)), 1);
+    hc_lanes bulge = hc_lanes_multiply(part, hc_lanes_subtract(hc_lanes_all(HC_LANE_ONE), part));
+    return hc_lanes_add(hc_lanes_add(whole, hc_lanes_shift_right(part, 5)),
+                        hc_lanes_multiply(bulge, hc_lanes_all(355)));
 }
 
 /* Memory for something that holds lanes, or NULL. Release it with free(). */

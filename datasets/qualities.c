@@ -1,9 +1,7 @@
 /* Measures the binned codec on the qualities of a four-line FASTQ file: what each technique gains, and its size and
  * speed beside htscodecs' fqzcomp and order-1 rANS. One thread; each time is the best of three. */
-#include <stdio.h>
-#include <time.h>
-
 #include "codecs/binned/binned.h"
+#include "datasets/genome.h"
 
 #include <htscodecs/fqzcomp_qual.h> /* last, as it needs size_t */
 
@@ -13,12 +11,6 @@ typedef struct {
     hc_buffer scores;
     hc_u64s lengths;
 } reads;
-
-static double now(void) {
-    struct timespec time = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
 
 static bool load(const char *path, reads *all) {
     FILE *file = fopen(path, "r");

@@ -75,6 +75,8 @@ typedef struct {
     uint64_t end;
     size_t first_edit;
     size_t edit_count; /* in source order, whatever the strand */
+    bool dense;        /* see diff/guided.h */
+    size_t first_guide;
 } hc_piece;
 
 HC_INLINE bool hc_piece_is_run(const hc_piece *piece) { return piece->literal && piece->length < HC_WORD_BASES; }

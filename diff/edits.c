@@ -135,17 +135,6 @@ static void code_indel(const site *s, uint64_t word, unsigned repeat, hc_edit *e
     code_inserted(s, repeat, edit);
 }
 
-/* The substitutions that the panel has at `at`, which a new one cannot be. Moves `sites` up to there. */
-HC_INLINE unsigned known_changes(hc_sites *sites, uint64_t lanes, uint64_t at, unsigned old) {
-    unsigned changes = 0;
-    for (; sites->count && sites->at->edit.at <= at; sites->at++, sites->count--) {
-        const hc_edit *edit = &sites->at->edit;
-        if (edit->at == at && hc_edit_is_substitution(edit) && sites->at->carriers & lanes)
-            changes |= 1U << (edit->bases ^ old);
-    }
-    return changes;
-}
-
 void hc_code_edits(hc_coder *coder, hc_editor *editor, const hc_sites *sites, unsigned lanes, const hc_piece *piece,
                    hc_script *script) {
     hc_edits_model *model = editor->model;
@@ -168,7 +157,7 @@ void hc_code_edits(hc_coder *coder, hc_editor *editor, const hc_sites *sites, un
             code_indel(&s, word, repeat, &edit);
         } else {
             unsigned around = base_before(piece, edit.at) | (unsigned)(word & 15) << 2;
-            unsigned ruled_out = known_changes(&ahead, hc_low_bits(lanes), edit.at, word & 3);
+            unsigned ruled_out = hc_known_changes(&ahead, hc_low_bits(lanes), edit.at, word & 3);
             bool hot = hottest_frame(editor, &lead) == frame && lead;
             edit = (hc_edit){edit.at, code_substitution(&s, around, hot, ruled_out, edit.bases), 1, 1};
             for (unsigned j = 0; j < 3; j++) editor->heat[j] -= editor->heat[j] / 6;

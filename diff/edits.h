@@ -15,6 +15,18 @@ typedef struct {
 
 HC_INLINE hc_editor hc_editor_of(hc_edits_model *model) { return (hc_editor){.model = model, .density = 6 * 256}; }
 
+/* The substitutions that the panel has at `at`, which a new one cannot be: a bit for each, as an exclusive or with the
+ * `old` base. Moves `sites` up to there. */
+HC_INLINE unsigned hc_known_changes(hc_sites *sites, uint64_t lanes, uint64_t at, unsigned old) {
+    unsigned changes = 0;
+    for (; sites->count && sites->at->edit.at <= at; sites->at++, sites->count--) {
+        const hc_edit *edit = &sites->at->edit;
+        if (edit->at == at && hc_edit_is_substitution(edit) && sites->at->carriers & lanes)
+            changes |= 1U << (edit->bases ^ old);
+    }
+    return changes;
+}
+
 /* Encodes the script's `fresh` edits, which lie in the piece, or decodes and appends them. `sites` are the panel's in
  * the piece, with `lanes` in view. */
 void hc_code_edits(hc_coder *coder, hc_editor *editor, const hc_sites *sites, unsigned lanes, const hc_piece *piece,

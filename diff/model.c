@@ -10,18 +10,24 @@ static void expect_small(hc_number *number, unsigned depth) {
     for (unsigned node = 1; node < 64U >> depth; node *= 2) number->orders[node] = percent(3, 4);
 }
 
-void hc_model_reset(hc_model *model) {
-    memset(model, 0, sizeof *model);
-    model->sites.switches = model->junctions.switches = hc_node_make(-13 * 256, 0);
-
-    hc_edits_model *edits = &model->edits;
+static void start_edits(hc_edits_model *edits) {
     edits->any_order[1] = percent(2, 8);
     edits->any_indel = percent(12, 8);
     for (unsigned i = 0; i < HC_COUNT_OF(edits->more); i++)
         edits->more[i][0] = edits->more[i][1] = percent(i < 6 ? 10 : i < 9 ? 50 : 97, 2);
     for (unsigned i = 0; i < HC_COUNT_OF(edits->any_transition); i++) edits->any_transition[i] = percent(66, 8);
     for (unsigned i = 0; i < HC_COUNT_OF(edits->size); i++) expect_small(&edits->size[i], 2);
+}
 
+void hc_expect_indels(hc_edits_model *edits) {
+    start_edits(edits);
+    edits->any_indel = percent(99, 30);
+}
+
+void hc_model_reset(hc_model *model) {
+    memset(model, 0, sizeof *model);
+    model->sites.switches = model->junctions.switches = hc_node_make(-13 * 256, 0);
+    start_edits(&model->edits);
     expect_small(&model->cases.skipped, 2);
     expect_small(&model->cases.shift.distance, 3);
     expect_small(&model->holes.shift.distance, 2);

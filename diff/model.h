@@ -97,6 +97,9 @@ HC_INLINE hc_node *hc_model_nodes(hc_model *model) { return (hc_node *)model; }
 /* The built-in model. */
 void hc_model_reset(hc_model *model);
 
+/* Turns a zeroed model into one for edits among which there are no substitutions. */
+void hc_expect_indels(hc_edits_model *edits);
+
 /* Makes a model that one sample has trained ready to adapt to the next. */
 void hc_model_loosen(hc_model *model);
 

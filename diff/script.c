@@ -2,6 +2,7 @@
 
 #include "base/sort.h"
 #include "diff/edits.h"
+#include "diff/guided.h"
 #include "diff/sites.h"
 #include "diff/skeleton.h"
 
@@ -40,6 +41,26 @@ static bool gather_edits(hc_script *script, hc_piece *piece) {
     return true;
 }
 
+/* What a guided script learns apart, since it is not like what later samples will code. */
+typedef struct {
+    hc_node dense[8][2];
+    bool last_dense;
+    hc_edits_model model;
+    hc_editor editor;
+} dense_model;
+
+static void code_dense_flag(hc_coder *coder, dense_model *model, hc_piece *piece, hc_script *script) {
+    hc_node *node = &model->dense[hc_min(hc_bit_width(piece->end - piece->start) / 2, 7)][model->last_dense];
+    model->last_dense = piece->dense = hc_code_flag(coder, node, !coder->decoding && hc_is_dense(piece, script));
+    if (!piece->dense) return;
+    hc_edits *fresh = &script->fresh;
+    size_t indels = 0;
+    for (size_t i = 0; i < fresh->count; i++)
+        if (!hc_edit_is_substitution(&fresh->at[i])) fresh->at[indels++] = fresh->at[i];
+    script->novelty += fresh->count - indels;
+    fresh->count = indels;
+}
+
 hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *script, hc_error *error) {
     hc_alignment *alignment = &script->alignment;
     if (coder->decoding) hc_alignment_clear(alignment);
@@ -49,6 +70,13 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
     hc_mosaic mosaic;
     hc_mosaic_start(&mosaic, &script->model.sites, basis->panel.lanes);
     hc_editor editor = hc_editor_of(&script->model.edits);
+    dense_model dense;
+    if (script->guided) {
+        dense = (dense_model){.editor = hc_editor_of(&dense.model)};
+        hc_expect_indels(&dense.model);
+    }
+    for (size_t i = 0; i < alignment->pieces.count; i++) alignment->pieces.at[i].dense = false;
+    script->guides.size = 0;
     uint64_t bases = script->literals; /* runs aside, which the limit on pieces bounds */
     for (size_t i = 0; i < script->order.count; i++) {
         hc_piece *piece = &alignment->pieces.at[script->order.at[i] & hc_low_bits(PIECE_BITS)];
@@ -58,20 +86,24 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
             !hc_panel_sites(&basis->panel, piece->start, piece->end, &sites) ||
             !hc_code_sites(coder, &mosaic, &basis->panel, &sites, piece, script))
             return hc_fail_damaged(error, "cache");
-        hc_code_edits(coder, &editor, &sites, basis->panel.lanes, piece, script);
+        if (script->guided) code_dense_flag(coder, &dense, piece, script);
+        hc_code_edits(coder, piece->dense ? &dense.editor : &editor, &sites, basis->panel.lanes, piece, script);
         if (script->known.failed || script->fresh.failed) return hc_fail_memory(error);
         script->novelty += script->fresh.count;
         if ((coder->decoding && !gather_edits(script, piece)) || (bases += piece->length) > HC_MAX_SCRIPT_BASES ||
             alignment->edits.count > HC_MAX_SCRIPT_BASES)
             return hc_fail_damaged(error, "edits");
+        if (piece->dense) hc_add_guides(piece, sites, basis->panel.lanes, script);
     }
-    if (script->literals && script->literals <= HC_SCRIPT_LITERALS)
+    HC_TRY(hc_buffer_status(&script->guides, error));
+    if (!script->guided && script->literals && script->literals <= HC_SCRIPT_LITERALS)
         hc_code_literals(coder, &script->model.edits, script->literals, &alignment->literals);
     return hc_alignment_status(alignment, error);
 }
 
 void hc_script_free(hc_script *script) {
     hc_alignment_free(&script->alignment);
+    hc_buffer_free(&script->guides);
     HC_ARRAY_FREE(&script->order);
     HC_ARRAY_FREE(&script->known);
     HC_ARRAY_FREE(&script->fresh);

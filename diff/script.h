@@ -22,6 +22,8 @@ typedef struct {
 typedef struct {
     hc_alignment alignment;
     hc_model model;    /* the caller sets it; coding trains it */
+    bool guided;       /* the caller sets it: the literals and the dense pieces are left to diff/guided.h */
+    hc_buffer guides;  /* of those pieces */
     uint64_t literals; /* bases in literal pieces that are not runs */
     uint64_t novelty;  /* edits and junctions that the panel lacks */
 

@@ -126,7 +126,7 @@ HC_API void hc_store_close(hc_store *store);
 
 /* ---- Storing ---- */
 
-typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST, HC_LEVEL_HIGH } hc_level;
+typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST, HC_LEVEL_HIGH, HC_LEVEL_MAX } hc_level;
 
 typedef struct {
     hc_level level;

@@ -7,9 +7,9 @@ static const char genetic_code[] = "KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGG
 
 /* Roughly how many of 1,000 residues of a protein are each amino acid. */
 static const uint8_t abundance['Z'] = {
-    ['A'] = 85, ['C'] = 12, ['D'] = 55, ['E'] = 60, ['F'] = 40, ['G'] = 70, ['H'] = 20,
+    ['A'] = 85, ['C'] = 12, ['D'] = 55,  ['E'] = 60, ['F'] = 40, ['G'] = 70, ['H'] = 20,
     ['I'] = 60, ['K'] = 55, ['L'] = 100, ['M'] = 25, ['N'] = 42, ['P'] = 42, ['Q'] = 40,
-    ['R'] = 52, ['S'] = 65, ['T'] = 55, ['V'] = 68, ['W'] = 13, ['Y'] = 32, ['*'] = 3};
+    ['R'] = 52, ['S'] = 65, ['T'] = 55,  ['V'] = 68, ['W'] = 13, ['Y'] = 32, ['*'] = 3};
 
 /* How much each kind of DNA favours G and C, in percent: in the choice among synonyms, in the choice of amino acids,
  * and in its two states outside genes. */
@@ -41,7 +41,8 @@ static void weigh_codons(composition kind, uint32_t forward[64], uint32_t revers
         uint8_t residue = (uint8_t)genetic_code[codon];
         unsigned first = codon >> 4, second = codon >> 2 & 3, third = codon & 3;
         uint32_t share = favour_codon(kind.synonyms, codon) * 256 / synonyms[residue];
-        forward[codon] = abundance[residue] * share * favour(kind.residues, first) * favour(kind.residues, second) >> 12;
+        forward[codon] =
+            abundance[residue] * share * favour(kind.residues, first) * favour(kind.residues, second) >> 12;
         reverse[63 - (third << 4 | second << 2 | first)] = forward[codon];
     }
 }
@@ -83,5 +84,25 @@ void hc_codon_prior(int16_t prior[16][4][HC_FRAME_STATES]) {
                 for (unsigned base = 0; base < 4; base++)
                     prior[pair][base][first + HC_FRAME_NONE + i] =
                         (int16_t)(favour(kinds[kind].outside[i], base) * 16384 / 100);
+    }
+}
+
+/* The amino acid of the three bases in the lowest bits. */
+static char translate(unsigned bases, bool reverse) {
+    return genetic_code[reverse ? ~bases & 63 : (bases & 3) << 4 | (bases & 12) | (bases >> 4 & 3)];
+}
+
+void hc_codon_synonyms(uint16_t synonyms[1024][4]) {
+    for (unsigned bases = 0; bases < 1024; bases++) {
+        for (unsigned change = 0; change < 4; change++) {
+            unsigned states = 0;
+            for (unsigned state = 0; change && state < HC_FRAME_NONE; state++) {
+                bool reverse = state >= HC_FRAME_REVERSE;
+                unsigned shift = 2 * (reverse ? state - HC_FRAME_REVERSE : 2 - state);
+                bool same = translate(bases >> shift, reverse) == translate((bases ^ change << 4) >> shift, reverse);
+                states |= (unsigned)same << state;
+            }
+            synonyms[bases][change] = (uint16_t)(states | states << HC_FRAME_KIND);
+        }
     }
 }

@@ -17,4 +17,8 @@ enum {
 /* For each two bases (the newer in the top bits), next base and state: its probability in 32768ths. */
 void hc_codon_prior(int16_t prior[16][4][HC_FRAME_STATES]);
 
+/* For five bases (the newest in the top bits) and each other base that could stand in the middle, given as an
+ * exclusive or: a bit for each state in which that change keeps the amino acid. */
+void hc_codon_synonyms(uint16_t synonyms[1024][4]);
+
 #endif

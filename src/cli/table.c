@@ -4,7 +4,7 @@
 #define REGION_OPTIONS (ONLY(OPT_REGION_FILE) | ONLY(OPT_WIDTH) | ONLY(OPT_REVERSE))
 
 const char *const LEVEL_NAMES[] = {
-    [HC_LEVEL_DEFAULT] = "default", [HC_LEVEL_FAST] = "fast", [HC_LEVEL_HIGH] = "high", NULL};
+    [HC_LEVEL_DEFAULT] = "default", [HC_LEVEL_FAST] = "fast", [HC_LEVEL_HIGH] = "high", [HC_LEVEL_MAX] = "max", NULL};
 
 static const char *const FORMS[] = {"man", "bash", "zsh", NULL};
 

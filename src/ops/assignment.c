@@ -8,7 +8,12 @@
 
 const char *hc_codec_name(unsigned id) {
     const hc_codec *codec = hc_codec_by_id(id);
-    return codec ? codec->name : id == HC_CODEC_MODEL ? "model" : id == HC_CODEC_REPEATS ? "repeats" : "unknown";
+    switch (id) {
+    case HC_CODEC_MODEL: return "model";
+    case HC_CODEC_REPEATS: return "repeats";
+    case HC_CODEC_GUIDED: return "guided";
+    default: return codec ? codec->name : "unknown";
+    }
 }
 
 static unsigned streams_of(unsigned id) {

@@ -1,6 +1,7 @@
 #include "ops/block.h"
 
 #include "base/checksum.h"
+#include "diff/guided.h"
 #include "diff/rematch.h"
 #include "diff/share.h"
 #include "diff/skeleton.h"
@@ -8,6 +9,8 @@
 
 /* A block that matches less than one base in so many is stored as if there were no reference. */
 #define LEAST_MATCHED 50
+/* The bytes that a guided stream may add to the descriptor. */
+#define GUIDED_OVERHEAD 6
 
 typedef struct {
     hc_status (*code)(hc_coder *coder, hc_script *script, bool aligned, hc_sequence *sequence, hc_error *error);
@@ -29,17 +32,23 @@ static void start_model(const hc_block_context *context, hc_block *block) {
     }
 }
 
-static hc_block_context with_reads(const hc_block_context *context, const hc_block *block) {
+/* A stream's codec is told no more than what a decoder has by then. */
+static hc_block_context for_stream(const hc_block_context *context, const hc_block *block, hc_stream_id id) {
     hc_block_context own = *context;
+    own.codec.is_reads = block->reads.count;
+    if (id != HC_STREAM_HDR) own.codec.primer = (hc_bytes){0};
+    if (id != HC_STREAM_NUC && id != HC_STREAM_QUAL) return own;
     own.codec.reads = block->reads.at;
     own.codec.read_count = block->reads.count;
+    if (block->reads.count && hc_alphabet_bits(block->descriptor.alphabet) == 2)
+        own.codec.sequence = &block->streams.sequence;
     return own;
 }
 
 static hc_status put_symbols(const hc_block_context *context, hc_block *block, hc_stream_id id, const uint8_t *data,
                              uint64_t count, hc_buffer *out, hc_error *error) {
     if (!count) return HC_OK;
-    hc_block_context own = with_reads(context, block);
+    hc_block_context own = for_stream(context, block, id);
     hc_stream_entry *entry = &block->descriptor.streams[id];
     *entry = (hc_stream_entry){.present = true, .count = count, .offset = out->size};
     HC_TRY(hc_pack(&own, id, (hc_symbols){data, count, hc_stream_bits(&block->descriptor, id)}, &entry->codec, out,
@@ -98,13 +107,47 @@ static hc_status place_symbols(const hc_block_context *context, hc_block *block,
     return HC_OK;
 }
 
-static hc_status put_script(const hc_block_context *context, hc_block *block, hc_buffer *out, hc_error *error) {
-    const hc_bases *literals = &block->script.alignment.literals;
+static hc_status put_script(const hc_block_context *context, hc_block *block, bool guided, hc_buffer *out,
+                            hc_error *error) {
     hc_coder coder = hc_coder_encoding(out);
+    start_model(context, block);
+    block->script.guided = guided;
+    block->descriptor.streams[HC_STREAM_LITERALS] = (hc_stream_entry){0};
     HC_TRY(hc_code_script(&coder, context->basis, &block->script, error));
     end_modelled(block, HC_STREAM_NUC, &coder);
+    return HC_OK;
+}
+
+static hc_status put_plain(const hc_block_context *context, hc_block *block, hc_buffer *out, hc_error *error) {
+    const hc_bases *literals = &block->script.alignment.literals;
+    HC_TRY(put_script(context, block, false, out, error));
     if (literals->count <= HC_SCRIPT_LITERALS) return HC_OK;
     return put_symbols(context, block, HC_STREAM_LITERALS, literals->bytes.data, literals->count, out, error);
+}
+
+static hc_status put_guided(const hc_block_context *context, hc_block *block, hc_buffer *out, hc_error *error) {
+    HC_TRY(put_script(context, block, true, out, error));
+    hc_stream_entry entry = {true, HC_CODEC_GUIDED, .offset = out->size};
+    HC_TRY(hc_guided_encode(&context->codec, &context->basis->source, &block->script,
+                            hc_bases_strand(&block->streams.sequence.symbols), &entry.count, out, error));
+    entry.size = out->size - entry.offset;
+    block->descriptor.streams[HC_STREAM_LITERALS] = entry;
+    return HC_OK;
+}
+
+/* The script must be left as the way that is kept has trained it, so that way is coded last. */
+static hc_status put_alignment(const hc_block_context *context, hc_block *block, hc_buffer *out, hc_error *error) {
+    if (!hc_tries_guided(context)) return put_plain(context, block, out, error);
+    hc_block_context quick = *context;
+    quick.codec.level = HC_LEVEL_DEFAULT;
+    size_t start = out->size;
+    HC_TRY(put_plain(&quick, block, out, error));
+    size_t plain_end = out->size;
+    out->size = start;
+    HC_TRY(put_guided(context, block, out, error));
+    if (out->size + GUIDED_OVERHEAD < plain_end && block->descriptor.streams[HC_STREAM_LITERALS].count) return HC_OK;
+    out->size = start;
+    return put_plain(&quick, block, out, error);
 }
 
 static hc_status put_descriptor_first(hc_block *block, hc_buffer *out, hc_error *error) {
@@ -125,13 +168,13 @@ hc_status hc_block_encode(const hc_block_context *context, hc_block *block, bool
     block->descriptor = (hc_descriptor){.alphabet = streams->alphabet, .encoding = streams->encoding};
     out->size = 0;
     HC_TRY(hc_list_reads(streams, streams->qual.size, &block->reads, error));
-    hc_block_context own = with_reads(context, block);
+    hc_block_context own = for_stream(context, block, HC_STREAM_NUC);
     HC_TRY(place_symbols(&own, block, alone, error));
     start_model(context, block);
 
     HC_TRY(put_symbols(context, block, HC_STREAM_CTRL, streams->ctrl.data, streams->ctrl.size, out, error));
     HC_TRY(put_symbols(context, block, HC_STREAM_HDR, streams->hdr.data, streams->hdr.size, out, error));
-    if (block->descriptor.placement == HC_PLACED_SOURCE) HC_TRY(put_script(context, block, out, error));
+    if (block->descriptor.placement == HC_PLACED_SOURCE) HC_TRY(put_alignment(context, block, out, error));
     if (block->descriptor.placement == HC_PLACED_HERE)
         HC_TRY(put_symbols(context, block, HC_STREAM_NUC, sequence->symbols.bytes.data, sequence->symbols.count, out,
                            error));
@@ -149,10 +192,9 @@ static hc_bytes stream_bytes(const hc_block *block, hc_bytes coded, hc_stream_id
 static hc_status get_symbols(const hc_block_context *context, const hc_block *block, hc_bytes coded, hc_stream_id id,
                              hc_buffer *out, hc_error *error) {
     const hc_stream_entry *entry = &block->descriptor.streams[id];
-    hc_codec_context codec = with_reads(context, block).codec;
+    hc_codec_context codec = for_stream(context, block, id).codec;
     if (entry->count > context->most_symbols)
         return hc_fail_damaged(error, "block (it claims more than its file holds)");
-    if (id != HC_STREAM_HDR) codec.primer = (hc_bytes){0};
     return hc_unpack(entry->codec, &codec, stream_bytes(block, coded, id), entry->count,
                      hc_stream_bits(&block->descriptor, id), out, error);
 }
@@ -168,9 +210,15 @@ static hc_status get_bases(const hc_block_context *context, const hc_block *bloc
 static hc_status get_script(const hc_block_context *context, hc_block *block, hc_bytes coded, hc_error *error) {
     hc_script *script = &block->script;
     hc_coder coder = hc_coder_decoding(stream_bytes(block, coded, HC_STREAM_NUC));
+    const hc_stream_entry *literals = &block->descriptor.streams[HC_STREAM_LITERALS];
+    script->guided = literals->codec == HC_CODEC_GUIDED;
     HC_TRY(hc_code_script(&coder, context->basis, script, error));
-    if (script->literals > HC_SCRIPT_LITERALS)
+    if (script->guided) {
+        HC_TRY(hc_guided_decode(&context->codec, &context->basis->source, script,
+                                stream_bytes(block, coded, HC_STREAM_LITERALS), literals->count, error));
+    } else if (script->literals > HC_SCRIPT_LITERALS) {
         HC_TRY(get_bases(context, block, coded, HC_STREAM_LITERALS, &script->alignment.literals, error));
+    }
     if (script->alignment.literals.count != script->literals) return hc_fail_damaged(error, "literals");
     hc_patch(context->codec.cpu, &script->alignment, &block->streams.sequence.symbols);
     return hc_sequence_status(&block->streams.sequence, error);
@@ -216,17 +264,17 @@ hc_status hc_block_decode(const hc_block_context *context, hc_block *block, hc_b
     start_model(context, block);
 
     sequence->toggles.count = sequence->holes.count = 0;
-    if (placement == HC_PLACED_SOURCE) {
-        HC_TRY(get_script(context, block, coded, error));
-    } else if (!has_symbols) {
-        HC_TRY(get_bases(context, block, coded, HC_STREAM_NUC, &sequence->symbols, error));
-    }
+    HC_TRY(hc_list_reads(&block->streams, block->descriptor.streams[HC_STREAM_QUAL].count, &block->reads, error));
+    bool here = placement == HC_PLACED_HERE && !has_symbols;
+    if (here) sequence->symbols.count = block->descriptor.streams[HC_STREAM_NUC].count;
+    if (placement == HC_PLACED_SOURCE) HC_TRY(get_script(context, block, coded, error));
+    /* The holes come first, since a model of reads needs them to see where each begins. */
+    HC_TRY(get_marks(context, block, coded, HC_STREAM_EXTRA, error));
+    if (here) HC_TRY(get_bases(context, block, coded, HC_STREAM_NUC, &sequence->symbols, error));
     if (sequence->symbols.bytes.size !=
         hc_symbols_size(sequence->symbols.count, hc_alphabet_bits(block->streams.alphabet)))
         return hc_fail_damaged(error, "block");
     HC_TRY(get_marks(context, block, coded, HC_STREAM_CASE, error));
-    HC_TRY(get_marks(context, block, coded, HC_STREAM_EXTRA, error));
-    HC_TRY(hc_list_reads(&block->streams, block->descriptor.streams[HC_STREAM_QUAL].count, &block->reads, error));
     return get_symbols(context, block, coded, HC_STREAM_QUAL, &block->streams.qual, error);
 }
 

@@ -26,12 +26,16 @@ typedef struct {
 } shortlist;
 
 static shortlist for_symbols(const hc_block_context *context, hc_stream_id stream, hc_symbols symbols, bool repeated) {
-    bool high = context->codec.level == HC_LEVEL_HIGH, few = symbols.count <= MOST_SLOW_LIGHT_BASES;
-    if (context->codec.level == HC_LEVEL_FAST) return (shortlist){1, {HC_CODEC_ZSTD}};
+    hc_level level = context->codec.level;
+    bool high = level >= HC_LEVEL_HIGH, max = level == HC_LEVEL_MAX, few = symbols.count <= MOST_SLOW_LIGHT_BASES;
+    if (level == HC_LEVEL_FAST) return (shortlist){1, {HC_CODEC_ZSTD}};
+    if (symbols.bits == 8 && max) return (shortlist){4, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_TEXT, HC_CODEC_NEURAL}};
     if (symbols.bits == 8)
         return (shortlist){symbols.count <= MOST_TEXT_CODED ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_TEXT}};
     if (symbols.bits == 4) return (shortlist){high ? 3 : 2, {HC_CODEC_BWT, HC_CODEC_ZSTD, HC_CODEC_MARKOV}};
-    if (context->codec.read_count) return (shortlist){1, {HC_CODEC_LIGHT}};
+    if (max && repeated && !context->codec.is_reads) return (shortlist){2, {HC_CODEC_NEURAL, HC_CODEC_REPEATS}};
+    if (max) return (shortlist){symbols.count <= MOST_LIGHT_BASES ? 2 : 1, {HC_CODEC_NEURAL, HC_CODEC_LIGHT}};
+    if (context->codec.is_reads) return (shortlist){1, {HC_CODEC_LIGHT}};
     if (repeated) return (shortlist){few ? 2 : 1, {HC_CODEC_REPEATS, HC_CODEC_LIGHT}};
     bool light = symbols.count <= MOST_LIGHT_BASES || (stream == HC_STREAM_LITERALS && few);
     if (high) return (shortlist){light ? 2 : 1, {HC_CODEC_MARKOV, HC_CODEC_LIGHT}};
@@ -41,13 +45,15 @@ static shortlist for_symbols(const hc_block_context *context, hc_stream_id strea
 static shortlist for_bytes(const hc_block_context *context, hc_stream_id stream, uint64_t count) {
     hc_level level = context->codec.level;
     if (count < SHORTEST_CODED_TEXT) return (shortlist){1, {HC_CODEC_RAW}};
+    if (stream == HC_STREAM_QUAL && count >= FEWEST_BINNED_SCORES && level == HC_LEVEL_MAX)
+        return (shortlist){2, {HC_CODEC_NEURAL, HC_CODEC_BINNED}};
     if (stream == HC_STREAM_QUAL && count >= FEWEST_BINNED_SCORES)
         return (shortlist){1, {level == HC_LEVEL_FAST ? HC_CODEC_RANS : HC_CODEC_BINNED}};
-    bool read_names = stream == HC_STREAM_HDR && context->codec.read_count;
+    bool read_names = stream == HC_STREAM_HDR && context->codec.is_reads;
     if (level == HC_LEVEL_FAST)
         return (shortlist){1, {read_names && count > MOST_TEXT_CODED ? HC_CODEC_NAMES : HC_CODEC_ZSTD}};
     if (count <= MOST_TEXT_CODED) return (shortlist){stream == HC_STREAM_HDR ? 1 : 2, {HC_CODEC_TEXT, HC_CODEC_ZSTD}};
-    if (level == HC_LEVEL_HIGH) return (shortlist){read_names ? 2 : 1, {HC_CODEC_TEXT, HC_CODEC_NAMES}};
+    if (level >= HC_LEVEL_HIGH) return (shortlist){read_names ? 2 : 1, {HC_CODEC_TEXT, HC_CODEC_NAMES}};
     if (read_names) return (shortlist){1, {HC_CODEC_NAMES}};
     if (stream == HC_STREAM_HDR) return (shortlist){3, {HC_CODEC_NAMES, HC_CODEC_BWT, HC_CODEC_ZSTD}};
     return (shortlist){2, {HC_CODEC_BWT, HC_CODEC_ZSTD}};
@@ -60,7 +66,6 @@ static hc_status pack_with(const hc_block_context *context, hc_stream_id stream,
                            hc_buffer *out, hc_error *error) {
     hc_codec_context own = context->codec;
     own.is_sequence = stream == HC_STREAM_NUC;
-    if (stream != HC_STREAM_HDR) own.primer = (hc_bytes){0};
     if (codec == HC_CODEC_REPEATS) return hc_repeats_encode(&own, symbols, pack_unrepeated, context, out, error);
     return hc_encode(codec, &own, symbols, out, error);
 }
@@ -129,7 +134,11 @@ hc_status hc_unpack(unsigned codec, const hc_codec_context *context, hc_bytes co
 
 /* Reads stay in their blocks: their models are slow, and so they run on all threads. */
 bool hc_uses_slabs(const hc_block_context *context) {
-    return !context->codec.read_count && (context->codec.level != HC_LEVEL_FAST || assigned_to(context, HC_STREAM_NUC));
+    return !context->codec.is_reads && (context->codec.level != HC_LEVEL_FAST || assigned_to(context, HC_STREAM_NUC));
+}
+
+bool hc_tries_guided(const hc_block_context *context) {
+    return context->codec.level == HC_LEVEL_MAX && !assigned_to(context, HC_STREAM_NUC);
 }
 
 bool hc_marks_modelled(const hc_block_context *context, hc_stream_id stream) {

@@ -19,6 +19,9 @@ const char *hc_codec_name(unsigned id);
 /* Whether the symbols of a block, which has the reads of the context, gain from being coded with others. */
 bool hc_uses_slabs(const hc_block_context *context);
 
+/* Whether an alignment is also to be tried with diff/guided.h. */
+bool hc_tries_guided(const hc_block_context *context);
+
 /* Whether CASE or EXTRA are to be tried with their own model, and whether as bytes. */
 bool hc_marks_modelled(const hc_block_context *context, hc_stream_id stream);
 bool hc_marks_as_bytes(const hc_block_context *context, hc_stream_id stream, size_t count, bool aligned);

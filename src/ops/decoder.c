@@ -21,6 +21,20 @@ hc_status hc_decoder_refresh(hc_decoder *decoder, hc_error *error) {
     return HC_OK;
 }
 
+/* A slow codec's meter runs ahead of the blocks, which wait for its slab. */
+static hc_status report_progress(hc_decoder *decoder, hc_error *error) {
+    const hc_item *item = &decoder->item;
+    uint64_t done = item->size / decoder->manifest.blocks.count * (decoder->started - decoder->queue.count);
+    done = hc_min(hc_max(done, atomic_load(&decoder->slabs.meter.done)), item->size);
+    hc_progress progress = {decoder->task ? decoder->task : "decoding", item->name, done, item->size};
+    return hc_report_progress(decoder->store, progress, error);
+}
+
+static bool hear_meter(void *user) {
+    hc_error ignored;
+    return report_progress(user, &ignored) == HC_OK;
+}
+
 static hc_status start(hc_decoder *decoder, hc_error *error) {
     hc_store *store = decoder->store;
     const hc_item *item = &decoder->item;
@@ -30,7 +44,7 @@ static hc_status start(hc_decoder *decoder, hc_error *error) {
     HC_TRY(hc_manifest_read(&decoder->manifest, item, hc_buffer_bytes(&decoder->coded), error));
     if (decoder->flags & HC_DECODE_TEXT && !is_alone(decoder) && !(decoder->hasher = hc_hasher_create()))
         return hc_fail_memory(error);
-    decoder->queue.reads = item->size / decoder->manifest.blocks.count > HC_BLOCK_SIZE;
+    decoder->queue.large = item->size / decoder->manifest.blocks.count > HC_BLOCK_SIZE || item->level == HC_LEVEL_MAX;
     if (decoder->flags & HC_DECODE_NOTHING) return HC_OK;
     bool cached = item->kind == HC_KIND_REFERENCE && store->cache && !(decoder->flags & HC_DECODE_STORED);
     if (!decoder->cohort && (item->reference || cached))
@@ -46,7 +60,8 @@ hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *
     self->item = *item;
     self->cohort = cohort;
     self->flags = flags;
-    self->slabs = (hc_slab_reader){.store = store, .item = &self->item, .manifest = &self->manifest};
+    self->slabs =
+        (hc_slab_reader){.store = store, .item = &self->item, .manifest = &self->manifest, .meter = {hear_meter, self}};
     self->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers};
     self->context.most_symbols = MOST_EXPANSION * hc_min(item->size + 1, HC_MAX_BLOCK_SIZE);
     hc_status status = start(self, error);
@@ -161,10 +176,7 @@ hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error) {
     size_t count = decoder->manifest.blocks.count;
     *job = NULL;
     release_current(decoder);
-    if (decoder->task) {
-        uint64_t done = item->size / count * (decoder->started - decoder->queue.count);
-        HC_TRY(hc_report_progress(decoder->store, (hc_progress){decoder->task, item->name, done, item->size}, error));
-    }
+    if (decoder->task) HC_TRY(report_progress(decoder, error));
     for (; decoder->started < count && !hc_queue_full(&decoder->queue); decoder->started++)
         HC_TRY(start_block(decoder, decoder->started, false, error));
     if (!decoder->queue.count) {

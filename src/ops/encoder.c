@@ -118,11 +118,21 @@ static hc_status finish_block(encoder *e, hc_error *error) {
     return status;
 }
 
+static hc_status report_progress(encoder *e, hc_error *error) {
+    hc_progress progress = e->encoding->progress;
+    if (e->decoder) progress = (hc_progress){progress.task, e->item->name, 0, e->decoder->item.size};
+    uint64_t read = e->decoder ? e->decoder->size : hc_stream_consumed(e->encoding->feed->cutter.stream);
+    progress.done += hc_slabs_progress(&e->slabs, read);
+    return progress.task ? hc_report_progress(e->queue.store, progress, error) : HC_OK;
+}
+
+static bool hear_meter(void *user) {
+    hc_error ignored;
+    return report_progress(user, &ignored) == HC_OK;
+}
+
 static hc_status take_from_feed(encoder *e, hc_job **job, hc_error *error) {
     hc_feed *feed = e->encoding->feed;
-    hc_progress progress = e->encoding->progress;
-    progress.done += hc_stream_consumed(feed->cutter.stream);
-    HC_TRY(hc_report_progress(e->queue.store, progress, error));
     if (!(*job = hc_job_take(e->queue.store))) return hc_fail_memory(error);
     hc_cut *cut = &(*job)->cut;
     bool first = feed->size == 0;
@@ -130,7 +140,7 @@ static hc_status take_from_feed(encoder *e, hc_job **job, hc_error *error) {
     cut->start.unmatched = !e->encoding->cohort && e->item->kind == HC_KIND_SAMPLE;
     (*job)->alone = first && cut->last;
     (*job)->block.aligned = false;
-    e->queue.reads = cut->start.reads;
+    e->queue.large = cut->start.reads || e->item->level == HC_LEVEL_MAX;
     e->ended = cut->last;
     e->item->size = feed->size;
     if (e->ended) e->item->checksum = hc_feed_checksum(feed);
@@ -146,12 +156,13 @@ static hc_status take_from_decoder(encoder *e, hc_job **job, hc_error *error) {
     *job = hc_decoder_release(e->decoder);
     next->block.aligned =
         next->block.descriptor.placement == HC_PLACED_SOURCE && e->decoder->cohort->reference.external;
-    e->queue.reads = e->decoder->queue.reads;
+    e->queue.large = e->decoder->queue.large;
     return HC_OK;
 }
 
 static hc_status start_block(encoder *e, hc_error *error) {
     hc_job *job = NULL;
+    HC_TRY(report_progress(e, error));
     hc_status status = (e->decoder ? take_from_decoder : take_from_feed)(e, &job, error);
     if (status != HC_OK || !job) {
         hc_job_give_back(e->queue.store, job);
@@ -207,7 +218,11 @@ static hc_status run_encoder(hc_encoding *encoding, hc_decoder *decoder, hc_item
     e->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers, .level = item->level};
     e->context.most_symbols = UINT64_MAX;
     e->context.assignment = encoding->assignment;
-    e->slabs = (hc_slabs){.context = &e->context, .verify = encoding->verify, .write = emit_slab, .user = e};
+    e->slabs = (hc_slabs){.context = &e->context,
+                          .verify = encoding->verify,
+                          .write = emit_slab,
+                          .user = e,
+                          .meter = {hear_meter, e, pthread_self()}};
     e->hasher = hc_hasher_create();
     encoding->bases = encoding->matched_bases = item->stored_size = item->records = item->residues = 0;
 
@@ -229,7 +244,6 @@ hc_status hc_encode_item(hc_encoding *encoding, hc_item *item, hc_error *error) 
 hc_status hc_encode_again(hc_encoding *encoding, hc_store *from, const hc_item *old, hc_item *item, hc_error *error) {
     hc_decoder *decoder;
     HC_TRY(hc_decoder_open(&decoder, from, old, NULL, HC_DECODE_TEXT, error));
-    decoder->task = encoding->progress.task;
     hc_status status = run_encoder(encoding, decoder, item, error);
     hc_decoder_close(decoder);
     return status;

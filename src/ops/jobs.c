@@ -2,7 +2,7 @@
 
 /* Each job holds about four times its block. */
 #define MOST_JOBS 40
-#define MOST_JOBS_OF_READS 12
+#define MOST_LARGE_JOBS 12
 
 hc_job *hc_job_take(hc_store *store) {
     hc_job *job = store->spare_jobs;
@@ -37,7 +37,7 @@ void hc_jobs_free(hc_store *store) {
 bool hc_queue_full(const hc_job_queue *queue) {
     unsigned threads = hc_workers_threads(queue->store->workers);
     return queue->count >=
-           (threads == 1 ? 1 : hc_min(threads + threads / 4 + 2, queue->reads ? MOST_JOBS_OF_READS : MOST_JOBS));
+           (threads == 1 ? 1 : hc_min(threads + threads / 4 + 2, queue->large ? MOST_LARGE_JOBS : MOST_JOBS));
 }
 
 void hc_queue_start(hc_job_queue *queue, hc_job *job, void (*run)(hc_task *task), bool at_once) {

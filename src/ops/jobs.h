@@ -29,7 +29,7 @@ typedef struct {
     hc_job *first;
     hc_job *last;
     size_t count;
-    bool reads; /* the blocks are the large ones of FASTQ */
+    bool large; /* a job takes much memory: a block of FASTQ, or one at the max level */
 } hc_job_queue;
 
 /* A job with the buffers of an earlier one, if there was one. NULL if memory runs out. */

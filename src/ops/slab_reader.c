@@ -38,6 +38,11 @@ static bool start(hc_slab_reader *reader, size_t index, bool at_once) {
         s->task.run = run;
         s->index = index;
         s->codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers};
+        if (at_once) {
+            s->codec.meter = &reader->meter;
+            reader->meter.owner = pthread_self();
+            atomic_store(&reader->meter.stopped, false);
+        }
         s->entry = reader->manifest->slabs.at[index];
         s->status = hc_shelf_read(store, reader->item, s->entry.offset, s->entry.size, &s->coded, &s->error);
         if (s->status == HC_OK && at_once) run(&s->task);
@@ -48,9 +53,9 @@ static bool start(hc_slab_reader *reader, size_t index, bool at_once) {
 
 hc_status hc_slab_reader_get(hc_slab_reader *reader, size_t index, bool in_order, hc_bytes *symbols, hc_error *error) {
     unsigned codec = reader->manifest->slabs.at[index].codec;
-    size_t ahead = in_order && codec != HC_CODEC_BWT && codec != HC_CODEC_REPEATS
-                       ? hc_min(hc_workers_threads(reader->store->workers), HC_SLABS_AHEAD)
-                       : 1;
+    bool has_threads =
+        codec == HC_CODEC_BWT || codec == HC_CODEC_REPEATS || codec == HC_CODEC_NEURAL || codec == HC_CODEC_LEARNED;
+    size_t ahead = in_order && !has_threads ? hc_min(hc_workers_threads(reader->store->workers), HC_SLABS_AHEAD) : 1;
     for (size_t i = 0; i < HC_SLABS_AHEAD; i++)
         if (reader->slabs[i] && reader->slabs[i]->index - index >= ahead) drop(reader, &reader->slabs[i]);
     ahead = hc_min(ahead, reader->manifest->slabs.count - index);
@@ -60,8 +65,10 @@ hc_status hc_slab_reader_get(hc_slab_reader *reader, size_t index, bool in_order
     hc_slab_reading *s = reader->slabs[index % HC_SLABS_AHEAD];
     hc_workers_wait(reader->store->workers, &s->task);
     *symbols = hc_buffer_bytes(&s->symbols);
-    if (s->status != HC_OK) *error = s->error;
-    return s->status;
+    hc_status status = s->status;
+    if (status != HC_OK) *error = s->error;
+    if (status == HC_ERR_CANCELLED) drop(reader, &reader->slabs[index % HC_SLABS_AHEAD]);
+    return status;
 }
 
 void hc_slab_reader_free(hc_slab_reader *reader) {

@@ -2,6 +2,7 @@
 #ifndef OPS_SLAB_READER_H
 #define OPS_SLAB_READER_H
 
+#include "base/meter.h"
 #include "ops/manifest.h"
 #include "ops/store.h"
 
@@ -9,11 +10,12 @@
 
 typedef struct hc_slab_reading hc_slab_reading;
 
-/* Set the first three members and zero the rest. */
+/* Set the first four members and zero the rest. */
 typedef struct {
     hc_store *store;
     const hc_item *item;
     const hc_manifest *manifest;
+    hc_meter meter;                         /* but for its owner */
     hc_slab_reading *slabs[HC_SLABS_AHEAD]; /* by index, in a ring */
 } hc_slab_reader;
 

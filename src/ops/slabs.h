@@ -12,24 +12,28 @@
 
 typedef struct hc_slab_job hc_slab_job;
 
-/* Set the first four members and zero the rest. */
+/* Set the first five members and zero the rest. */
 typedef struct {
     const hc_block_context *context;
     bool verify;
     hc_status (*write)(void *user, const hc_slab_entry *entry, hc_bytes coded, hc_error *error);
     void *user;
+    hc_meter meter;
 
     hc_slab_job *filling;
     hc_slab_job *under_way[HC_SLABS_UNDER_WAY];
     size_t count;
     size_t bytes; /* in those */
-    hc_repeat_meter meter;
-    size_t repeated; /* bytes of the one that is filling */
+    hc_repeat_meter repeats;
+    size_t repeated;      /* bytes of the one that is filling */
+    uint64_t neural_work; /* what the meter will come to */
 } hc_slabs;
 
 HC_MUST_CHECK hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_error *error);
 /* Writes all that is left. */
 HC_MUST_CHECK hc_status hc_slabs_finish(hc_slabs *slabs, hc_error *error);
+/* Of so many bytes that were read, how many stand for work that is done. */
+uint64_t hc_slabs_progress(hc_slabs *slabs, uint64_t read);
 void hc_slabs_free(hc_slabs *slabs);
 
 #endif

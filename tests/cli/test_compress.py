@@ -9,9 +9,9 @@ import pytest
 from genomes import bases, fasta, fastq, mutated, other_strand, write
 from program import Store, attempt, refusal, run
 
-GENERAL = ["raw", "zstd", "bwt", "huffman", "rans-o1"]
+GENERAL = ["raw", "zstd", "bwt", "huffman", "rans-o1", "neural"]
 SUITED = {"ctrl": [*GENERAL, "text"], "hdr": [*GENERAL, "text", "names"],
-          "nuc": [*GENERAL, "light", "markov", "repeats"],
+          "nuc": [*GENERAL, "light", "markov", "repeats", "learned"],
           "case": [*GENERAL, "model"], "extra": [*GENERAL, "model"], "qual": [*GENERAL, "binned"]}
 
 

@@ -15,13 +15,13 @@ def archives(rng, genome, texts):
         store, gene = Store(Path(folder, "store")), bases(rng, 450)
         store.run("add-ref", "-", "--name", "ref", "--level", "fast", input=fasta([(b"chr", genome)]))
         for i in range(3):
-            genome = mutated(rng, genome, 8)
-            store.run("put", "-", "--name", f"s{i}",
+            genome = mutated(rng, genome, 60 if i == 2 else 8)
+            store.run("put", "-", "--name", f"s{i}", "--level", "max" if i == 2 else "default",
                       input=fasta([(b"c", genome[:500] + gene + other_strand(genome[500:]))]))
             yield store.run("export", "--all", "-o", "-")
     for text in texts:
         yield run("compress", "-", input=text)
-    for choice in "nuc=repeats", "nuc=markov", "hdr=names", "qual=binned", "case=raw", "extra=raw":
+    for choice in "nuc=repeats nuc=markov nuc=neural hdr=names qual=binned qual=neural case=raw extra=raw".split():
         yield run("compress", "-", "--codec", choice, input=texts[1])
     yield run("compress", "-", input=fasta([(b"a", b"ACGT" + b"N" * 9_000_000 + b"ACGT")]))
 

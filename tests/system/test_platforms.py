@@ -15,7 +15,7 @@ def other(*words, **options):
     return subprocess.run([*OTHER, *words], check=True, stdout=subprocess.PIPE, **options).stdout
 
 
-@pytest.mark.parametrize("level", ["fast", "default", "high"])
+@pytest.mark.parametrize("level", ["fast", "default", "high", "max"])
 def test_single_files_are_the_same_and_can_be_read(level):
     rng = random.Random(1)
     genome = bases(rng, 1_100_000)

@@ -53,10 +53,13 @@ static void spread_script(profiler *p, const hc_block *block) {
     const hc_alignment *alignment = &block->script.alignment;
     const hc_stream_entry *streams = block->descriptor.streams;
     uint64_t apart = streams[HC_STREAM_LITERALS].size, literals = block->script.literals, at = 0;
+    /* A guided stream holds substitutions too. */
+    if (block->script.guided) apart = hc_min(apart, literals / 4);
+    uint64_t in_script = streams[HC_STREAM_NUC].size + streams[HC_STREAM_LITERALS].size - apart;
     double sum = apart ? 0 : 2.0 * (double)literals;
     for (size_t i = 0; i < alignment->pieces.count; at += alignment->pieces.at[i++].length)
         sum += weigh_piece(p, alignment, &alignment->pieces.at[i], at);
-    float scale = (float)(8.0 * (double)streams[HC_STREAM_NUC].size / sum);
+    float scale = (float)(8.0 * (double)in_script / sum);
     float literal_bits = apart ? (float)(8.0 * (double)apart / (double)literals) : 2 * scale;
     at = 0;
     for (size_t i = 0; i < alignment->pieces.count; i++) {

@@ -1,0 +1,67 @@
+/* The two codecs on the engine, and the choice of its parts. */
+#include "codecs/neural/neural.h"
+
+#include "codecs/neural/scores.h"
+#include "codecs/table.h"
+
+/* From here on a private model saves more than it takes to store. */
+#define FEWEST_PRIVATE_BASES ((uint64_t)16 << 20)
+/* Chunks are what threads share out. Shorter ones would spend too much of their time learning. */
+#define SHORTEST_CHUNK ((uint64_t)2 << 20)
+#define MOST_CHOSEN_CHUNKS 16
+#define PAYING_PARTS (HC_PART_FRAMES | HC_PART_CONTEXTS | HC_PART_COPIES | HC_PART_NETWORK | HC_PART_PASSING)
+
+hc_neural_plan hc_neural_select(hc_codec_id codec, uint64_t count) {
+    unsigned chunks = 1;
+    while (chunks < MOST_CHOSEN_CHUNKS && count >= SHORTEST_CHUNK * chunks * (chunks + 1)) chunks *= 2;
+    if (codec == HC_CODEC_NEURAL) return (hc_neural_plan){PAYING_PARTS, chunks};
+    unsigned fixed = count < FEWEST_PRIVATE_BASES ? HC_PART_PUBLIC : HC_PART_PRIVATE;
+    return (hc_neural_plan){fixed | HC_PART_DYNAMIC | HC_PART_PASSING, chunks};
+}
+
+/* Marks the first base of each read. `guides` stays NULL if these are not reads. */
+static hc_status mark_reads(const hc_codec_context *context, uint64_t count, uint8_t **guides, hc_error *error) {
+    if (!context->read_count || !context->sequence) return HC_OK;
+    if (!(*guides = calloc(count + 2, 1))) return hc_fail_memory(error);
+    const hc_holes *holes = &context->sequence->holes;
+    uint64_t residue = 0, missing = 0;
+    for (size_t read = 0, hole = 0; read < context->read_count; residue += context->reads[read++]) {
+        for (; hole < holes->count && holes->at[hole].at + missing + holes->at[hole].length <= residue; hole++)
+            missing += holes->at[hole].length;
+        uint64_t at = hc_min(residue - missing, hole < holes->count ? holes->at[hole].at : count);
+        (*guides)[hc_min(at, count)] = HC_GUIDE_RESTART;
+    }
+    return HC_OK;
+}
+
+static hc_status encode_bases(hc_codec_id codec, const hc_codec_context *context, hc_symbols bases, hc_buffer *out,
+                              hc_error *error) {
+    uint8_t *guides = NULL;
+    HC_TRY(mark_reads(context, bases.count, &guides, error));
+    hc_status status = hc_neural_encode(context, hc_neural_select(codec, bases.count),
+                                        (hc_neural_help){.guides = guides}, bases, out, error);
+    free(guides);
+    return status;
+}
+
+static hc_status encode_neural(const hc_codec_context *context, hc_symbols symbols, hc_buffer *out, hc_error *error) {
+    if (symbols.bits == 8) return hc_scores_encode(context, symbols, out, error);
+    return encode_bases(HC_CODEC_NEURAL, context, symbols, out, error);
+}
+
+static hc_status encode_learned(const hc_codec_context *context, hc_symbols symbols, hc_buffer *out, hc_error *error) {
+    return encode_bases(HC_CODEC_LEARNED, context, symbols, out, error);
+}
+
+static hc_status decode(const hc_codec_context *context, hc_bytes coded, uint64_t count, unsigned bits, uint8_t *out,
+                        hc_error *error) {
+    if (bits == 8) return hc_scores_decode(context, coded, count, out, error);
+    uint8_t *guides = NULL;
+    HC_TRY(mark_reads(context, count, &guides, error));
+    hc_status status = hc_neural_decode(context, (hc_neural_help){.guides = guides}, coded, count, out, error);
+    free(guides);
+    return status;
+}
+
+const hc_codec hc_codec_neural = {HC_CODEC_NEURAL, "neural", 2 | 8, encode_neural, decode};
+const hc_codec hc_codec_learned = {HC_CODEC_LEARNED, "learned", 2, encode_learned, decode};

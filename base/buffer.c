@@ -33,7 +33,7 @@ void *hc_array_grow(void *items, size_t count, size_t *capacity, size_t wanted, 
         *failed = true;
         return items;
     }
-    if (count) memcpy(larger, items, count * item_size);
+    if (items) memcpy(larger, items, count * item_size);
     free(items);
     *capacity = grown;
     return larger;

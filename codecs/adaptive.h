@@ -34,6 +34,7 @@ HC_INLINE void hc_node_learn(hc_node *node, unsigned bit) {
 }
 
 HC_INLINE unsigned hc_code_flag(hc_coder *coder, hc_node *node, unsigned bit) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): nodes are members of models, never NULL */
     bit = hc_code_bit(coder, hc_node_probability(*node), bit);
     hc_node_learn(node, bit);
     return bit;

@@ -30,6 +30,7 @@ static const temper tempers[EXPERTS] = {{WIDE, 0, 1023, false},
 
 #define UNROLLED _Pragma("GCC unroll 5")
 /* Unrolled, so that each expert's temper is known to the compiler. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares x */
 #define EACH_EXPERT(x) UNROLLED for (unsigned x = 0; (x) < EXPERTS; (x)++)
 
 typedef struct {
@@ -254,7 +255,7 @@ static void code_symbols(hc_coder *coder, mix *m, hc_symbols in, uint8_t *out) {
         uint8_t symbols[STRETCH] = {0};
         unsigned size = s.size = (unsigned)hc_min(STRETCH, in.count - at);
         uint8_t *plain = bits == 2 ? s.bases : symbols;
-        for (unsigned i = 0; i < size && !out; i++)
+        for (unsigned i = 0; i < size && in.data; i++)
             plain[i] = (uint8_t)(in.data[(at + i) * bits / 8] >> i * bits % 8 & hc_low_bits(bits));
         if (bits == 4) code_gates(coder, m, symbols, size, &had_unknown, &s);
         if (s.size) code_stretch(coder, m, &s);

@@ -101,6 +101,7 @@ void hc_gap_align(hc_strand query, hc_strand target, hc_gap gap, hc_buffer *cell
         uint64_t inserted = 0, deleted = 0;
         for (; left && moves[left - 1] != DIAGONAL; left--) ++*(moves[left - 1] == INSERTION ? &inserted : &deleted);
         bool differs = inserted || deleted;
+        /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a move is left, so a base is too */
         if (inserted && !deleted && left && hc_strand_base(query, gap.query + i + inserted) != t.target[j + 1]) {
             /* Two edits cannot start at one position, so an insertion takes in what directly follows it. */
             inserted++;

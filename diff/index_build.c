@@ -49,6 +49,8 @@ static void fill_filter(void *context, size_t share) {
             slots[count] = slot_of(b, entry);
             count += slots[count].word - first < words;
         }
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): the count only passes slots that were set
+         */
         for (size_t i = 0; i < count; i++) b->filter[slots[i].word] |= slots[i].bits;
     }
 }
@@ -132,6 +134,7 @@ static hc_status write_index(const builder *b, const hc_image_place *place, hc_i
     uint32_t batch[4096];
     for (size_t done = 0, count; done < b->shape.entries; done += count) {
         count = hc_min(b->shape.entries - done, HC_COUNT_OF(batch));
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): not reached once memory has run out */
         for (size_t i = 0; i < count; i++) batch[i] = (uint32_t)b->items[done + i];
         hc_image_append(writer, batch, count * sizeof *batch);
     }
@@ -152,7 +155,7 @@ hc_status hc_index_build(const hc_segment *segment, hc_workers *workers, const h
     b.prefixes = hc_allocate(hc_low_bits(b.shape.prefix_bits) + 2, sizeof *b.prefixes);
     b.filter = hc_allocate(b.shape.filter_words, sizeof *b.filter);
     b.out_of_memory = !b.cursors || !b.items || !b.prefixes || !b.filter;
-    if (!b.out_of_memory) {
+    if (b.filter && !b.out_of_memory) {
         memset(b.filter, 0, b.shape.filter_words * sizeof *b.filter);
         hc_workers_for(workers, hc_min(b.slices, 2), fill_filter, &b);
         sort_suffixes(&b, workers);

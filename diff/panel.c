@@ -59,8 +59,9 @@ bool hc_panel_model(const hc_panel_view *panel, hc_model *model) {
 bool hc_panel_wants(const hc_panel_view *panel, const hc_lane *lane) {
     hc_bytes novelties;
     if (!lane->novelty || !whole_section(panel, NOVELTIES, &novelties)) return false;
+    if (!panel->image) return true;
     if (panel->lanes < HC_PANEL_LANES)
-        return !panel->image || panel->image->sections[SITES].size / sizeof(hc_site) + lane->novelty <= MOST_SITES;
+        return panel->image->sections[SITES].size / sizeof(hc_site) + lane->novelty <= MOST_SITES;
     uint64_t lately = 0;
     for (size_t i = 1; i <= BASELINE_LANES; i++) lately += hc_load64(novelties.data + novelties.size - 8 * i);
     return lane->novelty * BASELINE_LANES * 100 > lately * STALE_PERCENT;

@@ -71,7 +71,8 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
     hc_mosaic_start(&mosaic, &script->model.sites, basis->panel.lanes);
     hc_editor editor = hc_editor_of(&script->model.edits);
     dense_model dense;
-    if (script->guided) {
+    const bool guided = script->guided;
+    if (guided) {
         dense = (dense_model){.editor = hc_editor_of(&dense.model)};
         hc_expect_indels(&dense.model);
     }
@@ -86,7 +87,7 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
             !hc_panel_sites(&basis->panel, piece->start, piece->end, &sites) ||
             !hc_code_sites(coder, &mosaic, &basis->panel, &sites, piece, script))
             return hc_fail_damaged(error, "cache");
-        if (script->guided) code_dense_flag(coder, &dense, piece, script);
+        if (guided) code_dense_flag(coder, &dense, piece, script);
         hc_code_edits(coder, piece->dense ? &dense.editor : &editor, &sites, basis->panel.lanes, piece, script);
         if (script->known.failed || script->fresh.failed) return hc_fail_memory(error);
         script->novelty += script->fresh.count;

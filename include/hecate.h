@@ -2,7 +2,10 @@
  *
  * The library never prints, never exits and keeps no global state. A function that can fail returns a status and,
  * unless that is HC_OK, fills in the hc_error it was given, which must not be NULL. In every options struct, zero
- * means the default. Callbacks run on the thread that made the call. */
+ * means the default. Callbacks run on the thread that made the call.
+ *
+ * Later releases give meaning to `reserved` members, so leave them zero; and they may add members to the end of a
+ * struct that the library hands out singly, and values to an enum. */
 #ifndef HECATE_H
 #define HECATE_H
 
@@ -67,6 +70,7 @@ typedef struct {
     hc_read_fn read;
     void *user;
     const char *name; /* what to store it as; NULL for the file's name less its compression and FASTA suffixes */
+    uint64_t reserved[4];
 } hc_input;
 
 typedef struct {
@@ -106,6 +110,7 @@ typedef struct {
     void *user;
     /* For a .hec file that names its reference and does not hold it: the store in which to look, when it is needed. */
     const char *reference_store;
+    uint64_t reserved[4];
 } hc_store_options;
 
 /* Opens the store in the folder `path`, or with `path` NULL an empty one for hc_compress(). `options` may be NULL.
@@ -137,6 +142,7 @@ typedef struct {
     bool skip_verify;          /* do not decode and compare before committing */
     const char *const *codecs; /* each "STREAM=CODEC", in place of the level's choice */
     size_t codec_count;
+    uint64_t reserved[4];
 } hc_put_options;
 
 /* What became of one sample. Its strings last until the callback returns. */
@@ -271,6 +277,7 @@ typedef struct {
     uint64_t size; /* of the original file */
     uint64_t stored_size;
     uint64_t checksum; /* XXH3-64 of the original file, as `xxhsum -H3` prints it */
+    uint64_t reserved[4];
 } hc_entry;
 
 /* Every reference and sample, in the order stored. One free() of *entries releases it all, strings included.
@@ -304,6 +311,7 @@ typedef struct {
     uint64_t removed_size; /* held by what was removed or replaced, until hc_compact() */
     uint64_t data_size;    /* on disk, without the cache */
     uint64_t cache_size;   /* on disk; it can be deleted at any time */
+    uint64_t reserved[4];
 } hc_summary;
 
 HC_API HC_MUST_CHECK hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error);

@@ -99,7 +99,7 @@ hc_status hc_binned_learn(hc_binned_model *model, hc_bytes scores, hc_binned_tec
                                         true};
     uint64_t sum = 0;
     for (size_t i = 0; i < scores.size; i++) sum += scores.data[i];
-    model->first_hidden = (uint8_t)(sum * 256 / model->scores / scores.size);
+    model->first_hidden = (uint8_t)(sum * 256 / model->scores / hc_max(scores.size, 1));
     model->hidden = techniques.hidden;
     model->adaptive = techniques.adaptive;
     model->clusters = (unsigned)hc_clamp((int)techniques.clusters, 1, HC_MOST_CLUSTERS);

@@ -85,7 +85,8 @@ HC_INLINE unsigned mass_of(const hc_lanes *below, unsigned value, unsigned total
 HC_KERNEL hc_lanes blend(const nibble_context *context) {
     hc_lanes sum = hc_lanes_all(0);
     for (unsigned i = 0; i < COUNTERS; i++)
-        sum = hc_lanes_add(sum, hc_lanes_scale(*context->counters[i], hc_lanes_all((int)(context->run->weights[i] >> 16))));
+        sum = hc_lanes_add(sum,
+                           hc_lanes_scale(*context->counters[i], hc_lanes_all((int)(context->run->weights[i] >> 16))));
     return hc_lanes_scale(sum, hc_lanes_all(0xFFC0));
 }
 
@@ -133,9 +134,7 @@ HC_KERNEL unsigned code_nibble(hc_coder *coder, const chunk_model *model, nibble
     int32_t *correction = &context.run->corrections[mass >> SSE_STEP_BITS];
     int estimate = (int)mass + (*correction >> 15);
     unsigned wanted = (unsigned)hc_clamp(estimate, (int)mass / 2, SHARED);
-#ifndef NOSSE
     below = reshape(below, model->above[context.repeat], mass, wanted);
-#endif
     value = code_value(coder, hc_lanes_add(below, lane_numbers()), value);
 
     *correction += (((int)SHARED & -(value == context.repeat)) - estimate) * (1 << (15 - SSE_SHIFT));

@@ -36,8 +36,8 @@ typedef struct {
     hc_lanes belief;
     hc_lanes entry, successors, mirrors;
     hc_lanes predicted[4]; /* by each state, for the base at hand */
-    uint32_t masses[4];    /* their average by belief, in about 2^30ths */
     frame_row coarse[16];
+    uint32_t masses[4]; /* the predictions averaged by belief, in about 2^30ths */
     frame_row *fine;
     unsigned order;
 } frame_model;
@@ -84,8 +84,8 @@ HC_KERNEL bool frames_start(frame_model *model, uint64_t count) {
 HC_KERNEL void frames_predict(frame_model *model, uint64_t context) {
     const frame_row *coarse = &model->coarse[context >> 60], *fine = &model->fine[context >> (64 - 2 * model->order)];
     for (unsigned base = 0; base < 4; base++)
-        model->predicted[base] = hc_lanes_max(hc_lanes_add(coarse->of_base[base], fine->of_base[base]),
-                                              hc_lanes_all(LEAST_PROBABILITY));
+        model->predicted[base] =
+            hc_lanes_max(hc_lanes_add(coarse->of_base[base], fine->of_base[base]), hc_lanes_all(LEAST_PROBABILITY));
     hc_lanes_dot4(model->belief, model->predicted, model->masses);
 }
 

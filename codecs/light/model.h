@@ -94,7 +94,8 @@ HC_INLINE void nudge(int32_t *odds, int change) {
 HC_INLINE unsigned code_decision(hc_coder *coder, base_model *model, unsigned history, unsigned second, unsigned low,
                                  unsigned bit) {
     const uint32_t *masses = model->frames.masses;
-    uint32_t zero = second ? masses[low] : masses[0] + masses[2], one = second ? masses[2 + low] : masses[1] + masses[3];
+    uint32_t zero = second ? masses[low] : masses[0] + masses[2],
+             one = second ? masses[2 + low] : masses[1] + masses[3];
     int frame_odds = hc_log2(one | 1) - hc_log2(zero | 1);
 
     const copy *copies = model->repeats.copies;

@@ -81,7 +81,7 @@ HC_INLINE bool in_reach(const view *v, diagonal copy) {
 
 /* What the copy has for the 32 places from `place` on. */
 HC_INLINE uint64_t copied_word(const view *v, diagonal copy, uint64_t place) {
-    uint64_t word = word_at(v, source_of(copy, place) - (copy & 1) * (HC_WORD_BASES - 1));
+    uint64_t word = word_at(v, source_of(copy, place) - (copy & 1 ? HC_WORD_BASES - 1 : 0));
     return copy & 1 ? hc_word_reverse_complement(word) : word;
 }
 

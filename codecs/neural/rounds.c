@@ -31,7 +31,7 @@ static void run_chunk(void *context, size_t index) {
 /* With passing, each chunk starts a round after the one before it, from the model of those that have begun. */
 static hc_status run_rounds(engine *e, hc_error *error) {
     hc_memory *memory = &e->job.memory;
-    uint64_t share = 4 * hc_divide_up(memory->end - e->job.first, 4 * e->count);
+    uint64_t share = 4 * hc_divide_up(memory->end - e->job.first, 4 * hc_max(e->count, 1));
     uint64_t length = 4 * (hc_min(hc_max(share / FEWEST_ROUNDS, SHORTEST_ROUND), HC_LONGEST_ROUND) / 4);
     bool passing = e->job.parts & HC_PART_PASSING && e->count > 1;
     for (size_t i = 0; i < e->count; i++) e->chunks[i].round.end = hc_min(e->job.first + i * share, memory->end);

@@ -129,7 +129,7 @@ HC_INLINE void list_features(score_model *model, const walk *w, unsigned above, 
     values[POSITION] = scale_of(w->position, 160);
     values[REMAINING] = scale_of(w->length - w->position, 16);
     values[ABOVE] = above;
-    values[LAST_READ] = w->last_mean * 2 + w->read % 2;
+    values[LAST_READ] = w->last_mean * 2 + (unsigned)(w->read % 2);
     values[HOLES] = (unsigned)(w->bases >> 3 * (LOOKAHEAD - 1) & 0444) % 251;
     for (unsigned i = 0; i < PLAIN_FEATURES; i++) rows[i] = model->plain[i][values[i] % VALUES];
     rows[PLAIN_FEATURES + PAIR] =

@@ -25,7 +25,8 @@ static void follow_match(hc_guesser *guesser) {
     if (guesser->match) guesser->match++;
     if (size < SHORTEST_MATCH) return;
 
-    uint32_t *slot = &guesser->table[hc_load32(text + size - SHORTEST_MATCH) * 0x9E3779B1U >> (32 - guesser->table_bits)];
+    uint32_t *slot =
+        &guesser->table[hc_load32(text + size - SHORTEST_MATCH) * 0x9E3779B1U >> (32 - guesser->table_bits)];
     uint32_t found = *slot, length = 0;
     *slot = size;
     if (found == guesser->match || guesser->match_length >= LONGEST_CHECK) return;
@@ -116,5 +117,6 @@ void hc_guesser_advance(hc_guesser *guesser) {
         count_on(guesser, &guesser->above[guesser->field + 1]);
     }
     bool counting = field->digits < guesser->counted_digits;
-    guesser->bytes[HC_GUESS_COUNT] = counting ? guesser->counted[guesser->counted_digits - 1 - field->digits] : HC_NO_GUESS;
+    guesser->bytes[HC_GUESS_COUNT] =
+        counting ? guesser->counted[guesser->counted_digits - 1 - field->digits] : HC_NO_GUESS;
 }

@@ -79,9 +79,10 @@ static void choose_contexts(text_model *model) {
                                          above << 16 | (recent & 0xF0) << 1 | like};
     for (unsigned i = 0; i < CONTEXTS; i++) model->contexts[i] = contexts[i] << 16 | i << 8;
 
-    for (unsigned i = 0; i < HC_GUESSES; i++) {
+    for (size_t i = 0; i < HC_GUESSES; i++) {
         uint64_t hits = guesser->hits[i], agree = guesser->bytes[i] == guesser->bytes[(i + 1) % HC_GUESSES];
-        uint64_t run = i == HC_GUESS_MATCH ? hc_bit_width(guesser->match_length) << 2 | (hits & 3) : (hits & 7) << 1 | like;
+        uint64_t run =
+            i == HC_GUESS_MATCH ? hc_bit_width(guesser->match_length) << 2 | (hits & 3) : (hits & 7) << 1 | like;
         uint64_t digit = guesser->bytes[i] - '0' < 10;
         model->trusted[2 * i] = &model->trusts[2 * i][run << 2 | digit << 1 | agree];
         model->trusted[2 * i + 1] = &model->trusts[2 * i + 1][field << 6 | offset << 2 | (hits & 1) << 1 | agree];
@@ -131,7 +132,10 @@ static unsigned code_bit(text_model *model, hc_coder *coder, unsigned node, cons
         inputs[CONTEXTS + i] = votes[i / 2] ? votes[i / 2] * odds_of(model->trusted[i]->lean) : 0;
         own[CONTEXTS + i] = &model->own_weights[CONTEXTS + i][model->trusted[i]->count >= COUNTS];
     }
-    int32_t *shared = model->shared_weights[GUESS_STATES / 2 + (votes[0] * 9 + votes[1] * 3 + votes[2]) * (votes[0] ? votes[0] : votes[1] ? votes[1] : 1)];
+    int32_t *shared =
+        model->shared_weights[GUESS_STATES / 2 + (votes[0] * 9 + votes[1] * 3 + votes[2]) * (votes[0]   ? votes[0]
+                                                                                             : votes[1] ? votes[1]
+                                                                                                        : 1)];
     int64_t sum = 0;
     for (unsigned i = 0; i < INPUTS; i++) sum += (int64_t)inputs[i] * (*own[i] + shared[i]);
 
@@ -189,7 +193,8 @@ static bool start_model(text_model *model, const uint8_t *text, size_t size) {
     for (int count = 0; count < COUNTS; count++) model->steps[count] = (16 << 16) / (FIRST_STEP + 16 * count);
     model->steps[COUNTS - 1] = 65536 / SLOWEST_STEP;
     for (unsigned i = 0; i < INPUTS; i++)
-        for (unsigned j = 0; j < CONFIDENCES; j++) model->own_weights[i][j] = i < CONTEXTS ? FIRST_WEIGHT : FIRST_GUESS_WEIGHT;
+        for (unsigned j = 0; j < CONFIDENCES; j++)
+            model->own_weights[i][j] = i < CONTEXTS ? FIRST_WEIGHT : FIRST_GUESS_WEIGHT;
     return hc_guesser_start(&model->guesser, text, size);
 }
 

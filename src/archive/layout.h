@@ -2,13 +2,7 @@
  * content (the last has 1 to that many) and their checksum. The content is the objects, the directory, and the
  * directory's size in four bytes.
  *
- * The directory is the number of items, and then each column: its codec, its size, and its coded bytes with their
- * size before them. For each item the columns hold:
- *
- *   NUMBERS   flags, reference, pooled, manifest size, file size, that less the residues, records, the size of the
- *             object less what is hoisted, the lines of hoisted text, and the hoisted numbers with their size before
- * them TEXT      the name and a line feed, then the hoisted text DIGESTS   the checksum, and for a reference its chain
- */
+ * docs/format.md describes the columns of the directory. */
 #ifndef ARCHIVE_LAYOUT_H
 #define ARCHIVE_LAYOUT_H
 

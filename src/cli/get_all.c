@@ -167,7 +167,7 @@ bool get_all(const invocation *call, hc_store *store) {
     /* Files of their own show which samples are missing. A joined output would not. */
     bool whole = succeeded(hc_list(store, &all.samples, &listed, &error), &error);
     bool ok = whole || (all.samples && has(call, OPT_DIRECTORY));
-    for (size_t i = 0; i < listed; i++) {
+    for (size_t i = 0; all.samples && i < listed; i++) {
         if (all.samples[i].kind != HC_KIND_SAMPLE) continue;
         all.size += all.samples[i].size;
         all.samples[all.count++] = all.samples[i];

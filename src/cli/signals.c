@@ -16,6 +16,7 @@ void delete_on_signal(const char *path) { doomed_path = path; }
 static void tidy(void) {
     const char *path = doomed_path;
     if (path) (void)unlink(path);
+    /* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): it only calls write() */
     progress_clear();
 }
 

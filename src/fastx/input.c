@@ -11,7 +11,7 @@
 
 /* The bottom layer: the bytes as they come. */
 typedef struct {
-    hc_source source;
+    hc_layer layer;
     hc_read_fn read;
     void *user;
     int descriptor; /* -1 with a callback */
@@ -19,7 +19,7 @@ typedef struct {
 } origin;
 
 struct hc_stream {
-    hc_source *top;
+    hc_layer *top;
     origin bottom;
 };
 
@@ -31,8 +31,8 @@ static int read_descriptor(void *user, void *data, size_t capacity, size_t *size
     return got < 0 ? errno : 0;
 }
 
-static hc_status produce(hc_source *source, hc_room *room, hc_error *error) {
-    origin *self = (origin *)source;
+static hc_status produce(hc_layer *layer, hc_room *room, hc_error *error) {
+    origin *self = (origin *)layer;
     size_t size = 0;
     int code = self->read(self->user, room->at, room->left, &size);
     if (code == EISDIR) return hc_fail(error, HC_ERR_INPUT, "this is a folder; name the files in it instead");
@@ -43,8 +43,8 @@ static hc_status produce(hc_source *source, hc_room *room, hc_error *error) {
     return HC_OK;
 }
 
-static void destroy(hc_source *source) {
-    const origin *self = (origin *)source;
+static void destroy(hc_layer *layer) {
+    const origin *self = (origin *)layer;
     if (self->descriptor >= 0) close(self->descriptor);
 }
 
@@ -63,7 +63,7 @@ static hc_status open_file(origin *self, const char *path, hc_error *error) {
 static hc_status unwrap_all(hc_stream *stream, hc_workers *workers, hc_error *error) {
     for (unsigned depth = 0;; depth++) {
         hc_bytes start;
-        HC_TRY(hc_source_peek(stream->top, HC_MAGIC_SIZE, HC_MAGIC_SIZE, &start, error));
+        HC_TRY(hc_layer_peek(stream->top, HC_MAGIC_SIZE, HC_MAGIC_SIZE, &start, error));
         const hc_wrapper *wrapper = hc_wrapper_of(start);
         if (!wrapper) return HC_OK;
         if (depth == MAX_WRAPPERS)
@@ -78,8 +78,8 @@ hc_status hc_stream_open(hc_stream **stream, const hc_input *input, hc_workers *
     hc_stream *self = malloc(sizeof *self);
     if (!self) return hc_fail_memory(error);
     self->bottom = (origin){
-        .source = {.produce = produce, .destroy = destroy}, .read = input->read, .user = input->user, .descriptor = -1};
-    self->top = &self->bottom.source;
+        .layer = {.produce = produce, .destroy = destroy}, .read = input->read, .user = input->user, .descriptor = -1};
+    self->top = &self->bottom.layer;
 
     hc_status status = input->read ? HC_OK : open_file(&self->bottom, input->path, error);
     if (status == HC_OK) status = unwrap_all(self, workers, error);
@@ -93,7 +93,7 @@ hc_status hc_stream_open(hc_stream **stream, const hc_input *input, hc_workers *
 
 hc_status hc_stream_read(hc_stream *stream, uint8_t *data, size_t capacity, size_t *size, hc_error *error) {
     hc_room room = {data, capacity};
-    hc_status status = hc_source_read(stream->top, &room, error);
+    hc_status status = hc_layer_read(stream->top, &room, error);
     *size = capacity - room.left;
     return status;
 }
@@ -102,6 +102,6 @@ uint64_t hc_stream_consumed(const hc_stream *stream) { return stream->bottom.con
 
 void hc_stream_close(hc_stream *stream) {
     if (!stream) return;
-    hc_source_close(stream->top);
+    hc_layer_close(stream->top);
     free(stream);
 }

@@ -10,8 +10,8 @@ static const hc_wrapper *const WRAPPERS[] = {&hc_wrapper_bgzf, &hc_wrapper_gzip,
                                              &hc_wrapper_bzip2};
 
 typedef struct {
-    hc_source source;
-    hc_source *below;
+    hc_layer layer;
+    hc_layer *below;
     hc_workers *workers;
     const hc_wrapper *wrapper; /* of this member, or the last one */
     void *state;
@@ -32,7 +32,7 @@ static void drop_state(unwrapper *self) {
 }
 
 static hc_status peek(unwrapper *self, hc_bytes *input, hc_error *error) {
-    return hc_source_peek(self->below, HC_STEP_MINIMUM, self->wrapper->window, input, error);
+    return hc_layer_peek(self->below, HC_STEP_MINIMUM, self->wrapper->window, input, error);
 }
 
 static hc_status fail_truncated(const unwrapper *self, hc_error *error) {
@@ -58,7 +58,7 @@ static hc_status next_member(unwrapper *self, hc_error *error) {
         size_t zeros = 0;
         while (zeros < next.size && next.data[zeros] == 0) zeros++;
         if (zeros == 0) break;
-        hc_source_skip(self->below, zeros);
+        hc_layer_skip(self->below, zeros);
         after_zeros = true;
     }
     if (next.size == 0) return HC_OK;
@@ -77,7 +77,7 @@ static hc_status step(unwrapper *self, hc_room *room, hc_error *error) {
     hc_room part = {room->at, hc_min(room->left, LARGEST_ROOM)};
     hc_step result = self->wrapper->step(self->state, &input, &part);
     size_t taken = before.size - input.left, given = (size_t)(part.at - room->at);
-    hc_source_skip(self->below, taken);
+    hc_layer_skip(self->below, taken);
     hc_room_advance(room, given);
 
     const char *name = self->wrapper->name;
@@ -93,8 +93,8 @@ static hc_status step(unwrapper *self, hc_room *room, hc_error *error) {
     }
 }
 
-static hc_status produce(hc_source *source, hc_room *room, hc_error *error) {
-    unwrapper *self = (unwrapper *)source;
+static hc_status produce(hc_layer *layer, hc_room *room, hc_error *error) {
+    unwrapper *self = (unwrapper *)layer;
     for (const uint8_t *start = room->at; room->at == start;) {
         if (!self->in_member) HC_TRY(next_member(self, error));
         if (!self->in_member) break;
@@ -103,18 +103,18 @@ static hc_status produce(hc_source *source, hc_room *room, hc_error *error) {
     return HC_OK;
 }
 
-static void destroy(hc_source *source) {
-    unwrapper *self = (unwrapper *)source;
+static void destroy(hc_layer *layer) {
+    unwrapper *self = (unwrapper *)layer;
     drop_state(self);
-    hc_source_close(self->below);
+    hc_layer_close(self->below);
     free(self);
 }
 
-hc_status hc_unwrap(hc_source **source, const hc_wrapper *wrapper, hc_workers *workers, hc_error *error) {
+hc_status hc_unwrap(hc_layer **layer, const hc_wrapper *wrapper, hc_workers *workers, hc_error *error) {
     unwrapper *self = malloc(sizeof *self);
     if (!self) return hc_fail_memory(error);
     *self = (unwrapper){
-        .source = {.produce = produce, .destroy = destroy}, .below = *source, .workers = workers, .wrapper = wrapper};
-    *source = &self->source;
+        .layer = {.produce = produce, .destroy = destroy}, .below = *layer, .workers = workers, .wrapper = wrapper};
+    *layer = &self->layer;
     return HC_OK;
 }

@@ -5,7 +5,7 @@
 
 #include "base/reader.h"
 #include "base/workers.h"
-#include "fastx/source.h"
+#include "fastx/layer.h"
 
 /* Enough to tell any format by. */
 #define HC_MAGIC_SIZE 18
@@ -48,7 +48,7 @@ HC_INLINE void hc_step_advance(hc_reader *input, const void *next_in, hc_room *r
 /* The format that `start` is the beginning of, or NULL. */
 const hc_wrapper *hc_wrapper_of(hc_bytes start);
 
-/* Puts a decompressor on top of *source, which starts with `wrapper`. After a failure *source is as it was. */
-HC_MUST_CHECK hc_status hc_unwrap(hc_source **source, const hc_wrapper *wrapper, hc_workers *workers, hc_error *error);
+/* Puts a decompressor on top of *layer, which starts with `wrapper`. After a failure *layer is as it was. */
+HC_MUST_CHECK hc_status hc_unwrap(hc_layer **layer, const hc_wrapper *wrapper, hc_workers *workers, hc_error *error);
 
 #endif

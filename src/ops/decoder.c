@@ -44,7 +44,7 @@ static hc_status start(hc_decoder *decoder, hc_error *error) {
     HC_TRY(hc_manifest_read(&decoder->manifest, item, hc_buffer_bytes(&decoder->coded), error));
     if (decoder->flags & HC_DECODE_TEXT && !is_alone(decoder) && !(decoder->hasher = hc_hasher_create()))
         return hc_fail_memory(error);
-    decoder->queue.large = item->size / decoder->manifest.blocks.count > HC_BLOCK_SIZE || item->level == HC_LEVEL_MAX;
+    decoder->queue.large = item->size > decoder->manifest.blocks.count * HC_BLOCK_SIZE || item->level == HC_LEVEL_MAX;
     if (decoder->flags & HC_DECODE_NOTHING) return HC_OK;
     bool cached = item->kind == HC_KIND_REFERENCE && store->cache && !(decoder->flags & HC_DECODE_STORED);
     if (!decoder->cohort && (item->reference || cached))

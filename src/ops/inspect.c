@@ -5,7 +5,7 @@
 #define MOST_ROWS 64
 
 static hc_entry entry_of(const hc_item *item, const char *name, const char *reference) {
-    return (hc_entry){name, item->kind, reference, item->level, item->size, item->stored_size, item->checksum};
+    return (hc_entry){name, item->kind, reference, item->level, item->size, item->stored_size, item->checksum, {0}};
 }
 
 typedef struct {
@@ -31,6 +31,7 @@ static hc_status gather(hc_store *store, listing *list, hc_error *error) {
         } else if (status != HC_OK || !item.id) {
             return status;
         }
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a reference comes before its samples */
         size_t name = list->text.size, reference = item.reference ? list->names.at[item.reference - 1] : SIZE_MAX;
         HC_PUSH(&list->names, name);
         hc_buffer_append(&list->text, item.name, strlen(item.name) + 1);

@@ -54,9 +54,9 @@ static bool fails(const char *call, const char *path) {
 }
 
 static bool fails_on(const char *call, int fd) {
-    char link[32], path[PATH_MAX] = "";
-    (void)snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
-    if (readlink(link, path, sizeof path - 1) < 0 || path[0] != '/' || fd <= STDERR_FILENO) return false;
+    char entry[32], path[PATH_MAX] = "";
+    (void)snprintf(entry, sizeof entry, "/proc/self/fd/%d", fd);
+    if (readlink(entry, path, sizeof path - 1) < 0 || path[0] != '/' || fd <= STDERR_FILENO) return false;
     return fails(strcmp(call, "write") == 0 && fcntl(fd, F_GETFL) & O_DSYNC ? "syncwrite" : call, path);
 }
 

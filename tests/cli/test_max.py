@@ -11,7 +11,8 @@ from program import Store, run
 
 def diverged(rng, genome):
     """A third of its CpGs decay: dense edits whose places can be foreseen. A few other changes come with them."""
-    return mutated(rng, re.sub(b"CG", lambda _: rng.choice([b"CG"] * 4 + [b"TG", b"CA"]), genome), len(genome) // 400)
+    decayed = re.sub(b"CG", lambda _: rng.choice([b"CG"] * 4 + [b"TG", b"CA"]), genome)
+    return mutated(rng, decayed, len(genome) // 400)
 
 
 @pytest.fixture(scope="module")

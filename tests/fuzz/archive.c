@@ -19,7 +19,8 @@ static void read_entry(hc_store *store, const char *name) {
     if (hc_describe(store, name, &details, &error) == HC_OK) free(details);
     if (hc_sample_open(&sample, store, name, &error) != HC_OK) return;
     uint64_t length = hc_sample_record(sample, 0).length;
-    (void)!hc_sample_fetch(sample, &(hc_region){.start = length - hc_min(length, sizeof residues), .end = length}, residues, &error);
+    (void)!hc_sample_fetch(sample, &(hc_region){.start = length - hc_min(length, sizeof residues), .end = length},
+                           residues, &error);
     hc_sample_close(sample);
 }
 

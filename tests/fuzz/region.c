@@ -19,7 +19,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hc_region region;
     hc_error error;
     if (text && hc_region_parse(text, look_up, NULL, &region, &error) == HC_OK)
-        require(region.record < HC_COUNT_OF(names) && region.start <= region.end && region.end <= lengths[region.record]);
+        require(region.record < HC_COUNT_OF(names) && region.start <= region.end &&
+                region.end <= lengths[region.record]);
     free(text);
     return 0;
 }

@@ -145,7 +145,7 @@ static void write_changes(caller *c) {
         change next = c->changes.at[i];
         size_t size = (i + 1 < c->changes.count ? c->changes.at[i + 1].alt : c->alts.size) - next.alt;
         bool padded = !size || next.start == next.end;
-        hc_buffer_print(&c->text, "%s\t%llu\t.\t", name, (unsigned long long)(next.start - c->origin + 1));
+        hc_buffer_print(&c->text, "%s\t%llu\t.\t", name, next.start - c->origin + 1ULL);
         for (uint64_t at = next.start; at < next.end + padded; at++)
             hc_buffer_put_byte(&c->text, letter_at(c, &c->theirs, at));
         hc_buffer_put_byte(&c->text, '\t');

@@ -1,6 +1,6 @@
 /* One layer of an input: the file itself, or a decompressor that reads the layer below. */
-#ifndef FASTX_SOURCE_H
-#define FASTX_SOURCE_H
+#ifndef FASTX_LAYER_H
+#define FASTX_LAYER_H
 
 #include "base/buffer.h"
 
@@ -16,28 +16,27 @@ HC_INLINE void hc_room_advance(hc_room *room, size_t size) {
 }
 
 /* Make this the first member of a layer's struct, zeroed but for the two functions. */
-typedef struct hc_source {
+typedef struct hc_layer {
     /* Puts at least one byte into `room`, which is not empty, or none at the end of the layer. */
-    hc_status (*produce)(struct hc_source *source, hc_room *room, hc_error *error);
+    hc_status (*produce)(struct hc_layer *layer, hc_room *room, hc_error *error);
     /* Frees the struct, and the layers below it. */
-    void (*destroy)(struct hc_source *source);
+    void (*destroy)(struct hc_layer *layer);
     hc_buffer ahead; /* bytes that were peeked at */
     size_t taken;    /* how many of those have been passed over */
     bool ended;
-} hc_source;
+} hc_layer;
 
 /* Shows what comes next without taking it: at least `minimum` bytes, or all that is left. When it has to read, it
  * reads on to `window` bytes. They last until the next peek or read. */
-HC_MUST_CHECK hc_status hc_source_peek(hc_source *source, size_t minimum, size_t window, hc_bytes *bytes,
-                                       hc_error *error);
+HC_MUST_CHECK hc_status hc_layer_peek(hc_layer *layer, size_t minimum, size_t window, hc_bytes *bytes, hc_error *error);
 
 /* Passes over bytes that the last peek showed. */
-HC_INLINE void hc_source_skip(hc_source *source, size_t size) { source->taken += size; }
+HC_INLINE void hc_layer_skip(hc_layer *layer, size_t size) { layer->taken += size; }
 
 /* Fills `room`, unless the layer ends first. Only bytes that were peeked at are copied on their way. */
-HC_MUST_CHECK hc_status hc_source_read(hc_source *source, hc_room *room, hc_error *error);
+HC_MUST_CHECK hc_status hc_layer_read(hc_layer *layer, hc_room *room, hc_error *error);
 
 /* NULL is allowed. */
-void hc_source_close(hc_source *source);
+void hc_layer_close(hc_layer *layer);
 
 #endif

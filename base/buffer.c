@@ -14,14 +14,15 @@ void *hc_allocate(size_t count, size_t item_size) {
     if (size < HUGE_PAGE / 2) return malloc(size);
 
     /* Faulting in fresh memory 4 KB at a time costs more than most of what is then done with it. */
-    size_t rounded = hc_divide_up(size, HUGE_PAGE) * HUGE_PAGE;
     void *memory = NULL;
-#ifdef __SANITIZE_ADDRESS__
-    rounded = size;
+    size_t huge = (size + HUGE_PAGE * 7 / 8) / HUGE_PAGE * HUGE_PAGE;
+#ifndef __SANITIZE_ADDRESS__
+    size = hc_max(size, huge);
 #endif
-    if (posix_memalign(&memory, HUGE_PAGE, rounded) != 0) return NULL;
+    if (posix_memalign(&memory, HUGE_PAGE, size) != 0) return NULL;
 #ifdef MADV_HUGEPAGE
-    (void)madvise(memory, rounded, MADV_HUGEPAGE);
+    /* The few bytes of slack after a round size are not worth a huge page of their own. */
+    (void)madvise(memory, hc_min(size, huge), MADV_HUGEPAGE);
 #endif
     return memory;
 }

@@ -79,6 +79,18 @@ static bool sorts_before(const hc_index *index, uint64_t position, hc_strand que
     return position >= limit;
 }
 
+/* Asks for the bases of all that the next three halvings may look at, so that the cache misses overlap. */
+HC_INLINE void fetch_middles(const hc_index *index, const uint32_t *suffixes, size_t low, size_t high) {
+    size_t bounds[9] = {[0] = low, [8] = high};
+    for (size_t half = 4; half; half /= 2) {
+        for (size_t i = half; i < 8; i += 2 * half) {
+            size_t from = bounds[i - half] + (i != half), to = bounds[i + half];
+            bounds[i] = from < to ? from + (to - from) / 2 : bounds[i - half];
+            __builtin_prefetch(index->bases.data + (uint64_t)suffixes[bounds[i]] * index->shape.step / 4);
+        }
+    }
+}
+
 unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t limit,
                        uint64_t hits[HC_INDEX_HITS]) {
     const uint32_t *suffixes = (const uint32_t *)index->image->sections[HC_INDEX_SUFFIXES].data;
@@ -90,7 +102,8 @@ unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint
         return 0;
 
     size_t low = range[0];
-    for (size_t high = range[1]; low < high;) {
+    for (size_t high = range[1], halvings = 0; low < high; halvings++) {
+        if (halvings % 3 == 0) fetch_middles(index, suffixes, low, high);
         size_t middle = low + (high - low) / 2;
         if (sorts_before(index, suffixes[middle] * step, query, at, limit)) {
             low = middle + 1;

@@ -83,9 +83,23 @@ static void put_even_lines(hc_buffer *text, const uint8_t *residues, size_t line
     text->size = (size_t)(out - text->data);
 }
 
-static bool put_lines(hc_buffer *text, const uint8_t *residues, uint64_t count, hc_bytes shape) {
+/* With `expected`, the text is compared with that as it comes, and is not kept. */
+typedef struct {
+    hc_speller speller;
+    hc_buffer *text;
+    hc_reader *expected;
+} joiner;
+
+static void compare_text(const joiner *j, size_t least) {
+    if (!j->expected || j->text->size < least) return;
+    j->expected->failed |= !hc_bytes_equal(hc_read_bytes(j->expected, j->text->size), hc_buffer_bytes(j->text));
+    j->text->size = 0;
+}
+
+static bool put_lines(joiner *j, uint64_t count, hc_bytes shape) {
+    hc_buffer *text = j->text;
     hc_reader pieces = hc_reader_of(shape);
-    for (;;) {
+    for (;; compare_text(j, HC_SPELLED_AT_ONCE / 2)) {
         if (pieces.left == 0) pieces = hc_reader_of(shape);
         bool first = pieces.left == shape.size;
         uint64_t width = hc_read_varint(&pieces);
@@ -96,53 +110,63 @@ static bool put_lines(hc_buffer *text, const uint8_t *residues, uint64_t count, 
                 (void)hc_read_varint(&pieces);
                 space = hc_read_sized(&pieces);
             }
-            hc_buffer_append(text, residues, count);
+            hc_buffer_append(text, hc_speller_take(&j->speller, count), count);
             hc_buffer_append(text, space.data, space.size);
             return !pieces.failed;
         }
-        size_t lines = 1;
-        if (first && pieces.left == 0 && space.size <= 8) {
-            lines = (count - 1) / width;
-            if (lines * (width + space.size) > HC_MAX_BLOCK_SIZE) return false;
-            if (hc_buffer_reserve(text, lines * (width + space.size)))
-                put_even_lines(text, residues, lines, width, space);
-        } else {
+        bool even = first && pieces.left == 0 && space.size <= 8;
+        size_t lines = even ? hc_min((count - 1) / width, HC_SPELLED_AT_ONCE / width + 1) : 1;
+        const uint8_t *residues = hc_speller_take(&j->speller, lines * width);
+        if (!even) {
             hc_buffer_append(text, residues, width);
             hc_buffer_append(text, space.data, space.size);
+        } else if (hc_buffer_reserve(text, lines * (width + space.size))) {
+            put_even_lines(text, residues, lines, width, space);
         }
-        residues += lines * width;
         count -= lines * width;
     }
 }
 
-hc_status hc_join(hc_cpu cpu, hc_streams *streams, hc_buffer *text, hc_error *error) {
+static hc_status join(hc_cpu cpu, hc_streams *streams, joiner *j, hc_error *error) {
     static const char *const line_ends[HC_END_COUNT] = {"", "\n", "\r\n", "\r"};
-    HC_TRY(hc_unpack_residues(cpu, streams, error));
-    const uint8_t *residues = streams->residues.data;
-    hc_buffer *out = streams->encoding == HC_TEXT_BYTES ? text : &streams->narrow;
+    HC_TRY(hc_speller_start(&j->speller, cpu, streams, error));
+    hc_buffer *out = j->text;
+    uint64_t count = j->speller.count;
     out->size = 0;
-    (void)hc_buffer_reserve(out, streams->residues.size + streams->residues.size / 32 +
-                                     2 * (streams->hdr.size + streams->qual.size));
+    if (!j->expected) (void)hc_buffer_reserve(out, count + count / 32 + 2 * (streams->hdr.size + streams->qual.size));
 
-    token_reader reader = read_tokens(streams, streams->residues.size);
+    token_reader reader = read_tokens(streams, count);
     hc_reader scores = hc_reader_of(hc_buffer_bytes(&streams->qual));
-    for (token next; next_token(&reader, &next); residues += next.residues) {
+    for (token next; next_token(&reader, &next); compare_text(j, HC_SPELLED_AT_ONCE / 2)) {
         if (next.kind == HC_TOKEN_READS) {
             hc_bytes own = hc_read_bytes(&scores, next.residues);
-            hc_put_read(out, &reader.style, next.line, next.plus, residues, own.data, own.size);
+            hc_put_read(out, &reader.style, next.line, next.plus, hc_speller_take(&j->speller, own.size), own.data,
+                        own.size);
             reader.ctrl.failed |= scores.failed || out->size > HC_MAX_BLOCK_SIZE;
-            continue;
+        } else if (next.kind == HC_TOKEN_LINES) {
+            reader.ctrl.failed |= !put_lines(j, next.residues, reader.shape);
+        } else {
+            if (next.kind == HC_TOKEN_HEADER) hc_buffer_put_byte(out, '>');
+            hc_buffer_append(out, next.line.data, next.line.size);
+            hc_buffer_append(out, line_ends[next.end], strlen(line_ends[next.end]));
         }
-        if (next.kind == HC_TOKEN_LINES) {
-            reader.ctrl.failed |= !put_lines(out, residues, next.residues, reader.shape);
-            continue;
-        }
-        if (next.kind == HC_TOKEN_HEADER) hc_buffer_put_byte(out, '>');
-        hc_buffer_append(out, next.line.data, next.line.size);
-        hc_buffer_append(out, line_ends[next.end], strlen(line_ends[next.end]));
     }
-    if (out != text) hc_utf16_widen(hc_buffer_bytes(out), streams->encoding, text);
-    return out->failed || text->failed ? hc_fail_memory(error) : finish_tokens(&reader, error);
+    return out->failed ? hc_fail_memory(error) : finish_tokens(&reader, error);
+}
+
+hc_status hc_join(hc_cpu cpu, hc_streams *streams, hc_buffer *text, hc_error *error) {
+    joiner j = {.text = streams->encoding == HC_TEXT_BYTES ? text : &streams->narrow};
+    HC_TRY(join(cpu, streams, &j, error));
+    if (j.text != text) hc_utf16_widen(hc_buffer_bytes(j.text), streams->encoding, text);
+    return hc_buffer_status(text, error);
+}
+
+hc_status hc_join_compare(hc_cpu cpu, hc_streams *streams, hc_bytes text, hc_buffer *scratch, hc_error *error) {
+    hc_reader expected = hc_reader_of(text);
+    joiner j = {.text = scratch, .expected = &expected};
+    HC_TRY(streams->encoding == HC_TEXT_BYTES ? join(cpu, streams, &j, error) : hc_join(cpu, streams, scratch, error));
+    compare_text(&j, 0);
+    return hc_reader_finished(&expected) ? HC_OK : hc_fail_damaged(error, "text");
 }
 
 hc_status hc_visit_records(const hc_streams *streams, uint64_t residues,

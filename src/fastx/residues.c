@@ -131,10 +131,11 @@ static void spell_symbols(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *s
     }
 }
 
-void hc_spell_residues(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *sequence, uint64_t start, uint64_t end,
-                       uint8_t *out) {
-    uint64_t at = start, in_holes = 0; /* residues, before the hole in hand */
-    for (size_t i = 0; at < end; i++) {
+/* `first` is a hole that is not after `start`, and `in_holes` the residues of those before it. */
+static void spell_from(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *sequence, size_t first, uint64_t in_holes,
+                       uint64_t start, uint64_t end, uint8_t *out) {
+    uint64_t at = start;
+    for (size_t i = first; at < end; i++) {
         hc_hole hole = i < sequence->holes.count ? sequence->holes.at[i] : (hc_hole){sequence->symbols.count, 0, 0};
         uint64_t stop = hc_min(hole.at + in_holes, end);
         if (at < stop) spell_symbols(cpu, alphabet, sequence, at - in_holes, stop - in_holes, out + (at - start));
@@ -146,11 +147,29 @@ void hc_spell_residues(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *sequ
     }
 }
 
-hc_status hc_unpack_residues(hc_cpu cpu, hc_streams *streams, hc_error *error) {
-    uint64_t count = hc_count_residues(&streams->sequence);
-    if (count > HC_MAX_BLOCK_SIZE) return hc_fail_damaged(error, "EXTRA stream");
+void hc_spell_residues(hc_cpu cpu, hc_alphabet alphabet, const hc_sequence *sequence, uint64_t start, uint64_t end,
+                       uint8_t *out) {
+    spell_from(cpu, alphabet, sequence, 0, 0, start, end, out);
+}
+
+hc_status hc_speller_start(hc_speller *speller, hc_cpu cpu, hc_streams *streams, hc_error *error) {
+    *speller = (hc_speller){cpu, streams, .count = hc_count_residues(&streams->sequence)};
+    if (speller->count > HC_MAX_BLOCK_SIZE) return hc_fail_damaged(error, "EXTRA stream");
     streams->residues.size = 0;
-    if (!hc_buffer_resize(&streams->residues, count)) return hc_fail_memory(error);
-    hc_spell_residues(cpu, streams->alphabet, &streams->sequence, 0, count, streams->residues.data);
-    return HC_OK;
+    return hc_buffer_reserve(&streams->residues, speller->count) ? HC_OK : hc_fail_memory(error);
+}
+
+const uint8_t *hc_speller_take(hc_speller *s, uint64_t count) {
+    const hc_sequence *sequence = &s->streams->sequence;
+    if (s->taken + count > s->end) {
+        s->start = s->taken;
+        s->end = hc_min(s->start + hc_max(count, HC_SPELLED_AT_ONCE), s->count);
+        for (const hc_hole *holes = sequence->holes.at;
+             s->hole < sequence->holes.count && holes[s->hole].at + s->in_holes + holes[s->hole].length <= s->start;)
+            s->in_holes += holes[s->hole++].length;
+        spell_from(s->cpu, s->streams->alphabet, sequence, s->hole, s->in_holes, s->start, s->end,
+                   s->streams->residues.data);
+    }
+    s->taken += count;
+    return s->streams->residues.data + (s->taken - count - s->start);
 }

@@ -41,7 +41,7 @@ typedef struct {
     hc_buffer qual;
     uint64_t records; /* that begin in the block; set by hc_split() */
 
-    hc_buffer residues; /* the sequence as letters: what hc_split() found, or hc_join() spelled out */
+    hc_buffer residues; /* the sequence as letters: what hc_split() found; hc_join() overwrites it */
     hc_buffer narrow;   /* UTF-16 text as UTF-8 */
 } hc_streams;
 
@@ -50,6 +50,10 @@ HC_MUST_CHECK hc_status hc_split(hc_cpu cpu, hc_bytes text, hc_block_start start
 
 /* Replaces the content of `text`. Streams that do not fit together are HC_ERR_DAMAGED. */
 HC_MUST_CHECK hc_status hc_join(hc_cpu cpu, hc_streams *streams, hc_buffer *text, hc_error *error);
+
+/* As hc_join(), but it fails with HC_ERR_DAMAGED unless the result is `text`, and does not keep it. */
+HC_MUST_CHECK hc_status hc_join_compare(hc_cpu cpu, hc_streams *streams, hc_bytes text, hc_buffer *scratch,
+                                        hc_error *error);
 
 /* Calls `visit` for each record that begins in a block of this many residues, with its header less the '>' or '@' and
  * the number of the block's residues before it. Needs CTRL and HDR alone. */

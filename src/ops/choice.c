@@ -10,8 +10,10 @@
 #define MOST_LIGHT_BASES ((size_t)1 << 20)
 /* It takes ten times as long for more, which is still worth it where block sorting does badly. */
 #define MOST_SLOW_LIGHT_BASES ((size_t)8 << 20)
-/* Matching a sequence against itself is worth its time from this share of repeats on, in percent. */
+/* Matching a sequence against itself takes ten times as long as block sorting. It is worth that from this share of
+ * repeats on, in percent: for a long sequence, more than the repeat families of one genome come to. */
 #define LEAST_REPEATED 15
+#define LEAST_REPEATED_IF_LONG 33
 #define FEWEST_REPEATED_BASES 8192
 #define FEWEST_BINNED_SCORES 4096
 /* So many marks may well repeat, as the gaps of an alignment do, and their model would not see that. */
@@ -97,7 +99,8 @@ static hc_status pack_unrepeated(const void *context, hc_symbols literals, unsig
 static hc_status has_repeats(hc_symbols bases, bool *answer, hc_error *error) {
     hc_repeat_meter meter;
     HC_TRY(hc_repeat_meter_start(&meter, bases.count, error));
-    *answer = hc_repeat_meter_add(&meter, (hc_strand){bases.data, bases.count, false}) >= LEAST_REPEATED;
+    *answer = hc_repeat_meter_add(&meter, (hc_strand){bases.data, bases.count, false}) >=
+              (bases.count <= MOST_SLOW_LIGHT_BASES ? LEAST_REPEATED : LEAST_REPEATED_IF_LONG);
     free(meter.seen);
     return HC_OK;
 }

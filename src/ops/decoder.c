@@ -114,9 +114,17 @@ static hc_status decode_block(const hc_decoder *decoder, hc_job *job, hc_error *
     return same ? HC_OK : hc_fail_damaged(error, "block (its checksum fails)");
 }
 
+/* The thread that made a text has it in its cache, so it hashes that if the blocks before are done. */
+static void hash_in_turn(hc_decoder *decoder, const hc_job *job) {
+    if (!decoder->hasher || atomic_load(&decoder->hashed) != job->index) return;
+    hc_hasher_add(decoder->hasher, hc_buffer_bytes(&job->text));
+    atomic_store(&decoder->hashed, job->index + 1);
+}
+
 static void run_job(hc_task *task) {
     hc_job *job = (hc_job *)task;
     job->status = decode_block(job->owner, job, &job->error);
+    if (job->status == HC_OK) hash_in_turn(job->owner, job);
 }
 
 static hc_status copy_from_slab(hc_decoder *decoder, hc_job *job, bool in_order, hc_error *error) {
@@ -134,6 +142,7 @@ static hc_status start_block(hc_decoder *decoder, size_t index, bool at_once, hc
     hc_job *job = hc_job_take(decoder->store);
     if (!job) return hc_fail_memory(error);
     job->owner = decoder;
+    job->index = index;
     job->entry = decoder->manifest.blocks.at[index];
     job->alone = is_alone(decoder);
     job->has_symbols = job->entry.in_slab || is_cached(decoder, &job->entry);
@@ -186,7 +195,7 @@ hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error) {
     }
     HC_TRY(finish_block(decoder, error));
     *job = decoder->current;
-    if (decoder->hasher) hc_hasher_add(decoder->hasher, hc_buffer_bytes(&(*job)->text));
+    hash_in_turn(decoder, *job);
     decoder->size += (*job)->text.size;
     return HC_OK;
 }

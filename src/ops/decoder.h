@@ -30,6 +30,7 @@ typedef struct {
     hc_slab_reader slabs;
     hc_buffer coded;
     hc_hasher *hasher;
+    atomic_size_t hashed; /* blocks */
     uint64_t size;
 } hc_decoder;
 

@@ -30,11 +30,11 @@ static hc_status verify_block(const encoder *e, hc_job *job, hc_error *error) {
     hc_block *block = &job->block;
     uint64_t expected = e->decoder ? hc_block_checksum(block) : 0;
     hc_status status = hc_block_decode(&e->context, block, hc_buffer_bytes(&job->coded), job->entry.in_slab, error);
-    if (status == HC_OK && !e->decoder) status = hc_join(e->context.codec.cpu, &block->streams, &job->copy, error);
+    if (status == HC_OK && !e->decoder)
+        status =
+            hc_join_compare(e->context.codec.cpu, &block->streams, hc_buffer_bytes(&job->text), &block->scratch, error);
     if (status == HC_ERR_MEMORY) return status;
-    bool same =
-        status == HC_OK && (e->decoder ? hc_block_checksum(block) == expected
-                                       : hc_bytes_equal(hc_buffer_bytes(&job->copy), hc_buffer_bytes(&job->text)));
+    bool same = status == HC_OK && (!e->decoder || hc_block_checksum(block) == expected);
     return same ? HC_OK : hc_fail_verification(error);
 }
 

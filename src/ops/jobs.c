@@ -1,6 +1,6 @@
 #include "ops/jobs.h"
 
-/* Each job holds about four times its block. */
+/* Each job holds about three times its block. */
 #define MOST_JOBS 40
 #define MOST_LARGE_JOBS 12
 
@@ -15,7 +15,6 @@ static void free_job(hc_job *job) {
     hc_block_free(&job->block);
     hc_buffer_free(&job->text);
     hc_buffer_free(&job->coded);
-    hc_buffer_free(&job->copy);
     free(job);
 }
 

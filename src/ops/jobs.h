@@ -10,12 +10,12 @@
 struct hc_job {
     hc_task task;
     hc_job *next;
-    const void *owner; /* the encoder or decoder */
+    void *owner; /* the encoder or decoder */
     hc_block block;
     hc_buffer text;
     hc_buffer coded;
-    hc_buffer copy; /* of the text, from decoding what has just been encoded */
     hc_block_entry entry;
+    size_t index; /* of the block, when decoding */
     hc_cut cut;
     bool alone;
     bool has_symbols;

@@ -46,7 +46,7 @@ static document pass_through(hc_cpu cpu, hc_bytes text, size_t block_size) {
     hc_cutter cutter = {.block_size = block_size, .reads_block_size = block_size, .any_content = true};
     hc_reader reader = hc_reader_of(text);
     hc_streams streams = {0};
-    hc_buffer block = {0};
+    hc_buffer block = {0}, scratch = {0};
     hc_error error;
     document got = {0};
     assert_ok(hc_stream_open(&cutter.stream, &(hc_input){.read = trickle, .user = &reader}, NULL, &error));
@@ -54,6 +54,11 @@ static document pass_through(hc_cpu cpu, hc_bytes text, size_t block_size) {
         assert_ok(hc_cutter_next(&cutter, &block, &cut, &error));
         assert_ok(hc_split(cpu, hc_buffer_bytes(&block), cut.start, &streams, &error));
         got.records += streams.records;
+        assert_ok(hc_join_compare(cpu, &streams, hc_buffer_bytes(&block), &scratch, &error));
+        if (block.size) {
+            block.data[block.size / 2] ^= 1;
+            assert_int_equal(hc_join_compare(cpu, &streams, hc_buffer_bytes(&block), &scratch, &error), HC_ERR_DAMAGED);
+        }
         assert_ok(hc_join(cpu, &streams, &block, &error));
         hc_buffer_append(&got.text, block.data, block.size);
 
@@ -68,6 +73,7 @@ static document pass_through(hc_cpu cpu, hc_bytes text, size_t block_size) {
     hc_cutter_free(&cutter);
     hc_streams_free(&streams);
     hc_buffer_free(&block);
+    hc_buffer_free(&scratch);
     return got;
 }
 

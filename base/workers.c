@@ -29,10 +29,20 @@ static hc_task **link_to(hc_workers *workers, const hc_task *task) {
     return link;
 }
 
+/* The oldest task, unless another thread ran it last and one of the next few was this thread's. */
+static hc_task **link_to_next(hc_workers *workers) {
+    hc_task **link = &workers->head;
+    for (unsigned i = 0; *link && i < workers->limit; i++, link = &(*link)->next)
+        if (!(*link)->has_run || pthread_equal((*link)->thread, pthread_self())) return link;
+    return &workers->head;
+}
+
 /* Called and left with the lock held. */
-static void run_oldest(hc_workers *workers) {
-    hc_task *task = workers->head;
-    workers->head = task->next;
+static void run_next(hc_workers *workers) {
+    hc_task **link = link_to_next(workers), *task = *link;
+    *link = task->next;
+    task->has_run = true;
+    task->thread = pthread_self();
     workers->waiting_tasks--;
     task->state = HC_TASK_RUNNING;
     pthread_mutex_unlock(&workers->lock);
@@ -48,7 +58,7 @@ static void *serve(void *argument) {
     while (!workers->stopping) {
         if (workers->head) {
             workers->idle--;
-            run_oldest(workers);
+            run_next(workers);
             workers->idle++;
         } else {
             pthread_cond_wait(&workers->queued, &workers->lock);
@@ -106,7 +116,7 @@ void hc_workers_wait(hc_workers *workers, hc_task *task) {
     pthread_mutex_lock(&workers->lock);
     while (task->state != HC_TASK_IDLE) {
         if (workers->head) {
-            run_oldest(workers);
+            run_next(workers);
         } else {
             pthread_cond_wait(&workers->changed, &workers->lock);
         }

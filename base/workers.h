@@ -3,15 +3,20 @@
 #ifndef BASE_WORKERS_H
 #define BASE_WORKERS_H
 
+#include <pthread.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct hc_workers hc_workers;
 
-/* Make this the first member of a job's struct, zeroed but for `run`. The rest belongs to the pool. */
+/* Make this the first member of a job's struct, zeroed but for `run`. The rest belongs to the pool, which gives a task
+ * that is used again to the same thread if it can, since its buffers are in that core's cache. */
 typedef struct hc_task {
     void (*run)(struct hc_task *task);
     struct hc_task *next;
     enum { HC_TASK_IDLE = 0, HC_TASK_QUEUED, HC_TASK_RUNNING } state;
+    bool has_run;
+    pthread_t thread;
 } hc_task;
 
 /* NULL if memory runs out. */
@@ -22,7 +27,7 @@ unsigned hc_workers_threads(const hc_workers *workers);
 
 /* The task must stay where it is until it has been waited for or withdrawn. */
 void hc_workers_submit(hc_workers *workers, hc_task *task);
-/* Runs queued tasks, oldest first, until `task` is done. Not for use inside a task. */
+/* Runs queued tasks until `task` is done. Not for use inside a task. */
 void hc_workers_wait(hc_workers *workers, hc_task *task);
 /* Drops the task if it has not started, and waits for it if it has. */
 void hc_workers_withdraw(hc_workers *workers, hc_task *task);

@@ -40,7 +40,7 @@ bool hc_queue_full(const hc_job_queue *queue) {
 }
 
 void hc_queue_start(hc_job_queue *queue, hc_job *job, void (*run)(hc_task *task), bool at_once) {
-    job->task = (hc_task){.run = run};
+    job->task.run = run;
     job->next = NULL;
     job->status = HC_OK;
     *(queue->first ? &queue->last->next : &queue->first) = job;

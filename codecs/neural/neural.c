@@ -9,6 +9,7 @@
 /* Chunks are what threads share out. Shorter ones would spend too much of their time learning. */
 #define SHORTEST_CHUNK ((uint64_t)2 << 20)
 #define MOST_CHOSEN_CHUNKS 16
+/* Beside these, no token model gains as much as 0.1%; datasets/parts.c measures it. */
 #define PAYING_PARTS (HC_PART_FRAMES | HC_PART_CONTEXTS | HC_PART_COPIES | HC_PART_NETWORK | HC_PART_PASSING)
 
 hc_neural_plan hc_neural_select(hc_codec_id codec, uint64_t count) {
@@ -38,8 +39,11 @@ static hc_status encode_bases(hc_codec_id codec, const hc_codec_context *context
                               hc_error *error) {
     uint8_t *guides = NULL;
     HC_TRY(mark_reads(context, bases.count, &guides, error));
-    hc_status status = hc_neural_encode(context, hc_neural_select(codec, bases.count),
-                                        (hc_neural_help){.guides = guides}, bases, out, error);
+    hc_neural_plan plan = hc_neural_select(codec, bases.count);
+    /* Reads are too short for copies to settle on, so there a long context gains 1%, where in a genome it gains 0.05%.
+     */
+    if (codec == HC_CODEC_NEURAL && context->is_reads) plan.parts |= HC_PART_TOLERANT;
+    hc_status status = hc_neural_encode(context, plan, (hc_neural_help){.guides = guides}, bases, out, error);
     free(guides);
     return status;
 }

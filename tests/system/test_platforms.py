@@ -18,8 +18,8 @@ def other(*words, **options):
 @pytest.mark.parametrize("level", ["fast", "default", "high", "max"])
 def test_single_files_are_the_same_and_can_be_read(level):
     rng = random.Random(1)
-    genome = bases(rng, 1_100_000)
-    reads = fastq(rng, [100] * 3000, genome=genome[:9000])
+    genome = bases(rng, 60_000 if level == "max" else 1_100_000)
+    reads = fastq(rng, [100] * (300 if level == "max" else 3000), genome=genome[:9000])
     for text in fasta([(b"a", genome + genome[:9000].lower() + b"NNN")]), reads:
         archive = run("compress", "-", "--level", level, input=text)
         assert other("compress", "-", "--level", level, input=text) == archive

@@ -22,7 +22,7 @@ class Chunk:
 
     def __init__(self, coded: bytes) -> None:
         self.coder = RangeDecoder(coded)
-        self.counters: dict[tuple[str | int, int], list[int]] = defaultdict(lambda: [2048 * v for v in range(16)])
+        self.counters: dict[tuple[object, int], list[int]] = defaultdict(lambda: [2048 * v for v in range(16)])
         self.stats: dict[tuple[int, int], Stats] = defaultdict(Stats)
         self.last = self.second_last = self.runs = 0
 

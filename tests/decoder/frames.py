@@ -50,9 +50,9 @@ def prior() -> list[Row]:
         other = {reverse_complement(codon): weight for codon, weight in this.items()}
         for context, row in enumerate(rows):
             newer, older = divmod(context, 4)
-            for known, start in enumerate([[], [newer], [older, newer]]):
+            for known, start in enumerate([b"", bytes([newer]), bytes([older, newer])]):
                 for weights, s in (this, half + known), (other, half + 5 - known):
-                    sums = [1 + sum(weights[codon] for codon in CODONS if codon.startswith(bytes([*start, base])))
+                    sums = [1 + sum(weights[codon] for codon in CODONS if codon.startswith(start + bytes([base])))
                             for base in range(4)]
                     for base in range(4):
                         row.numbers[base][s] = sums[base] * (2**31 // sum(sums)) >> 16

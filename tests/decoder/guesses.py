@@ -80,9 +80,9 @@ class Guesser:
             self.like &= over == byte
             self.above_at += over == byte or is_digit(over) or is_letter(over)
         if byte == 10:
-            for own, old in zip(self.fields, self.above):
-                if old.digits and 0 < own.value - old.value <= own.value // 2 + 1:
-                    own.step = own.value - old.value
+            for new, old in zip(self.fields, self.above):
+                if old.digits and 0 < new.value - old.value <= new.value // 2 + 1:
+                    new.step = new.value - old.value
             self.above, self.fields, self.line_start = self.fields, [], size
         if not is_digit(byte) and not is_letter(byte):
             self.open_field(size)

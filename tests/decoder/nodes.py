@@ -48,7 +48,8 @@ def built_in_model() -> Model:
             percent(("more_edits", i, later), 10 if i < 6 else 50 if i < 9 else 97, 2)
     for i in range(4):
         percent(("any_transition", i), 66, 8)
-    for nodes in *(("size", i) for i in range(5)), ("case_skipped",), ("hole_shift", "distance"):
+    mostly_small: list[Key] = [("size", i) for i in range(5)]
+    for nodes in *mostly_small, ("case_skipped",), ("hole_shift", "distance"):
         for at in 1, 2, 4, 8:
             percent((*nodes, "orders", at), 3, 4)
     for at in 1, 2, 4:
@@ -94,7 +95,7 @@ class NodeDecoder(RangeDecoder):
         return result
 
     def digits(self, nodes: Key, exact_orders: int, order: int, limit: int) -> int:
-        first = 2**order - 1
+        first = (1 << order) - 1
         learned = order if order < exact_orders else 2 if order < 24 else 0
         rest = order - learned
         top = self.tree((*nodes, order), learned, (limit - first) >> rest)

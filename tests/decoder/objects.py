@@ -53,7 +53,7 @@ def decode_object(item: Item, cohort: Cohort | None) -> list[Block]:
     if not item.manifest_size:
         return [decode_block(item.object, cohort, None)]
     records, slabs = read_manifest(item)
-    blocks = []
+    blocks: list[Block] = []
     for record in records:
         block = decode_block(record.stored, cohort, take_from_slabs(slabs, record) if record.in_slab else None)
         require(block.checksum() == record.checksum, f"block {len(blocks)} of '{item.name}' fails its checksum")

@@ -45,9 +45,9 @@ class TextModel:
 
     def contexts(self) -> list[int]:
         g = self.guesser
-        recent, above, offset = int.from_bytes(g.text[-5:], "big"), g.guesses[1], min(g.in_field, 15)
+        recent, over, offset = int.from_bytes(g.text[-5:], "big"), g.guesses[1], min(g.in_field, 15)
         return [0, recent & 0xFF, recent & 0xFFFF, recent & 0xFFFFFF, recent, self.word << 8 | g.field,
-                offset << 8 | g.field, above << 16 | g.like << 8 | g.field, above << 16 | (recent & 0xF0) << 1 | g.like]
+                offset << 8 | g.field, over << 16 | g.like << 8 | g.field, over << 16 | (recent & 0xF0) << 1 | g.like]
 
     def trusted(self) -> list[Counter]:
         """Two counters for each guess."""

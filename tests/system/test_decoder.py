@@ -251,6 +251,37 @@ def test_many_blocks_and_slabs(tmp_path):
         assert archive.items[2].pooled == len(novel) and not archive.items[3].pooled
 
 
+def test_slabs_of_two_alphabets(tmp_path):
+    rng = random.Random(16)
+    sequences = [bases(rng, 1001), bytes(rng.choices(b"ACDEFGHIKLMNPQRSTVWY", k=1001)), bases(rng, 1002)]
+    content = fasta([(b"x" * len(BLOCK_OF_N), sequence) for sequence in sequences])
+    blocks, slabs = read_manifest(round_trip(tmp_path, content, "nuc=zstd", "hdr=zstd"))
+    assert [block.bits for block in blocks if block.in_slab] == [2, 8, 2] and len(slabs) == 3
+
+
+def test_a_block_without_a_script_joins_the_pool(tmp_path):
+    rng = random.Random(17)
+    known, novel = bases(rng, 4001), b"NNN" + gapped(rng, masked(rng, bases(rng, 3002), 5), 3) + b"NN"
+    contents = {"ref": fasta([(b"a", known)]), "s0": fasta([(b"b", novel)]),
+                "s1": fasta([(b"b", mutated(rng, novel, 9)), (b"a", known)]),
+                "s2": fasta([(b"c", known[:500] + other_strand(novel))])}
+    store = filled(tmp_path, contents)
+    assert ["nuc=model" in codecs_of(store.json("info", name)) for name in contents] == [False, False, True, True]
+    assert [bool(item.pooled) for item in checked(store.path, contents).items.values()] == [True, True, False, False]
+
+
+def test_insertions_at_one_place_are_in_order(tmp_path):
+    rng = random.Random(18)
+    left, middle, right = (b"C" + bases(rng, 2000) + b"C" for _ in range(3))
+    short, long = ([b"A" + bases(rng, length - 2) + b"A" for _ in range(5)] for length in (16, 17))
+    contents = {"ref": fasta([(b"a", left + middle + right)])}
+    for i in range(12):
+        contents[f"s{i}"] = fasta([(b"a", left + rng.choice(short) + middle + rng.choice(long) + right)])
+    sites = checked(filled(tmp_path, contents).path, contents).cohorts[1].panel.sites
+    lengths = [len(site.inserted) for site in sites]
+    assert lengths.count(16) > 2 and lengths.count(17) > 2
+
+
 def test_two_references_and_a_sample_with_neither(tmp_path):
     rng, store, contents = random.Random(12), Store(tmp_path / "store"), {}
     genomes = {"a": bases(rng, 300_000), "b": bases(rng, 4000)}

@@ -59,7 +59,7 @@ def test_compressed_input_is_known_by_content_and_refused_if_cut_or_corrupt(with
 
 
 @pytest.mark.parametrize("content, words", [
-    (gzip.compress(b"BAM\x01" + bytes(60)), "BAM.*samtools"),
+    (gzip.compress(b"BAM\x01" + bytes(60), mtime=0), "BAM.*samtools"),
     (b"##fileformat=VCFv4.2\n", "VCF.*bcftools"),
     (b"LOCUS       NC_000001   60 bp    DNA\n", "GenBank.*convert"),
     (bytes.fromhex("4327411a") + bytes(60), "2bit.*twoBitToFa"),

@@ -25,6 +25,7 @@ endif()
 if(HECATE_SANITIZE)
     add_compile_options(-fsanitize=${HECATE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${HECATE_SANITIZE})
+    add_compile_definitions(HC_SANITIZED)
 endif()
 
 include(cmake/dependencies.cmake)

@@ -9,7 +9,12 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(size_t) == 8, "needs a 64-bit little-endian CPU");
 
+/* With a sanitizer's checks in it, a model inlined whole takes the compiler many minutes. */
+#ifdef HC_SANITIZED
+#define HC_INLINE static inline
+#else
 #define HC_INLINE static inline __attribute__((always_inline))
+#endif
 #define HC_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define HC_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define HC_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))

@@ -60,8 +60,10 @@ hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *
     self->item = *item;
     self->cohort = cohort;
     self->flags = flags;
-    self->slabs =
-        (hc_slab_reader){.store = store, .item = &self->item, .manifest = &self->manifest, .meter = {hear_meter, self}};
+    self->slabs = (hc_slab_reader){.store = store,
+                                   .item = &self->item,
+                                   .manifest = &self->manifest,
+                                   .meter = {.report = hear_meter, .user = self}};
     self->context.codec = (hc_codec_context){.cpu = store->cpu, .workers = store->workers};
     self->context.most_symbols = MOST_EXPANSION * hc_min(item->size + 1, HC_MAX_BLOCK_SIZE);
     hc_status status = start(self, error);

@@ -222,7 +222,7 @@ static hc_status run_encoder(hc_encoding *encoding, hc_decoder *decoder, hc_item
                           .verify = encoding->verify,
                           .write = emit_slab,
                           .user = e,
-                          .meter = {hear_meter, e, pthread_self()}};
+                          .meter = {.report = hear_meter, .user = e, .owner = pthread_self()}};
     e->hasher = hc_hasher_create();
     encoding->bases = encoding->matched_bases = item->stored_size = item->records = item->residues = 0;
 

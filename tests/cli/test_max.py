@@ -23,7 +23,8 @@ def strains(tmp_path_factory):
     first = diverged(rng, genome)
     second = diverged(rng, first)
     texts = {"a": fasta([(b"c", first[:9000] + bases(rng, 900) + first[9000:].lower() + b"NNN")]),
-             "b": fasta([(b"c", other_strand(second[:20_000])), (b"d", second[20_000:] + bases(rng, 7) + genome[:500])]),
+             "b": fasta([(b"c", other_strand(second[:20_000])),
+                         (b"d", second[20_000:] + bases(rng, 7) + genome[:500])]),
              "c": fasta([(b"c", second[:15_000] + diverged(rng, second[15_000:]))])}
     stores = {level: Store(folder / level) for level in ("default", "max")}
     for level, store in stores.items():

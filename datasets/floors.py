@@ -62,7 +62,8 @@ def measure(hecate: Hecate, root: Path, scratch: Path, runs: int) -> list[list[s
     del seconds["drop the cache"]
     beside = {"put": "xxhsum -H2", "get": "xxhsum -H2", "put from gzip": "igzip -dc"}
     beside |= {f"{step}, one thread": step for step in ("put", "get", "add-ref")}
-    return [[label, f"{taken:.3f}", f"{taken / seconds[beside[label]]:.2f} x {beside[label]}" if label in beside else ""]
+    return [[label, f"{taken:.3f}",
+             f"{taken / seconds[beside[label]]:.2f} x {beside[label]}" if label in beside else ""]
             for label, taken in seconds.items()]
 
 

@@ -49,8 +49,7 @@ static void fill_filter(void *context, size_t share) {
             slots[count] = slot_of(b, entry);
             count += slots[count].word - first < words;
         }
-        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): the count only passes slots that were set
-         */
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): every counted slot was set */
         for (size_t i = 0; i < count; i++) b->filter[slots[i].word] |= slots[i].bits;
     }
 }

@@ -161,11 +161,12 @@ static bool get_files(const invocation *call, batch *all) {
 }
 
 bool get_all(const invocation *call, hc_store *store) {
-    batch all = {.store = store};
+    hc_entry *entries = NULL;
     size_t listed = 0;
     hc_error error;
     /* Files of their own show which samples are missing. A joined output would not. */
-    bool whole = succeeded(hc_list(store, &all.samples, &listed, &error), &error);
+    bool whole = succeeded(hc_list(store, &entries, &listed, &error), &error);
+    batch all = {.store = store, .samples = entries};
     bool ok = whole || (all.samples && has(call, OPT_DIRECTORY));
     for (size_t i = 0; all.samples && i < listed; i++) {
         if (all.samples[i].kind != HC_KIND_SAMPLE) continue;

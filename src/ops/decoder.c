@@ -24,7 +24,7 @@ hc_status hc_decoder_refresh(hc_decoder *decoder, hc_error *error) {
 /* A slow codec's meter runs ahead of the blocks, which wait for its slab. */
 static hc_status report_progress(hc_decoder *decoder, hc_error *error) {
     const hc_item *item = &decoder->item;
-    uint64_t done = item->size / decoder->manifest.blocks.count * (decoder->started - decoder->queue.count);
+    uint64_t done = item->size / hc_max(decoder->manifest.blocks.count, 1) * (decoder->started - decoder->queue.count);
     done = hc_min(hc_max(done, atomic_load(&decoder->slabs.meter.done)), item->size);
     hc_progress progress = {decoder->task ? decoder->task : "decoding", item->name, done, item->size};
     return hc_report_progress(decoder->store, progress, error);

@@ -54,10 +54,10 @@ static bool fails(const char *call, const char *path) {
 }
 
 static bool fails_on(const char *call, int fd) {
-    char entry[32], path[PATH_MAX] = "";
-    (void)snprintf(entry, sizeof entry, "/proc/self/fd/%d", fd);
-    if (readlink(entry, path, sizeof path - 1) < 0 || path[0] != '/' || fd <= STDERR_FILENO) return false;
-    return fails(strcmp(call, "write") == 0 && fcntl(fd, F_GETFL) & O_DSYNC ? "syncwrite" : call, path);
+    char proc_path[32], target[PATH_MAX] = "";
+    (void)snprintf(proc_path, sizeof proc_path, "/proc/self/fd/%d", fd);
+    if (readlink(proc_path, target, sizeof target - 1) < 0 || target[0] != '/' || fd <= STDERR_FILENO) return false;
+    return fails(strcmp(call, "write") == 0 && fcntl(fd, F_GETFL) & O_DSYNC ? "syncwrite" : call, target);
 }
 
 /* Defines the function in front of the C library's. */

@@ -184,13 +184,14 @@ static int naming_cost(mix *m, unsigned choice) {
     return cost;
 }
 
-/* The deepest slots are found first and looked at last, to give the cache time. */
+/* The deepest slots are found first and looked at last, to give the cache time. A name counts for three quarters of its
+ * cost, since each use makes it cheaper: at the full price an expert that lost early is never tried again. */
 static unsigned choose(mix *m, stretch *s) {
     EACH_EXPERT(x) find_slots(m, EXPERTS - 1 - x, s);
     unsigned best = 0;
     int lowest = INT32_MAX, costs[STRETCH] = {0};
     EACH_EXPERT(x) {
-        int cost = cost_of(m, x, s, costs) + naming_cost(m, x);
+        int cost = cost_of(m, x, s, costs) + naming_cost(m, x) * 3 / 4;
         if (cost < lowest) best = x;
         if (cost < lowest) lowest = cost;
     }

@@ -114,7 +114,7 @@ class Mbgc(Tool):
     lossy: bool = False
 
     def command(self, verb: str, *words: str | Path) -> Command:
-        return [self.program, verb, "-t", str(self.threads), *(["-L"] if self.lossy and verb != "d" else []), *words]
+        return [self.program, verb, "-t", str(self.threads), *(["-L"] if self.lossy and verb == "c" else []), *words]
 
     def create(self, folder: Path, reference: Path, samples: list[Path]) -> list[Command]:
         return [self.command("c", *self.flags, list_file(folder, [reference, *samples]), folder / "archive")]

@@ -11,7 +11,7 @@ void *hc_allocate(size_t count, size_t item_size) {
     size_t size;
     if (__builtin_mul_overflow(count, item_size, &size) || size > LARGEST_ALLOCATION) return NULL;
     size += HC_SLACK;
-    if (size < HUGE_PAGE / 2) return malloc(size);
+    if (size < HUGE_PAGE / 4) return malloc(size);
 
     /* Faulting in fresh memory 4 KB at a time costs more than most of what is then done with it. */
     void *memory = NULL;

@@ -81,7 +81,12 @@ def measure_tool(tool: Tool, data: Collection, region: Region, folder: Path) -> 
     result.costs["reference"] = data.repeat(lambda: data.pack(tool, folder, []))
     result.reference_size = tool.size(folder)
     data.pack(tool, folder, data.samples[:-1])
-    result.costs["put one"] = data.repeat(append)
+    try:
+        result.costs["put one"] = data.repeat(append)
+    except Failed as why:
+        if isinstance(tool, Hecate):
+            raise
+        print(f"{tool.label} cannot append: {why}\n")
     result.costs["put all"] = data.repeat(lambda: data.pack(tool, folder, data.samples))
     result.size = tool.size(folder)
     result.costs["get one"] = data.repeat(lambda: timed(tool.get(folder, last)))

@@ -10,8 +10,6 @@ typedef struct {
     unsigned added, removed, chunks;
 } trial;
 
-#define STATIC_PARTS (HC_PART_PUBLIC | HC_PART_PRIVATE)
-
 static const trial trials[] = {{"neural", HC_CODEC_NEURAL, 0, 0, 0},
                                {"- codon phase", HC_CODEC_NEURAL, 0, HC_PART_FRAMES, 0},
                                {"- contexts", HC_CODEC_NEURAL, 0, HC_PART_CONTEXTS, 0},
@@ -24,8 +22,7 @@ static const trial trials[] = {{"neural", HC_CODEC_NEURAL, 0, 0, 0},
                                {"one chunk", HC_CODEC_NEURAL, 0, 0, 1},
                                {"no passing", HC_CODEC_NEURAL, 0, HC_PART_PASSING, 0},
                                {"learned", HC_CODEC_LEARNED, 0, 0, 0},
-                               {"learned, public", HC_CODEC_LEARNED, HC_PART_PUBLIC, STATIC_PARTS, 0},
-                               {"learned, private", HC_CODEC_LEARNED, HC_PART_PRIVATE, STATIC_PARTS, 0},
+                               {"learned, private", HC_CODEC_LEARNED, HC_PART_PRIVATE, HC_PART_PUBLIC, 0},
                                {"learned, - dynamic", HC_CODEC_LEARNED, 0, HC_PART_DYNAMIC, 0},
                                {"learned, one chunk", HC_CODEC_LEARNED, 0, 0, 1},
                                {"learned, no passing", HC_CODEC_LEARNED, 0, HC_PART_PASSING, 0}};

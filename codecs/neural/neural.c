@@ -4,20 +4,19 @@
 #include "codecs/neural/scores.h"
 #include "codecs/table.h"
 
-/* From here on a private model saves more than it takes to store. */
+/* From here on a private model takes under 0.5% to store, and is worth a try. */
 #define FEWEST_PRIVATE_BASES ((uint64_t)16 << 20)
 /* Chunks are what threads share out. Shorter ones would spend too much of their time learning. */
 #define SHORTEST_CHUNK ((uint64_t)2 << 20)
 #define MOST_CHOSEN_CHUNKS 16
 /* Beside these, no token model gains as much as 0.1%; datasets/parts.c measures it. */
 #define PAYING_PARTS (HC_PART_FRAMES | HC_PART_CONTEXTS | HC_PART_COPIES | HC_PART_NETWORK | HC_PART_PASSING)
+#define TOKEN_PARTS (HC_PART_PUBLIC | HC_PART_DYNAMIC | HC_PART_PASSING)
 
 hc_neural_plan hc_neural_select(hc_codec_id codec, uint64_t count) {
     unsigned chunks = 1;
     while (chunks < MOST_CHOSEN_CHUNKS && count >= SHORTEST_CHUNK * chunks * (chunks + 1)) chunks *= 2;
-    if (codec == HC_CODEC_NEURAL) return (hc_neural_plan){PAYING_PARTS, chunks};
-    unsigned fixed = count < FEWEST_PRIVATE_BASES ? HC_PART_PUBLIC : HC_PART_PRIVATE;
-    return (hc_neural_plan){fixed | HC_PART_DYNAMIC | HC_PART_PASSING, chunks};
+    return (hc_neural_plan){codec == HC_CODEC_NEURAL ? PAYING_PARTS : TOKEN_PARTS, chunks};
 }
 
 /* Marks the first base of each read. `guides` stays NULL if these are not reads. */
@@ -35,15 +34,30 @@ static hc_status mark_reads(const hc_codec_context *context, uint64_t count, uin
     return HC_OK;
 }
 
+/* Replaces what `out` has from `start` on, if a private model in the public one's place does better. */
+static hc_status try_private(const hc_codec_context *context, hc_neural_plan plan, hc_neural_help help,
+                             hc_symbols bases, size_t start, hc_buffer *out, hc_error *error) {
+    size_t end = out->size;
+    plan.parts ^= HC_PART_PUBLIC | HC_PART_PRIVATE;
+    HC_TRY(hc_neural_encode(context, plan, help, bases, out, error));
+    size_t size = out->size - end;
+    out->size = hc_min(end, start + size);
+    if (out->size < end) memmove(out->data + start, out->data + end, size);
+    return HC_OK;
+}
+
 static hc_status encode_bases(hc_codec_id codec, const hc_codec_context *context, hc_symbols bases, hc_buffer *out,
                               hc_error *error) {
     uint8_t *guides = NULL;
     HC_TRY(mark_reads(context, bases.count, &guides, error));
     hc_neural_plan plan = hc_neural_select(codec, bases.count);
-    /* Reads are too short for copies to settle on, so there a long context gains 1%, where in a genome it gains 0.05%.
-     */
+    /* Reads are too short for copies to settle on, so a long context gains 1% there and 0.05% in a genome. */
     if (codec == HC_CODEC_NEURAL && context->is_reads) plan.parts |= HC_PART_TOLERANT;
-    hc_status status = hc_neural_encode(context, plan, (hc_neural_help){.guides = guides}, bases, out, error);
+    hc_neural_help help = {.guides = guides};
+    size_t start = out->size;
+    hc_status status = hc_neural_encode(context, plan, help, bases, out, error);
+    if (status == HC_OK && codec == HC_CODEC_LEARNED && bases.count >= FEWEST_PRIVATE_BASES)
+        status = try_private(context, plan, help, bases, start, out, error);
     free(guides);
     return status;
 }

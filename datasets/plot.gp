@@ -26,6 +26,8 @@ plot [1:1000][0.3:3000] cohort using 3:($2 / 1e6):(colour($4)) with points pt 7 
 set title "chr20 by itself; our levels in blue"
 set ylabel "MB"
 unset logscale y
-plot [0.03:3000][11.5:14.7] single using 3:($2 / 1e6):(colour($4)) with points pt 7 lc rgb variable, \
-    single using 3:($2 / 1e6 + ($4 > 0 ? -0.12 : 0.12)):1 with labels
+set xtics 100
+plot [0.005:50000][11.5:14.7] single using 3:($2 / 1e6):(colour($4)) with points pt 7 lc rgb variable, \
+    single using 3:($2 / 1e6):($4 > 0 ? strcol(1) : "") with labels right offset -0.3,0, \
+    single using 3:($2 / 1e6):($4 > 0 ? "" : strcol(1)) with labels left offset 0.3,0
 unset multiplot

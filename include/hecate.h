@@ -155,7 +155,7 @@ typedef struct {
     bool unchanged;        /* the same content was there already; `matched_bases` is then 0 */
     uint64_t size;         /* of the uncompressed file */
     uint64_t stored_size;
-    uint64_t bases;
+    uint64_t bases;         /* 0 if nothing had to be encoded, as when an import copies a sample */
     uint64_t matched_bases; /* found in the reference or in earlier samples */
 } hc_put_result;
 

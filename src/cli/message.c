@@ -59,13 +59,15 @@ void say_result(void *failures, const hc_put_result *result) {
         say("%s: already stored, unchanged", result->name);
         return;
     }
-    char match[HC_MESSAGE_SIZE] = "";
-    if (result->reference) {
+    char matched[32] = "", match[HC_MESSAGE_SIZE] = "";
+    if (result->bases) {
         /* Rounded down, so that 100% means all. */
-        unsigned share = result->bases ? (unsigned)((double)result->matched_bases / (double)result->bases * 1000) : 0;
-        (void)snprintf(match, sizeof match, ", %u.%u%% matched, reference %s%s", share / 10, share % 10,
-                       result->reference, result->reference_chosen ? " (chosen as the best match)" : "");
+        unsigned share = (unsigned)((double)result->matched_bases / (double)result->bases * 1000);
+        (void)snprintf(matched, sizeof matched, ", %u.%u%% matched", share / 10, share % 10);
     }
+    if (result->reference)
+        (void)snprintf(match, sizeof match, "%s, reference %s%s", matched, result->reference,
+                       result->reference_chosen ? " (chosen as the best match)" : "");
     say("%s: %s -> %s (%s)%s", result->name, size_text(result->size).text, size_text(result->stored_size).text,
         ratio_text(result->size, result->stored_size).text, match);
 }

@@ -162,6 +162,11 @@ def test_export_and_import_restore_a_store(filled, store, family, tmp_path):
     assert store.run("export", "--all", "-o", "-") == (tmp_path / "all.hec").read_bytes()
 
 
+def test_a_sample_that_import_copies_is_not_called_unmatched(filled, store, tmp_path):
+    said = store.says("import", write(tmp_path / "all.hec", filled.run("export", "--all", "-o", "-")))
+    assert said.count("x), reference ref") == 5 and "matched" not in said
+
+
 def test_an_export_of_some_carries_nothing_of_the_others(filled, store, family, tmp_path):
     archive = write(tmp_path / "some.hec", filled.run("export", "s3", "s1", "-o", "-"))
     store.run("import", archive)

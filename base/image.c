@@ -58,6 +58,11 @@ static hc_image *map_file(int fd, uint64_t tag) {
         free((void *)good);
         return NULL;
     }
+#ifdef MADV_HUGEPAGE
+    /* What has to come from the disk is then kept in huge pages, which every later command maps with far fewer faults.
+     */
+    (void)madvise(data, size, MADV_HUGEPAGE);
+#endif
     *image = (hc_image){.data = data, .size = size, .tag = tag, .good = good};
     if (read_trailer(image)) return image;
     hc_image_free(image);

@@ -20,6 +20,8 @@
 #define MANY_MARKS 64
 /* Headers that the tokeniser shrinks this many times are little more than a counter, and need no other try. */
 #define NEGLIGIBLE 40
+/* What zstd shrinks this many times, such as the layout of equal records, is not worth the text codec's time. */
+#define MONOTONOUS 1000
 
 /* The codecs to try. The smallest result is kept. */
 typedef struct {
@@ -54,7 +56,8 @@ static shortlist for_bytes(const hc_block_context *context, hc_stream_id stream,
     bool read_names = stream == HC_STREAM_HDR && context->codec.is_reads;
     if (level == HC_LEVEL_FAST)
         return (shortlist){1, {read_names && count > MOST_TEXT_CODED ? HC_CODEC_NAMES : HC_CODEC_ZSTD}};
-    if (count <= MOST_TEXT_CODED) return (shortlist){stream == HC_STREAM_HDR ? 1 : 2, {HC_CODEC_TEXT, HC_CODEC_ZSTD}};
+    if (count <= MOST_TEXT_CODED && stream == HC_STREAM_HDR) return (shortlist){1, {HC_CODEC_TEXT}};
+    if (count <= MOST_TEXT_CODED) return (shortlist){2, {HC_CODEC_ZSTD, HC_CODEC_TEXT}};
     if (level >= HC_LEVEL_HIGH) return (shortlist){read_names ? 2 : 1, {HC_CODEC_TEXT, HC_CODEC_NAMES}};
     if (read_names) return (shortlist){1, {HC_CODEC_NAMES}};
     if (stream == HC_STREAM_HDR) return (shortlist){3, {HC_CODEC_NAMES, HC_CODEC_BWT, HC_CODEC_ZSTD}};
@@ -86,6 +89,7 @@ static hc_status pack_best(const hc_block_context *context, hc_stream_id stream,
         best = size;
         *codec = list.ids[i];
         if (*codec == HC_CODEC_NAMES && size * NEGLIGIBLE < symbols.count) break;
+        if (*codec == HC_CODEC_ZSTD && i == 0 && size * MONOTONOUS < symbols.count) break;
     }
     return *codec == HC_CODEC_RAW ? pack_with(context, stream, HC_CODEC_RAW, symbols, out, error) : HC_OK;
 }

@@ -153,3 +153,8 @@ def test_a_file_against_a_reference_needs_that_very_reference(cohort, family, tm
     for store in other, cohort:
         store.run("import", file)
         assert store.run("get", "new") == family.samples[1].read_bytes()
+
+
+def test_the_layout_of_many_equal_records_skips_the_slow_text_codec():
+    text = b"".join(b">r%d\nACGT\n" % i for i in range(50_000))
+    assert codecs(run("compress", "-", "-o", "-", input=text))["ctrl"] == "zstd"

@@ -4,7 +4,6 @@ set output "docs/size-speed.svg"
 set datafile separator "|"
 set multiplot layout 1,2
 set key off
-set grid lc "#dddddd"
 set logscale x
 set xlabel "seconds to pack"
 

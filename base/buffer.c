@@ -16,7 +16,7 @@ void *hc_allocate(size_t count, size_t item_size) {
     /* Faulting in fresh memory 4 KB at a time costs more than most of what is then done with it. */
     void *memory = NULL;
     size_t huge = (size + HUGE_PAGE * 7 / 8) / HUGE_PAGE * HUGE_PAGE;
-#ifndef __SANITIZE_ADDRESS__
+#ifndef HC_SANITIZED
     size = hc_max(size, huge);
 #endif
     if (posix_memalign(&memory, HUGE_PAGE, size) != 0) return NULL;

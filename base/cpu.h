@@ -15,7 +15,11 @@ typedef enum { HC_CPU_PORTABLE = 0, HC_CPU_AVX2 } hc_cpu;
 /* The best this machine has, unless HECATE_CPU=scalar. */
 hc_cpu hc_cpu_detect(void);
 
-/* The cores this process may use. */
+/* The cores this process may use, by its affinity and its cgroups' quotas. */
 unsigned hc_cpu_count(void);
+
+/* The tightest quota of any cgroup that a process is in or under, in cores rounded up, or UINT_MAX. `membership` is the
+ * text of /proc/self/cgroup, which is cut up, and `root` is where cgroups of either version are mounted. */
+unsigned hc_cpu_quota(char *membership, const char *root);
 
 #endif

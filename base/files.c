@@ -5,10 +5,15 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/file.h>
+#include <sys/random.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
-#define TEMPORARY_PREFIX "tmp-"
+#include "base/checksum.h"
+
+/* Past the end of any file, since on SMB a lock bars reading. */
+#define LOCKED_BYTE ((off_t)1 << 62)
 
 int hc_path_join(hc_path *path, const char *folder, const char *name) {
     int size = snprintf(path->text, sizeof path->text, "%s/%s", folder, name);
@@ -32,6 +37,18 @@ int hc_read_at(int fd, void *data, size_t size, uint64_t offset) {
         if (got > 0) done += (size_t)got;
     }
     return 0;
+}
+
+int hc_read_text(const char *path, char *text, size_t capacity) {
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0) return errno;
+    size_t size = 0;
+    ssize_t got;
+    while ((got = read(fd, text + size, capacity - 1 - size)) > 0) size += (size_t)got;
+    int code = got < 0 ? errno : 0;
+    close(fd);
+    text[size] = '\0';
+    return code;
 }
 
 int hc_sync_folder(const char *path) {
@@ -81,6 +98,7 @@ static int remove_entry(void *user, const char *path, const char *name) {
     (void)name;
     struct stat info;
     if (lstat(path, &info) != 0) return errno == ENOENT ? 0 : errno;
+    if (S_ISDIR(info.st_mode) && rmdir(path) == 0) return 0; /* which needs no right to look inside */
     int code = S_ISDIR(info.st_mode) ? hc_visit_folder(path, remove_entry, user) : 0;
     return code || remove(path) == 0 || errno == ENOENT ? code : errno;
 }
@@ -106,35 +124,34 @@ int hc_lock_file(int fd, int operation) {
     return 0;
 }
 
-int hc_temporary_create(const char *folder, hc_path *path, int *fd) {
-    /* Not mkstemp(): other people who share the store must be able to read the file, as far as the umask allows. */
-    for (unsigned attempt = 0;; attempt++) {
-        char name[64];
-        (void)snprintf(name, sizeof name, TEMPORARY_PREFIX "%ld-%u", (long)getpid(), attempt);
-        int code = hc_path_join(path, folder, name);
-        if (code) return code;
-        *fd = open(path->text, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (*fd >= 0) {
-            (void)flock(*fd, LOCK_EX); /* without locks, nothing is ever swept */
-            return 0;
-        }
-        if (errno != EEXIST) return errno;
-    }
-}
-
-bool hc_is_temporary(const char *name) { return strncmp(name, TEMPORARY_PREFIX, strlen(TEMPORARY_PREFIX)) == 0; }
-
-static int sweep_entry(void *user, const char *path, const char *name) {
-    (void)user;
-    if (!hc_is_temporary(name)) return 0;
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0) return 0;
-    if (hc_lock_file(fd, LOCK_SH | LOCK_NB) == 0) unlink(path);
-    close(fd);
+int hc_lock_open_file(int fd, short type, bool wait) {
+    struct flock range = {.l_type = type, .l_whence = SEEK_SET, .l_start = LOCKED_BYTE, .l_len = 1};
+    while (fcntl(fd, wait ? F_OFD_SETLKW : F_OFD_SETLK, &range) != 0)
+        if (errno != EINTR) return errno == EACCES ? EAGAIN : errno;
     return 0;
 }
 
-void hc_temporary_sweep(const char *folder) {
-    int ignored = hc_visit_folder(folder, sweep_entry, NULL);
-    (void)ignored;
+bool hc_is_file_at(int fd, const char *path) {
+    struct stat open_one, named;
+    int other = open(path, O_RDONLY | O_CLOEXEC);
+    if (other < 0 && (errno == ENOENT || errno == ESTALE)) return false;
+    if (other < 0) return true; /* there is no telling */
+    bool same = fstat(fd, &open_one) == 0 && fstat(other, &named) == 0 && open_one.st_dev == named.st_dev &&
+                open_one.st_ino == named.st_ino;
+    close(other);
+    return same;
+}
+
+uint64_t hc_unique_number(void) {
+    struct {
+        uint64_t chance;
+        struct timespec now;
+    } seed = {.chance = (uint64_t)getpid()};
+    (void)!getrandom(&seed.chance, sizeof seed.chance, GRND_NONBLOCK);
+    (void)clock_gettime(CLOCK_REALTIME, &seed.now);
+    return hc_checksum((hc_bytes){(const uint8_t *)&seed, sizeof seed});
+}
+
+void hc_pause(uint64_t milliseconds) {
+    (void)nanosleep(&(struct timespec){(time_t)(milliseconds / 1000), (long)(milliseconds % 1000) * 1000000}, NULL);
 }

@@ -15,6 +15,8 @@ HC_MUST_CHECK int hc_path_join(hc_path *path, const char *folder, const char *na
 HC_MUST_CHECK int hc_write_all(int fd, hc_bytes bytes);
 /* ENODATA if the file ends first. */
 HC_MUST_CHECK int hc_read_at(int fd, void *data, size_t size, uint64_t offset);
+/* Reads a small file, or as much as fits, as a string. */
+HC_MUST_CHECK int hc_read_text(const char *path, char *text, size_t capacity);
 
 /* Makes the folder and its missing parents, and puts each new name on disk. */
 HC_MUST_CHECK int hc_make_folder(const char *path);
@@ -29,13 +31,18 @@ HC_MUST_CHECK int hc_remove_tree(const char *path);
 /* The bytes in a file, or in all the files under a folder. */
 uint64_t hc_tree_size(const char *path);
 
+/* Whether `path` still leads to the file that is open. It is opened to see, so that a file server is asked. */
+bool hc_is_file_at(int fd, const char *path);
+
 /* flock(), carried on through signals. */
 HC_MUST_CHECK int hc_lock_file(int fd, int operation);
+/* An fcntl() lock of the kind that belongs to the open file, so that closing another descriptor does not drop it. It
+ * covers no data. `type` is F_RDLCK, F_WRLCK or F_UNLCK. Without `wait`, EAGAIN if another has it. */
+HC_MUST_CHECK int hc_lock_open_file(int fd, short type, bool wait);
 
-/* Creates a file with a fresh name in `folder`, locked for as long as it is open. */
-HC_MUST_CHECK int hc_temporary_create(const char *folder, hc_path *path, int *fd);
-bool hc_is_temporary(const char *name);
-/* Removes the temporary files that no process has open any more. */
-void hc_temporary_sweep(const char *folder);
+/* For names that no other process, container or machine will choose. */
+uint64_t hc_unique_number(void);
+
+void hc_pause(uint64_t milliseconds);
 
 #endif

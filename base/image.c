@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "base/checksum.h"
-#include "base/files.h"
+#include "base/temporary.h"
 
 #define CHUNK_SIZE ((size_t)1 << HC_IMAGE_CHUNK_BITS)
 /* What a writer gathers before it turns to its file, and then between writes. */

@@ -1,6 +1,7 @@
 #include "base/workers.h"
 
 #include <pthread.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
@@ -68,15 +69,25 @@ static void *serve(void *argument) {
     return NULL;
 }
 
-static void start_thread(hc_workers *workers) {
+bool hc_thread_start(pthread_t *thread, void *(*run)(void *argument), void *argument) {
+    static const int own[] = {SIGBUS, SIGSEGV, SIGILL, SIGFPE, SIGTRAP, SIGSYS, SIGPROF};
     pthread_attr_t attributes;
-    if (pthread_attr_init(&attributes) != 0) return;
+    sigset_t blocked, before;
+    if (pthread_attr_init(&attributes) != 0) return false;
     (void)pthread_attr_setstacksize(&attributes, STACK_SIZE);
-    if (pthread_create(&workers->threads[workers->started], &attributes, serve, workers) == 0) {
-        workers->started++;
-        workers->idle++;
-    }
+    sigfillset(&blocked);
+    for (size_t i = 0; i < HC_COUNT_OF(own); i++) sigdelset(&blocked, own[i]);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    bool started = pthread_create(thread, &attributes, run, argument) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
+    return started;
+}
+
+static void start_thread(hc_workers *workers) {
+    if (!hc_thread_start(&workers->threads[workers->started], serve, workers)) return;
+    workers->started++;
+    workers->idle++;
 }
 
 hc_workers *hc_workers_create(unsigned threads) {

@@ -19,6 +19,9 @@ typedef struct hc_task {
     pthread_t thread;
 } hc_task;
 
+/* Starts a thread that leaves signals from outside to the program's own threads. False if the system refuses. */
+bool hc_thread_start(pthread_t *thread, void *(*run)(void *argument), void *argument);
+
 /* NULL if memory runs out. */
 hc_workers *hc_workers_create(unsigned threads);
 /* No task may be outstanding. NULL is allowed. */

@@ -1,5 +1,6 @@
 /* Two codecs of CRAM, from htscodecs: order-1 rANS, and the tokeniser for read names. */
 #include <ctype.h>
+#include <pthread.h>
 #include <stdint.h> /* which their headers need, and do not include */
 
 #include <htscodecs/rANS_static4x16.h>
@@ -16,6 +17,19 @@
 /* The first byte of a names stream. */
 enum { TOKENISED, PLAIN };
 
+/* Before 1.5.2 the SSE4 decoder, which runs where there is no AVX2, can get the last bytes of a 32-way stream wrong.
+ * The choice of kernels is a global of htscodecs, and the library that is loaded may be older than its headers. */
+static void ban_sse4(void) {
+#if defined(__x86_64__)
+    rans_set_cpu(0xFFFF & ~RANS_CPU_DEC_SSE4);
+#endif
+}
+
+static void choose_decoders(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    (void)pthread_once(&once, ban_sse4);
+}
+
 static hc_status encode_rans(const hc_codec_context *context, hc_symbols symbols, hc_buffer *out, hc_error *error) {
     (void)context;
     unsigned size = (unsigned)hc_symbols_size(symbols.count, symbols.bits);
@@ -28,13 +42,28 @@ static hc_status encode_rans(const hc_codec_context *context, hc_symbols symbols
     return HC_OK;
 }
 
+static bool unpack(hc_bytes coded, uint8_t *out, unsigned wanted) {
+    unsigned size = wanted;
+    return rans_uncompress_to_4x16((uint8_t *)coded.data, (unsigned)coded.size, out, &size) && size == wanted;
+}
+
 static hc_status decode_rans(const hc_codec_context *context, hc_bytes coded, uint64_t count, unsigned bits,
                              uint8_t *out, hc_error *error) {
     (void)context;
-    unsigned wanted = (unsigned)hc_symbols_size(count, bits), size = wanted;
-    bool plain = coded.size && !(coded.data[0] & ~(1 | RANS_ORDER_X32 | RANS_ORDER_CAT));
-    bool done = plain && rans_uncompress_to_4x16((uint8_t *)coded.data, (unsigned)coded.size, out, &size);
-    return done && size == wanted ? HC_OK : hc_fail_damaged(error, "rans-o1 stream");
+    unsigned wanted = (unsigned)hc_symbols_size(count, bits);
+    if (!coded.size || coded.data[0] & ~(1 | RANS_ORDER_X32 | RANS_ORDER_CAT))
+        return hc_fail_damaged(error, "rans-o1 stream");
+    choose_decoders();
+    if (unpack(coded, out, wanted)) return HC_OK;
+    /* 1.3.0 refuses a stream of its own whose symbols cost nothing beyond their table, unless a byte follows it. */
+    hc_buffer longer = {0};
+    hc_buffer_append(&longer, coded.data, coded.size);
+    hc_buffer_put_byte(&longer, 0);
+    hc_status status = hc_buffer_status(&longer, error);
+    if (status == HC_OK && (coded.data[0] != 1 || !unpack(hc_buffer_bytes(&longer), out, wanted)))
+        status = hc_fail_damaged(error, "rans-o1 stream");
+    hc_buffer_free(&longer);
+    return status;
 }
 
 const hc_codec hc_codec_rans = {HC_CODEC_RANS, "rans-o1", 2 | 4 | 8, encode_rans, decode_rans};
@@ -43,6 +72,7 @@ const hc_codec hc_codec_rans = {HC_CODEC_RANS, "rans-o1", 2 | 4 | 8, encode_rans
 static bool untokenise(hc_bytes coded, size_t count, uint8_t *out) {
     if (coded.size < 9 || hc_load32(coded.data) != count) return false; /* it allocates what that says */
     uint32_t size = 0;
+    choose_decoders();
     uint8_t *names = tok3_decode_names((uint8_t *)coded.data, (uint32_t)coded.size, &size);
     bool whole = names && size == count;
     for (size_t i = 0; whole && i < count; i++) out[i] = names[i] ? names[i] : '\n';

@@ -5,25 +5,23 @@
 #include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
+#include "refstore/mount.h"
 #include "refstore/table.h"
 
 #define WRITER_LOCK "writer.lock"
 #define STAGING_FOLDER "compacting"
+#define MOST_VANISHINGS 100
 
-/* File systems on which LMDB's locks and shared map cannot be relied on. */
-static const struct {
-    uint32_t magic;
-    const char *name;
-} remote_systems[] = {{0x6969, "NFS"}, {0x0BD00BD0, "Lustre"}, {0xFF534D42, "CIFS"}, {0xFE534D42, "SMB"}};
-
+/* The file is opened, since NFS would answer a mere stat() from its cache. */
 static bool has_table(const hc_folder *folder) {
-    hc_path path;
     struct stat info;
-    if (hc_path_join(&path, folder->path.text, HC_TABLE_FILE)) return false;
-    return stat(path.text, &info) == 0 ? info.st_size > 0 : errno != ENOENT && errno != ENOTDIR;
+    int fd = open(folder->data.text, O_RDONLY | O_CLOEXEC);
+    if (fd < 0) return errno != ENOENT && errno != ENOTDIR;
+    bool has = fstat(fd, &info) != 0 || info.st_size > 0;
+    close(fd);
+    return has;
 }
 
 static int refuse_stranger(void *user, const char *path, const char *name) {
@@ -32,26 +30,46 @@ static int refuse_stranger(void *user, const char *path, const char *name) {
     (void)path;
     for (size_t i = 0; i < HC_COUNT_OF(ours); i++)
         if (strcmp(name, ours[i]) == 0) return 0;
-    return name[0] == '.' ? 0 : ENOTEMPTY;
+    return name[0] == '.' || strncmp(name, HC_CLAIM_FOLDER, strlen(HC_CLAIM_FOLDER)) == 0 ? 0 : ENOTEMPTY;
 }
 
-static hc_status check_local(const hc_folder *folder, hc_error *error) {
-    struct statfs info;
-    if (statfs(folder->path.text, &info) != 0) return HC_OK;
-    for (size_t i = 0; i < HC_COUNT_OF(remote_systems); i++)
-        if ((uint32_t)info.f_type == remote_systems[i].magic)
-            return hc_fail(error, HC_ERR_IO,
-                           "%s is on %s, where a store cannot be written safely; write it on a local disk and copy it "
-                           "there, or export a .hec file",
-                           folder->path.text, remote_systems[i].name);
-    return HC_OK;
+static void say_waiting(const hc_folder *folder, const char *what) {
+    char message[HC_MESSAGE_SIZE];
+    (void)snprintf(message, sizeof message, "%.1900s: waiting for %s to finish", folder->path.text, what);
+    folder->listener.say(folder->listener.user, message);
 }
 
-static int take_lock(const hc_folder *folder, int fd, int operation, const char *waiting_for) {
-    int code = hc_lock_file(fd, operation | LOCK_NB);
-    if (code != EWOULDBLOCK) return code;
-    folder->on_wait(folder->user, waiting_for);
-    return hc_lock_file(fd, operation);
+/* A failure other than another's lock means that the mount has no such locks. */
+static void take_flock(const hc_folder *folder, int fd, int operation, const char *waiting_for) {
+    if (hc_lock_file(fd, operation | LOCK_NB) != EWOULDBLOCK) return;
+    say_waiting(folder, waiting_for);
+    (void)!hc_lock_file(fd, operation);
+}
+
+static void release(const hc_folder *folder, int *fd) {
+    if (*fd < 0) return;
+    if (folder->opener == getpid()) (void)!(fd == &folder->data_fd ? hc_lock_open_file(*fd, F_UNLCK, false)
+                                                                   : hc_lock_file(*fd, LOCK_UN));
+    close(*fd);
+    *fd = -1;
+}
+
+/* The data that was waited for has usually been replaced by then. */
+static void lock_data(hc_folder *folder, short type, const char *waiting_for) {
+    int flags = (type == F_WRLCK ? O_RDWR : O_RDONLY) | O_CLOEXEC;
+    while ((folder->data_fd = open(folder->data.text, flags)) >= 0) {
+        int code = hc_lock_open_file(folder->data_fd, type, false);
+        if (code == EAGAIN) {
+            say_waiting(folder, waiting_for);
+            code = hc_lock_open_file(folder->data_fd, type, true);
+        }
+        if ((code && code != ESTALE) || hc_is_file_at(folder->data_fd, folder->data.text)) return;
+        release(folder, &folder->data_fd);
+    }
+}
+
+static hc_status fail_to_lock(const hc_folder *folder, int code, hc_error *error) {
+    return hc_fail_system(error, code, "%s: cannot lock the store for writing", folder->path.text);
 }
 
 static hc_status prepare_for_writing(hc_folder *folder, hc_open_mode mode, hc_error *error) {
@@ -64,66 +82,108 @@ static hc_status prepare_for_writing(hc_folder *folder, hc_open_mode mode, hc_er
             return hc_fail(error, HC_ERR_ARGUMENT, "%s has other files and is not a store; name a new or empty folder",
                            path);
     }
-    return check_local(folder, error);
+    if (hc_mount_of(path) != HC_MOUNT_SMB) return HC_OK;
+    return hc_fail(error, HC_ERR_IO,
+                   "%s is on SMB, where a store cannot be written safely; write it on a local disk and copy it there, "
+                   "or export a .hec file",
+                   path);
 }
 
-static hc_status lock_writer(hc_folder *folder, hc_open_mode mode, hc_error *error) {
+static hc_status take_claim(hc_folder *folder, hc_open_mode mode, hc_error *error) {
+    for (unsigned tries = 1;; tries++) {
+        HC_TRY(prepare_for_writing(folder, mode, error));
+        hc_status status = hc_claim_take(&folder->claim, folder->path.text, folder->listener, error);
+        /* The writer before may have taken away a store that it began and never used. */
+        if (status == HC_OK || error->system_error != ENOENT || mode != HC_OPEN_CREATE || tries == MOST_VANISHINGS)
+            return status;
+    }
+}
+
+/* A lock file that someone else made may only be readable, which is enough. */
+static hc_status lock_writer(hc_folder *folder, hc_error *error) {
     hc_path lock;
     int code = hc_path_join(&lock, folder->path.text, WRITER_LOCK);
     while (!code) {
-        HC_TRY(prepare_for_writing(folder, mode, error));
-        folder->writer_fd = open(lock.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-        if (folder->writer_fd < 0 && errno == ENOENT && mode == HC_OPEN_CREATE) continue;
-        code = folder->writer_fd < 0 ? errno : take_lock(folder, folder->writer_fd, LOCK_EX, "another writer");
-        struct stat info;
-        /* The writer before may have taken away a store that it began and never used. */
-        if (code || fstat(folder->writer_fd, &info) != 0 || info.st_nlink > 0) break;
-        close(folder->writer_fd);
-        folder->writer_fd = -1;
+        code = hc_create_like(lock.text, folder->data.text, &folder->writer_fd);
+        if (code != EEXIST && code != 0) break;
+        if (code) folder->writer_fd = open(lock.text, O_RDWR | O_CLOEXEC);
+        if (folder->writer_fd < 0) folder->writer_fd = open(lock.text, O_RDONLY | O_CLOEXEC);
+        if (folder->writer_fd < 0) {
+            hc_error_set_system(error, errno, "%s: cannot open it", lock.text);
+            hc_error_advise(error, "delete it if no one is writing to the store");
+            return HC_ERR_IO;
+        }
+        take_flock(folder, folder->writer_fd, LOCK_EX, "another writer");
+        if (hc_is_file_at(folder->writer_fd, lock.text)) return HC_OK;
+        release(folder, &folder->writer_fd);
+        code = 0;
     }
-    return code ? hc_fail_system(error, code, "%s: cannot lock the store for writing", folder->path.text) : HC_OK;
+    return fail_to_lock(folder, code, error);
+}
+
+/* A table that lies elsewhere may have other stores' tables beside it, so its staging folder is named after it. */
+static int find_staging(hc_folder *folder) {
+    struct stat info;
+    hc_path real;
+    if (lstat(folder->data.text, &info) != 0 || !S_ISLNK(info.st_mode) || !realpath(folder->data.text, real.text))
+        return 0;
+    folder->data = real;
+    int size = snprintf(folder->staging.text, sizeof real.text, "%s." STAGING_FOLDER, real.text);
+    return size < 0 || (size_t)size >= sizeof real.text ? ENAMETOOLONG : 0;
 }
 
 static hc_status lock_all(hc_folder *folder, hc_open_mode mode, hc_error *error) {
     const char *path = folder->path.text;
     if (mode != HC_OPEN_CREATE && !has_table(folder))
         return hc_fail(error, HC_ERR_NOT_FOUND, "there is no store at %s; add-ref or put makes one", path);
-    if (mode != HC_OPEN_READ) HC_TRY(lock_writer(folder, mode, error));
-    folder->is_new = mode == HC_OPEN_CREATE && !has_table(folder);
+    if (mode != HC_OPEN_READ) {
+        HC_TRY(take_claim(folder, mode, error));
+        HC_TRY(lock_writer(folder, error));
+    }
     folder->fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    int code = folder->fd < 0 ? errno : take_lock(folder, folder->fd, LOCK_SH, "compact");
-    /* Where there are no locks there is no writer either. */
-    if (mode == HC_OPEN_READ && (code == ENOLCK || code == ENOSYS || code == EOPNOTSUPP)) code = 0;
-    if (!code && mode != HC_OPEN_READ) code = hc_remove_tree(folder->staging.text);
-    return code ? hc_fail_system(error, code, "%s: cannot open the store", path) : HC_OK;
+    if (folder->fd < 0) return hc_fail_system(error, errno, "%s: cannot open the store", path);
+    folder->is_new = mode == HC_OPEN_CREATE && !has_table(folder);
+    take_flock(folder, folder->fd, LOCK_SH, "compact");
+    if (mode == HC_OPEN_READ) {
+        lock_data(folder, F_RDLCK, "compact");
+        return HC_OK;
+    }
+    int code = hc_remove_tree(folder->staging.text);
+    if (!code) code = find_staging(folder);
+    if (!code) code = hc_remove_tree(folder->staging.text);
+    return code ? hc_fail_system(error, code, "%s: cannot clear it away", folder->staging.text) : HC_OK;
 }
 
-hc_status hc_folder_open(hc_folder *folder, const char *path, hc_open_mode mode,
-                         void (*on_wait)(void *user, const char *what), void *user, hc_error *error) {
-    *folder = (hc_folder){.fd = -1, .writer_fd = -1, .on_wait = on_wait, .user = user};
+hc_status hc_folder_open(hc_folder *folder, const char *path, hc_open_mode mode, hc_listener listener,
+                         hc_error *error) {
+    *folder = (hc_folder){.fd = -1, .writer_fd = -1, .data_fd = -1, .opener = getpid(), .listener = listener};
     if (!*path) return hc_fail(error, HC_ERR_ARGUMENT, "the store's path is empty");
     int code = hc_path_join(&folder->cache, path, HC_CACHE_FOLDER);
+    if (!code) code = hc_path_join(&folder->data, path, HC_TABLE_FILE);
     if (!code) code = hc_path_join(&folder->staging, path, STAGING_FOLDER);
     if (code) return hc_fail_system(error, code, "%s: cannot open the store", path);
     memcpy(folder->path.text, path, strlen(path) + 1);
     hc_status status = lock_all(folder, mode, error);
     if (status != HC_OK) {
-        if (folder->made) (void)rmdir(path);
         hc_folder_close(folder, false);
+        if (folder->made) (void)rmdir(path);
     }
     return status;
 }
 
 void hc_folder_close(hc_folder *folder, bool unused) {
-    if (unused && folder->is_new && hc_remove_tree(folder->cache.text) == 0) {
-        (void)unlinkat(folder->fd, HC_TABLE_FILE, 0);
+    bool undo = unused && folder->is_new && hc_claim_held(folder->claim) && hc_remove_tree(folder->cache.text) == 0;
+    if (undo) {
+        (void)unlink(folder->data.text);
         (void)unlinkat(folder->fd, HC_TABLE_LOCK_FILE, 0);
         (void)unlinkat(folder->fd, WRITER_LOCK, 0);
-        if (folder->made) (void)rmdir(folder->path.text);
     }
-    if (folder->fd >= 0) close(folder->fd);
-    if (folder->writer_fd >= 0) close(folder->writer_fd);
-    folder->fd = folder->writer_fd = -1;
+    release(folder, &folder->data_fd);
+    release(folder, &folder->fd);
+    release(folder, &folder->writer_fd);
+    hc_claim_release(folder->claim);
+    folder->claim = NULL;
+    if (undo && folder->made) (void)rmdir(folder->path.text);
 }
 
 uint64_t hc_folder_data_size(const hc_folder *folder) {
@@ -132,23 +192,43 @@ uint64_t hc_folder_data_size(const hc_folder *folder) {
     return size + (fstatat(folder->fd, HC_TABLE_LOCK_FILE, &info, 0) == 0 ? (uint64_t)info.st_size : 0);
 }
 
-hc_status hc_folder_seize(hc_folder *folder, hc_error *error) {
-    int code = take_lock(folder, folder->fd, LOCK_EX, "its readers");
-    return code ? hc_fail_system(error, code, "%s: cannot lock the store", folder->path.text) : HC_OK;
+hc_status hc_folder_stage(hc_folder *folder, hc_error *error) {
+    hc_path table;
+    int fd, code = hc_path_join(&table, folder->staging.text, HC_TABLE_FILE);
+    if (!code) code = hc_make_folder_like(folder->staging.text, folder->data.text);
+    if (!code) code = hc_create_like(table.text, folder->data.text, &fd);
+    if (code) return hc_fail_system(error, code, "%s: cannot make the folder", folder->staging.text);
+    close(fd);
+    return HC_OK;
 }
 
-void hc_folder_share(hc_folder *folder) { (void)flock(folder->fd, LOCK_SH); }
+hc_status hc_folder_seize(hc_folder *folder, hc_error *error) {
+    take_flock(folder, folder->fd, LOCK_EX, "its readers");
+    lock_data(folder, F_WRLCK, "its readers");
+    if (hc_claim_held(folder->claim)) return HC_OK;
+    hc_folder_share(folder);
+    return hc_fail_claim_lost(error, folder->path.text);
+}
 
-hc_status hc_folder_swap(hc_folder *folder, hc_error *error) {
-    static const char staged[] = STAGING_FOLDER "/" HC_TABLE_FILE;
+void hc_folder_share(hc_folder *folder) {
+    release(folder, &folder->data_fd);
+    (void)flock(folder->fd, LOCK_SH);
+}
+
+static int sync_parent(const hc_path *file) {
+    hc_path parent = *file;
+    char *slash = strrchr(parent.text, '/');
+    if (slash) slash[1] = '\0';
+    return hc_sync_folder(parent.text);
+}
+
+hc_status hc_folder_swap(hc_folder *folder, uint64_t *other_names, hc_error *error) {
+    hc_path staged;
     struct stat old;
-    /* Whoever could read the store still can, and no one else. */
-    if (fstatat(folder->fd, HC_TABLE_FILE, &old, 0) == 0) {
-        int ignored = fchownat(folder->fd, staged, (uid_t)-1, old.st_gid, 0);
-        (void)ignored;
-        (void)fchmodat(folder->fd, staged, old.st_mode & 0777, 0);
-    }
-    int code = renameat(folder->fd, staged, folder->fd, HC_TABLE_FILE) == 0 ? hc_sync_folder(folder->path.text) : errno;
+    if (!hc_claim_held(folder->claim)) return hc_fail_claim_lost(error, folder->path.text);
+    *other_names = stat(folder->data.text, &old) == 0 && old.st_nlink ? old.st_nlink - 1 : 0;
+    int code = hc_path_join(&staged, folder->staging.text, HC_TABLE_FILE);
+    if (!code) code = rename(staged.text, folder->data.text) == 0 ? sync_parent(&folder->data) : errno;
     if (!code) code = hc_remove_tree(folder->staging.text);
     return code ? hc_fail_system(error, code, "%s: cannot replace the store's data", folder->path.text) : HC_OK;
 }

@@ -3,10 +3,12 @@
 #include <errno.h>
 #include <lmdb.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/files.h"
 
 #define MAGIC 0xBEEFC0DE
+#define LAYOUT_VERSION 1
 #define ROOT_PAGES 2
 #define NO_PAGE UINT64_MAX
 #define DEEPEST 16
@@ -15,7 +17,7 @@
 /* A search that finds nothing in one page goes on in the next. */
 #define GO_ON (-1)
 
-enum { BRANCH = 1, LEAF = 2, OVERFLOW = 4 };
+enum { BRANCH = 1, LEAF = 2, OVERFLOW = 4, ROOT = 8 };
 enum { FREE_TREE, MAIN_TREE };
 
 typedef struct {
@@ -44,41 +46,76 @@ typedef struct {
     uint64_t last_page, transaction;
 } root_page;
 
+_Static_assert(sizeof(root_page) == HC_ROOT_SIZE, "hc_pages keeps copies");
+
+int hc_pages_create(int fd) {
+    uint8_t both[ROOT_PAGES][HC_PAGE_SIZE] = {0};
+    root_page root = {.header.kind = ROOT,
+                      .magic = MAGIC,
+                      .version = LAYOUT_VERSION,
+                      .map_size = HC_SMALLEST_MAP,
+                      .trees = {{.page_size = HC_PAGE_SIZE, .flags = MDB_INTEGERKEY, .root = NO_PAGE}, {.root = NO_PAGE}},
+                      .last_page = ROOT_PAGES - 1};
+    for (; root.header.number < ROOT_PAGES; root.header.number++) memcpy(both[root.header.number], &root, sizeof root);
+    int code = hc_write_all(fd, (hc_bytes){(const uint8_t *)both, sizeof both});
+    if (code) (void)!ftruncate(fd, 0);
+    return code;
+}
+
 static int read_bytes(const hc_pages *pages, uint64_t offset, void *data, size_t size) {
     int code = hc_read_at(pages->fd, data, size, offset);
     return code == ENODATA ? MDB_CORRUPTED : code;
 }
 
-static int read_root(hc_pages *pages, uint64_t index, root_page *root) {
-    struct stat info;
-    int code = read_bytes(pages, index * pages->page_size, root, sizeof *root);
-    if (code || fstat(pages->fd, &info) != 0) return code ? code : errno;
+static bool is_sound_root(const root_page *root, uint64_t file_size) {
     size_t size = root->trees[FREE_TREE].page_size;
+    return root->magic == MAGIC && root->version == LAYOUT_VERSION && root->header.kind & ROOT && size >= 4096 &&
+           size <= 32768 && hc_count_bits(size) == 1 && root->trees[FREE_TREE].flags == MDB_INTEGERKEY &&
+           root->trees[MAIN_TREE].flags == 0 && root->last_page + 1 >= ROOT_PAGES &&
+           root->last_page < file_size / size + MOST_UNWRITTEN && root->transaction < INT64_MAX;
+}
+
+/* Reads both roots, and gives the newer. The size is taken last, so that it covers all that they lead to. */
+static int read_roots(hc_pages *pages, root_page *newest) {
+    root_page roots[ROOT_PAGES];
+    struct stat info;
+    hc_pages_forget(pages);
+    int code = read_bytes(pages, 0, &roots[0], sizeof *roots);
+    if (code) return code;
+    size_t size = roots[0].trees[FREE_TREE].page_size;
+    code = read_bytes(pages, size, &roots[1], sizeof *roots);
+    if (code) return code;
+    if (fstat(pages->fd, &info) != 0) return errno;
     pages->file_size = (uint64_t)info.st_size;
-    bool sound = root->magic == MAGIC && size >= 4096 && size <= 32768 && hc_count_bits(size) == 1 &&
-                 (!pages->page_size || size == pages->page_size) && root->trees[FREE_TREE].flags == MDB_INTEGERKEY &&
-                 root->trees[MAIN_TREE].flags == 0 && root->last_page + 1 >= ROOT_PAGES &&
-                 root->last_page < pages->file_size / size + MOST_UNWRITTEN && root->transaction < INT64_MAX;
-    if (sound) pages->page_size = size;
-    return sound ? 0 : MDB_CORRUPTED;
+    size_t newer = roots[1].transaction > roots[0].transaction;
+    if (!is_sound_root(&roots[0], pages->file_size) || !is_sound_root(&roots[1], pages->file_size) ||
+        roots[1].trees[FREE_TREE].page_size != size || roots[newer].transaction % ROOT_PAGES != newer)
+        return MDB_CORRUPTED;
+    pages->page_size = size;
+    memcpy(pages->roots, roots, sizeof roots);
+    *newest = roots[newer];
+    return 0;
 }
 
 int hc_pages_check_roots(hc_pages *pages) {
-    struct stat info;
     root_page root;
-    if (fstat(pages->fd, &info) != 0) return errno;
-    int code = info.st_size ? read_root(pages, 0, &root) : 0;
-    return code || !info.st_size ? code : read_root(pages, 1, &root);
+    return read_roots(pages, &root);
 }
 
-static int start(hc_pages *pages, uint64_t transaction, root_page *root) {
-    int code = pages->page_size ? 0 : hc_pages_check_roots(pages);
-    if (!code) code = read_root(pages, transaction % ROOT_PAGES, root);
-    if (code || root->transaction != transaction) return code ? code : EAGAIN;
+int hc_pages_newest(hc_pages *pages, uint64_t *transaction) {
+    root_page root = {0};
+    int code = read_roots(pages, &root);
+    if (!code) *transaction = root.transaction;
+    return code;
+}
+
+static int start(hc_pages *pages, root_page *root) {
+    int code = read_roots(pages, root);
+    if (code) return code;
     if (!hc_buffer_resize(&pages->path, DEEPEST * pages->page_size)) return ENOMEM;
     for (size_t depth = 0; depth < hc_min(root->trees[MAIN_TREE].depth, DEEPEST); depth++)
         hc_store64(pages->path.data + depth * pages->page_size, NO_PAGE);
-    pages->transaction = transaction;
+    pages->transaction = root->transaction;
     pages->root = root->trees[MAIN_TREE].root;
     pages->depth = root->trees[MAIN_TREE].depth;
     pages->page_count = root->last_page + 1;
@@ -171,7 +208,8 @@ static int load(hc_pages *pages, unsigned tree, uint64_t number, unsigned kind, 
     return code;
 }
 
-/* Checks all under a page that is `height` above the leaves, or with a key what leads to the first row from there. */
+/* Checks all under a page that is `height` above the leaves. With a key it checks what leads to the first row from there,
+ * and stops with that row's leaf at the start of the path. */
 static int visit(hc_pages *pages, unsigned tree, uint64_t number, size_t height, /* NOLINT(misc-no-recursion) */
                  const hc_bytes *key) {
     static const hc_bytes nothing = {(const uint8_t *)"", 0};
@@ -199,28 +237,69 @@ static int visit(hc_pages *pages, unsigned tree, uint64_t number, size_t height,
 }
 
 static int visit_tree(hc_pages *pages, unsigned tree, uint64_t root, size_t depth, const hc_bytes *key) {
-    if (root == NO_PAGE) return depth ? MDB_CORRUPTED : 0;
-    int code = visit(pages, tree, root, depth - 1, key);
-    return code == GO_ON ? 0 : code;
+    if (root == NO_PAGE) return depth ? MDB_CORRUPTED : GO_ON;
+    return visit(pages, tree, root, depth - 1, key);
 }
 
-int hc_pages_check_search(hc_pages *pages, uint64_t transaction, hc_bytes key) {
-    root_page root;
-    int code = pages->path.size && transaction == pages->transaction ? 0 : start(pages, transaction, &root);
-    return code ? code : visit_tree(pages, MAIN_TREE, pages->root, pages->depth, &key);
+/* The leaf's last key is not below `key`. */
+static int copy_row(const hc_pages *pages, const uint8_t *leaf, hc_bytes key, hc_found *found) {
+    node entry;
+    size_t first = 0;
+    for (size_t last = node_count(leaf) - 1; first < last;) {
+        size_t middle = (first + last) / 2;
+        if (compare_keys(node_at(leaf, middle, &entry), key) < 0) {
+            first = middle + 1;
+        } else {
+            last = middle;
+        }
+    }
+    hc_bytes own = node_at(leaf, first, &entry);
+    if (own.size > sizeof found->key) return MDB_CORRUPTED;
+    memcpy(found->key, own.data, own.size);
+    found->key_size = own.size;
+    found->value_size = entry.size;
+    if (entry.size > sizeof found->value) return 0;
+    const uint8_t *value = own.data + own.size;
+    if (entry.flags)
+        return read_bytes(pages, hc_load64(value) * pages->page_size + sizeof(page_header), found->value, entry.size);
+    memcpy(found->value, value, entry.size);
+    return 0;
 }
 
-int hc_pages_check_all(hc_pages *pages, uint64_t transaction) {
+/* All of it is compared, since it may have been read while it was half written. */
+static bool root_stands(const hc_pages *pages, uint64_t transaction) {
+    uint8_t now[HC_ROOT_SIZE];
+    size_t index = transaction % ROOT_PAGES;
+    return read_bytes(pages, index * pages->page_size, now, sizeof now) == 0 &&
+           memcmp(now, pages->roots[index], sizeof now) == 0;
+}
+
+int hc_pages_search(hc_pages *pages, hc_bytes key, hc_found *found) {
     root_page root;
-    int code = start(pages, transaction, &root);
+    int code = pages->path.size && root_stands(pages, pages->transaction + 1) ? 0 : start(pages, &root);
+    if (code) return code;
+    code = visit_tree(pages, MAIN_TREE, pages->root, pages->depth, &key);
+    if (!code) code = copy_row(pages, pages->path.data, key, found);
+    if (root_stands(pages, pages->transaction)) return code == GO_ON ? MDB_NOTFOUND : code;
+    hc_pages_forget(pages);
+    return EAGAIN;
+}
+
+int hc_pages_check_all(hc_pages *pages) {
+    root_page root;
+    int code = start(pages, &root);
     if (!code && !hc_buffer_resize(&pages->used, pages->page_count / 8 + 1)) code = ENOMEM;
     if (!code) memset(pages->used.data, 0, pages->used.size);
-    for (unsigned tree = FREE_TREE; tree <= MAIN_TREE && !code; tree++)
+    for (unsigned tree = FREE_TREE; tree <= MAIN_TREE && !code; tree++) {
         code = visit_tree(pages, tree, root.trees[tree].root, root.trees[tree].depth, NULL);
+        if (code == GO_ON) code = 0;
+    }
     hc_buffer_free(&pages->used);
-    pages->path.size = 0;
-    return code == EAGAIN ? MDB_CORRUPTED : code;
+    hc_pages_forget(pages);
+    return code;
 }
+
+void hc_pages_forget(hc_pages *pages) { pages->path.size = 0; }
 
 void hc_pages_free(hc_pages *pages) {
     hc_buffer_free(&pages->path);

@@ -88,6 +88,8 @@ hc_status hc_refstore_open(hc_refstore **store, const char *folder, bool writabl
     return status;
 }
 
+void hc_refstore_heed(hc_refstore *store, const hc_claim *claim) { hc_table_heed(store->table, claim); }
+
 void hc_refstore_close(hc_refstore *store) {
     if (!store) return;
     /* LMDB keeps two roots, and damage can make it take the older for the newer. After an empty commit both hold all.

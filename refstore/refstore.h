@@ -4,11 +4,14 @@
 #define REFSTORE_REFSTORE_H
 
 #include "base/item.h"
+#include "refstore/claim.h"
 
 typedef struct hc_refstore hc_refstore;
 
 /* The caller holds the folder's locks (see folder.h), and `folder` outlives the handle. */
 HC_MUST_CHECK hc_status hc_refstore_open(hc_refstore **store, const char *folder, bool writable, hc_error *error);
+/* From now on a commit fails unless the claim, which must outlive the handle, is still held. */
+void hc_refstore_heed(hc_refstore *store, const hc_claim *claim);
 /* Drops what is not committed. NULL is allowed. */
 void hc_refstore_close(hc_refstore *store);
 

@@ -1,35 +1,38 @@
+/* LMDB is opened only to write, and only a writer inside a transaction reads through it. Its lock file is there for the
+ * readers and writers of release 0.1, which learn from it which root is the newest and tell it which they are using. */
 #include "refstore/table.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <lmdb.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/checksum.h"
-#include "base/files.h"
-#include "refstore/pages.h"
+#include "refstore/mount.h"
+#include "refstore/snapshot.h"
 
 #define MOST_READERS 510
 /* The map cannot grow inside a transaction, so one starts with room for its puts and for rewriting the catalogue. It is
  * no larger than that, as clusters limit address space. */
 #define MAP_MARGIN (3 * HC_MAX_UNCOMMITTED)
 #define MOST_REWRITTEN ((size_t)512 << 20)
-/* A reader that finds its root replaced this many times running is looking at a damaged one. */
-#define MOST_OVERTAKINGS 1000
-#define SMALLEST_MAP ((size_t)1 << 20)
+/* Beside the codes of errno and LMDB. */
+#define CLAIM_LOST (-1)
 
 struct hc_table {
     const char *folder;
+    const hc_claim *claim;
     MDB_env *env;
     MDB_txn *writing;
     MDB_dbi rows;
+    uint64_t last_commit; /* that this writer knows of */
     bool broken;
-    int unmapped; /* why, if it is */
     size_t uncommitted;
     bool checked; /* all its pages, before the first write */
-    hc_pages pages;
-    uint8_t key[HC_MAX_KEY_SIZE];
-    uint8_t value[HC_MAX_VALUE_SIZE + 8];
+    hc_snapshot snapshot;
+    hc_found found;
+    bool bad_checksum; /* of what was last found */
 };
 
 typedef struct {
@@ -42,66 +45,79 @@ static hc_status fail(const hc_table *table, int code, const char *doing, hc_err
     if (code == ENOMEM) return hc_fail(error, HC_ERR_MEMORY, "%s: out of memory or address space", table->folder);
     if (code == EIO && !strcmp(doing, "write")) /* which is what LMDB makes of a short write */
         return hc_fail_system(error, code, "%s: cannot write the store; the disk may be full", table->folder);
+    if (code == CLAIM_LOST) return hc_fail_claim_lost(error, table->folder);
+    if (code == ESTALE && !table->env)
+        return hc_fail(error, HC_ERR_IO, "%s was compacted from another machine while it was being read; run this again",
+                       table->folder);
     if (code > 0) return hc_fail_system(error, code, "%s: cannot %s the store", table->folder, doing);
-    if (code == MDB_MAP_FULL || code == MDB_TXN_FULL || code == MDB_READERS_FULL)
+    if (code == MDB_MAP_FULL || code == MDB_TXN_FULL)
         return hc_fail(error, HC_ERR_LIMIT, "%s: too much at once (%s)", table->folder, mdb_strerror(code));
     return hc_fail(error, HC_ERR_DAMAGED,
                    "%s/" HC_TABLE_FILE " is damaged or cut short; restore it from a backup, or export what can be read",
                    table->folder);
 }
 
-/* LMDB locks only its lock file, so a second descriptor on this one does no harm. */
-static int open_pages(hc_table *table, bool writable) {
-    hc_path path;
-    int code = hc_path_join(&path, table->folder, HC_TABLE_FILE);
-    if (!code) table->pages.fd = open(path.text, O_RDONLY | O_CLOEXEC | (writable ? O_CREAT : 0), 0666);
-    return code ? code : table->pages.fd < 0 ? errno : hc_pages_check_roots(&table->pages);
+/* A writer drops what its machine has cached of a shared file, which may be from before the last writer's work. */
+static int open_pages(hc_table *table, bool writable, bool local) {
+    hc_snapshot *snapshot = &table->snapshot;
+    struct stat info;
+    int code = hc_path_join(&snapshot->path, table->folder, HC_TABLE_FILE);
+    if (code) return code;
+    int fd = snapshot->pages.fd = open(snapshot->path.text, O_CLOEXEC | (writable ? O_RDWR | O_CREAT : O_RDONLY), 0666);
+    if (fd < 0) return errno;
+    snapshot->distant = !local && !writable;
+    if (writable && !local) (void)posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+    if (writable) code = fstat(fd, &info) != 0 ? errno : info.st_size ? 0 : hc_pages_create(fd);
+    return code ? code : hc_snapshot_start(snapshot);
 }
 
+/* MDB_BAD_TXN if the lock file names another commit than the last, as after one that was made without it. */
 static int open_env(hc_table *table, unsigned flags) {
-    int code = mdb_env_create(&table->env);
+    MDB_txn *txn = NULL;
+    int dead, code = mdb_env_create(&table->env);
     if (code) return code;
     (void)mdb_env_set_maxreaders(table->env, MOST_READERS);
-    (void)mdb_env_set_mapsize(table->env, SMALLEST_MAP); /* LMDB raises it to what the file needs */
+    (void)mdb_env_set_mapsize(table->env, HC_SMALLEST_MAP); /* LMDB raises it to what the file needs */
     code = mdb_env_open(table->env, table->folder, flags | MDB_NOTLS, 0666);
+    if (!code) code = mdb_reader_check(table->env, &dead); /* killed readers would pin old pages */
+    if (!code) code = mdb_txn_begin(table->env, NULL, 0, &txn);
+    if (!code) code = mdb_txn_id(txn) == table->last_commit + 1 ? mdb_dbi_open(txn, NULL, 0, &table->rows) : MDB_BAD_TXN;
+    if (txn) mdb_txn_abort(txn);
     if (!code) return 0;
     mdb_env_close(table->env);
     table->env = NULL;
     return code;
 }
 
-/* If this fails, LMDB is left with no map at all. */
-static int resize_map(hc_table *table, size_t size) { return table->unmapped = mdb_env_set_mapsize(table->env, size); }
+static int open_with_lock_file(hc_table *table, const hc_path *lock) {
+    int fd;
+    if (hc_create_like(lock->text, table->snapshot.path.text, &fd) == 0) close(fd);
+    return open_env(table, 0);
+}
 
-static int begin_reading(hc_table *table, MDB_txn **txn) {
-    int code = table->unmapped, dead;
+/* A lock file that is another's, or out of date, is replaced. One that is not going to be kept up is removed, or it
+ * would lead release 0.1 to write on top of an old root. */
+static int open_for_writing(hc_table *table, bool local) {
+    hc_path lock;
+    int code = hc_path_join(&lock, table->folder, HC_TABLE_LOCK_FILE);
+    if (!code) code = hc_pages_newest(&table->snapshot.pages, &table->last_commit);
     if (code) return code;
-    for (bool swept = false; (code = mdb_txn_begin(table->env, NULL, MDB_RDONLY, txn));) {
-        if (code == MDB_MAP_RESIZED) {
-            code = resize_map(table, SMALLEST_MAP);
-        } else if (code == MDB_READERS_FULL && !swept) {
-            code = mdb_reader_check(table->env, &dead);
-            swept = true;
-        }
-        if (code) break;
+    for (unsigned attempt = 0; local && attempt < 2; attempt++) {
+        code = open_with_lock_file(table, &lock);
+        if (!code || code == ENOMEM || code == ENOSPC || code == EDQUOT || code == EMFILE) return code;
+        if (unlink(lock.text) != 0 && errno != ENOENT) return code;
     }
-    return code;
+    return unlink(lock.text) == 0 || errno == ENOENT ? open_env(table, MDB_NOLOCK) : errno;
 }
 
 hc_status hc_table_open(hc_table **table, const char *folder, bool writable, hc_error *error) {
     hc_table *self = *table = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
     self->folder = folder;
-    self->pages.fd = -1;
-    int code = open_pages(self, writable), dead;
-    if (!code) code = open_env(self, writable ? 0 : MDB_RDONLY);
-    if (!writable && self->pages.fd >= 0 && (code == EACCES || code == EROFS || code == EPERM))
-        code = open_env(self, MDB_RDONLY | MDB_NOLOCK);
-    if (!code && writable) code = mdb_reader_check(self->env, &dead); /* killed readers would pin old pages */
-    MDB_txn *txn = NULL;
-    if (!code) code = begin_reading(self, &txn);
-    if (!code) code = mdb_dbi_open(txn, NULL, 0, &self->rows);
-    if (txn) mdb_txn_abort(txn);
+    self->snapshot.pages.fd = -1;
+    bool local = hc_mount_of(folder) == HC_MOUNT_LOCAL;
+    int code = open_pages(self, writable, local);
+    if (!code && writable) code = open_for_writing(self, local);
     if (!code) return HC_OK;
 
     hc_status status = fail(self, code, "open", error);
@@ -110,17 +126,42 @@ hc_status hc_table_open(hc_table **table, const char *folder, bool writable, hc_
     return status;
 }
 
+void hc_table_heed(hc_table *table, const hc_claim *claim) { table->claim = claim; }
+
 void hc_table_close(hc_table *table) {
     if (!table) return;
     if (table->writing) mdb_txn_abort(table->writing);
     if (table->env) mdb_env_close(table->env);
-    if (table->pages.fd >= 0) close(table->pages.fd);
-    hc_pages_free(&table->pages);
+    if (table->snapshot.pages.fd >= 0) close(table->snapshot.pages.fd);
+    hc_pages_free(&table->snapshot.pages);
     free(table);
 }
 
+/* Whether the file is still as this writer left it. If not, the claim was deleted by hand or passed over. */
+static int check_alone(hc_table *table) {
+    uint64_t newest;
+    if (table->claim && !hc_claim_held(table->claim)) return CLAIM_LOST;
+    if (table->claim && !hc_claim_covers(table->claim, table->snapshot.pages.fd)) return CLAIM_LOST;
+    int code = hc_pages_newest(&table->snapshot.pages, &newest);
+    return code || newest == table->last_commit ? code : CLAIM_LOST;
+}
+
+/* Ends the transaction, whatever comes of it. One that changed nothing leaves no trace. */
+static int commit(hc_table *table) {
+    MDB_envinfo info;
+    int code = check_alone(table);
+    if (code) {
+        mdb_txn_abort(table->writing);
+        return code;
+    }
+    size_t own = mdb_txn_id(table->writing);
+    code = mdb_txn_commit(table->writing);
+    if (!code && mdb_env_info(table->env, &info) == 0 && info.me_last_txnid >= own) table->last_commit = own;
+    return code;
+}
+
 static int serve(hc_table *table, MDB_cursor *cursor, request *r) {
-    if (r->kind == COMMIT) return mdb_txn_commit(table->writing);
+    if (r->kind == COMMIT) return commit(table);
     if (r->kind == PUT || r->kind == APPEND)
         return mdb_cursor_put(cursor, &r->key, &r->value, r->kind == APPEND ? MDB_APPEND : 0);
     MDB_val key = r->key;
@@ -143,37 +184,45 @@ static int perform(hc_table *table, MDB_txn *txn, request *r) {
 
 static uint64_t row_checksum(hc_bytes key, hc_bytes value) { return hc_checksum_seeded(value, hc_checksum(key)); }
 
-static int take_row(hc_table *table, const request *r, hc_row *row) {
-    if (r->value.mv_size < 8 || r->value.mv_size > sizeof table->value) return MDB_CORRUPTED;
-    memcpy(table->key, r->key.mv_data, r->key.mv_size);
-    memcpy(table->value, r->value.mv_data, r->value.mv_size);
-    *row = (hc_row){true, {table->key, r->key.mv_size}, {table->value, r->value.mv_size - 8}};
-    return 0;
+typedef struct {
+    hc_table *table;
+    hc_bytes key;
+    size_t prefix, longest;
+} question;
+
+static int accept_row(void *user, const hc_found *found) {
+    const question *asked = user;
+    if (found->key_size < asked->prefix || found->key_size > asked->longest ||
+        memcmp(found->key, asked->key.data, asked->prefix) != 0)
+        return MDB_NOTFOUND;
+    if (found->value_size < 8 || found->value_size > sizeof found->value) return MDB_CORRUPTED;
+    hc_bytes key = {found->key, found->key_size}, value = {found->value, found->value_size - 8};
+    asked->table->bad_checksum = row_checksum(key, value) != hc_load64(value.data + value.size);
+    return asked->table->bad_checksum ? MDB_CORRUPTED : 0;
 }
 
-static int begin_search(hc_table *table, hc_bytes key, MDB_txn **txn) {
-    for (unsigned attempt = 0; attempt < MOST_OVERTAKINGS; attempt++) {
-        int code = begin_reading(table, txn);
-        if (code) return code;
-        code = hc_pages_check_search(&table->pages, mdb_txn_id(*txn), key);
-        if (code) mdb_txn_abort(*txn);
-        if (code != EAGAIN) return code;
-    }
-    return MDB_CORRUPTED;
+static int find_uncommitted(hc_table *table, question *asked) {
+    request r = {.kind = SEEK, .key = {asked->key.size, (void *)asked->key.data}};
+    hc_found *found = &table->found;
+    int code = perform(table, table->writing, &r);
+    if (code) return code;
+    found->key_size = r.key.mv_size;
+    found->value_size = r.value.mv_size;
+    memcpy(found->key, r.key.mv_data, hc_min(found->key_size, sizeof found->key));
+    memcpy(found->value, r.value.mv_data, hc_min(found->value_size, sizeof found->value));
+    return accept_row(asked, found);
 }
 
 static hc_status find(hc_table *table, hc_bytes key, size_t prefix, size_t longest, hc_row *row, hc_error *error) {
-    request r = {.kind = SEEK, .key = {key.size, (void *)key.data}};
-    MDB_txn *txn = table->writing;
+    question asked = {table, key, prefix, longest};
+    hc_found *found = &table->found;
     *row = (hc_row){0};
-    int code = txn ? 0 : begin_search(table, key, &txn);
-    if (code) return fail(table, code, "read", error);
-    code = perform(table, txn, &r);
-    if (!code && r.key.mv_size >= prefix && r.key.mv_size <= longest && !memcmp(r.key.mv_data, key.data, prefix))
-        code = take_row(table, &r, row);
-    if (txn != table->writing) mdb_txn_abort(txn);
-    if (code && code != MDB_NOTFOUND) return fail(table, code, "read", error);
-    if (!row->found || row_checksum(row->key, row->value) == hc_load64(row->value.data + row->value.size)) return HC_OK;
+    table->bad_checksum = false;
+    int code = table->writing ? find_uncommitted(table, &asked)
+                              : hc_snapshot_find(&table->snapshot, key, found, accept_row, &asked);
+    if (!code) *row = (hc_row){true, {found->key, found->key_size}, {found->value, found->value_size - 8}};
+    if (!code || code == MDB_NOTFOUND) return HC_OK;
+    if (code != MDB_CORRUPTED || !table->bad_checksum) return fail(table, code, "read", error);
     return hc_fail(error, HC_ERR_DAMAGED,
                    "%s/" HC_TABLE_FILE " is damaged (a checksum fails); restore it from a backup", table->folder);
 }
@@ -189,13 +238,15 @@ hc_status hc_table_get(hc_table *table, hc_bytes key, hc_row *row, hc_error *err
 static int begin_writing(hc_table *table) {
     MDB_envinfo info;
     MDB_stat stat;
-    if (table->unmapped) return table->unmapped;
+    int code = table->env ? check_alone(table) : EBADF;
+    if (code) return code;
     (void)mdb_env_info(table->env, &info);
     (void)mdb_env_stat(table->env, &stat);
     size_t used = (info.me_last_pgno + 1) * stat.ms_psize, wanted = used + hc_min(used, MOST_REWRITTEN) + MAP_MARGIN;
-    int code = info.me_mapsize >= wanted ? 0 : resize_map(table, wanted + HC_MAX_UNCOMMITTED);
+    /* If this fails, LMDB is left with no map at all, and the table is broken. */
+    if (info.me_mapsize < wanted) code = mdb_env_set_mapsize(table->env, wanted + HC_MAX_UNCOMMITTED);
     if (!code) code = mdb_txn_begin(table->env, NULL, 0, &table->writing);
-    if (!code && !table->checked) code = hc_pages_check_all(&table->pages, mdb_txn_id(table->writing) - 1);
+    if (!code && !table->checked) code = hc_pages_check_all(&table->snapshot.pages);
     table->checked = !code;
     return code;
 }
@@ -216,11 +267,11 @@ static hc_status change(hc_table *table, request r, hc_error *error) {
 }
 
 hc_status hc_table_put(hc_table *table, hc_bytes key, hc_bytes value, bool last, hc_error *error) {
-    if (value.size) memmove(table->value, value.data, value.size);
-    value.data = table->value;
-    hc_store64(table->value + value.size, row_checksum(key, value));
-    return change(table, (request){last ? APPEND : PUT, {key.size, (void *)key.data}, {value.size + 8, table->value}},
-                  error);
+    uint8_t *row = table->found.value;
+    if (value.size) memmove(row, value.data, value.size);
+    value.data = row;
+    hc_store64(row + value.size, row_checksum(key, value));
+    return change(table, (request){last ? APPEND : PUT, {key.size, (void *)key.data}, {value.size + 8, row}}, error);
 }
 
 hc_status hc_table_delete(hc_table *table, hc_bytes key, hc_error *error) {

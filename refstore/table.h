@@ -3,13 +3,13 @@
 #ifndef REFSTORE_TABLE_H
 #define REFSTORE_TABLE_H
 
-#include "base/buffer.h"
+#include "base/owner.h"
+#include "refstore/claim.h"
+#include "refstore/pages.h"
 
-#define HC_TABLE_FILE "data.mdb"
+#define HC_TABLE_FILE HC_DATA_FILE
 #define HC_TABLE_LOCK_FILE "lock.mdb"
-#define HC_MAX_KEY_SIZE 511
 /* LMDB gives a large value whole pages, the first with a header, and the checksum takes eight bytes more. */
-#define HC_PAGE_SIZE 4096
 #define HC_VALUE_OVERHEAD (16 + 8)
 #define HC_MAX_VALUE_SIZE (4 * HC_PAGE_SIZE - HC_VALUE_OVERHEAD)
 /* The most bytes to put between two commits. */
@@ -17,8 +17,11 @@
 
 typedef struct hc_table hc_table;
 
-/* Only one process may have it open for writing: the caller sees to that. `folder` must outlive the table. */
+/* Only one process may have it open for writing: the caller sees to that. A reader takes no lock and makes no
+ * file. `folder` must outlive the table. */
 HC_MUST_CHECK hc_status hc_table_open(hc_table **table, const char *folder, bool writable, hc_error *error);
+/* From now on a commit fails unless the claim, which must outlive the table, is still held. */
+void hc_table_heed(hc_table *table, const hc_claim *claim);
 /* Drops what is not committed. NULL is allowed. */
 void hc_table_close(hc_table *table);
 

@@ -11,8 +11,10 @@ foreach(source ${unit_tests})
 endforeach()
 
 if(NOT HECATE_SANITIZE)
-    add_library(faults MODULE cli/faults.c)
-    target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
+    foreach(name faults places)
+        add_library(${name} MODULE cli/${name}.c)
+        target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
+    endforeach()
 endif()
 
 add_custom_target(threaded DEPENDS ops_api hecate-store)

@@ -26,9 +26,10 @@ static void on_termination(int number) {
     (void)raise(number);
 }
 
-/* Files are checked against their size before they are mapped, so this is a failing disk or a file cut meanwhile. */
+/* Files are checked against their size before they are mapped, so this is a failing disk, a file cut meanwhile, or on
+ * NFS one that another machine has replaced. */
 static void on_bus_error(int number) {
-    static const char MESSAGE[] = PROGRAM ": a file of the store cannot be read, or was cut short while in use\n";
+    static const char MESSAGE[] = PROGRAM ": a file of the store cannot be read, or was changed while in use; run this again\n";
     (void)number;
     tidy();
     (void)!write(STDERR_FILENO, MESSAGE, sizeof MESSAGE - 1);

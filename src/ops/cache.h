@@ -6,6 +6,7 @@
  *     panel-CHAIN                 a generation of the panel, as of its last lane
  *     state                       which of these make up the cohort, and up to which item
  *
+ * All of it takes after the store's data (base/owner.h), and one who may not write that writes nothing here.
  * Failing to write here is no error: what cannot be kept is made again when it is next needed. */
 #ifndef OPS_CACHE_H
 #define OPS_CACHE_H
@@ -29,8 +30,15 @@ hc_image *hc_cache_open(const hc_image_place *place);
 bool hc_cache_save(const hc_image *image, const hc_image_place *place);
 void hc_cache_remove(const hc_image_place *place);
 
-/* Removes every entry of the folder but the images of these chains, and files that a process is still writing. With
- * `keep_cohorts`, folders stay too. Returns 0 or errno. */
+/* These remove only what has a name of the cache's, since the folder may be a link to one that has other things, and
+ * they follow links to such files and folders. They return 0 or errno. */
+
+/* Removes all but the images of these chains, and files that a process may still be writing. With `keep_cohorts`,
+ * folders stay too. */
 int hc_cache_sweep(const char *folder, uint64_t *chains, size_t count, bool keep_cohorts);
+/* The same for one who has the store to itself, so that no unfinished file stays. */
+int hc_cache_purge(const char *folder, uint64_t *chains, size_t count, bool keep_cohorts);
+/* Removes it all, and the folder too if that leaves it empty and it is no link or mount point. */
+int hc_cache_drop(const char *folder);
 
 #endif

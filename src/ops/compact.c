@@ -13,11 +13,9 @@ static hc_status add(void *staged, const hc_item *item, hc_error *error) {
 }
 
 static hc_status stage(hc_store *store, hc_error *error) {
-    const char *folder = store->folder->staging.text;
-    int code = hc_make_folder(folder);
-    if (code) return hc_fail_system(error, code, "%s: cannot make the folder", folder);
     hc_refstore *staged;
-    HC_TRY(hc_refstore_open(&staged, folder, true, error));
+    HC_TRY(hc_folder_stage(store->folder, error));
+    HC_TRY(hc_refstore_open(&staged, store->folder->staging.text, true, error));
     hc_status status = hc_rewrite(store, NULL, &(hc_destination){hc_refstore_sink(staged), add, "compacting"}, error);
     if (status == HC_OK) status = hc_refstore_commit(staged, error);
     hc_refstore_close(staged);
@@ -44,10 +42,15 @@ static hc_status swap(hc_store *store, survey *found, bool drop_cache, hc_error 
     hc_cohorts_close(store);
     hc_refstore_close(store->refstore);
     store->refstore = NULL;
-    int code = drop_cache ? hc_remove_tree(store->cache)
-                          : hc_cache_sweep(store->cache, found->chains.at, found->chains.count, !found->removes);
-    hc_status status =
-        code ? hc_fail_system(error, code, "%s: cannot clear it", store->cache) : hc_folder_swap(store->folder, error);
+    uint64_t other_names = 0;
+    int code = drop_cache ? hc_cache_drop(store->cache)
+                          : hc_cache_purge(store->cache, found->chains.at, found->chains.count, !found->removes);
+    hc_status status = code ? hc_fail_system(error, code, "%s: cannot clear it", store->cache)
+                            : hc_folder_swap(store->folder, &other_names, error);
+    if (status == HC_OK && other_names && found->removes)
+        hc_note(store, HC_NOTE_WARNING,
+                "%s: its old data has a hard link elsewhere, which still holds what was removed; delete that too",
+                store->path);
     if (status == HC_OK) status = hc_store_reopen(store, error);
     hc_folder_share(store->folder);
     return status;
@@ -72,7 +75,8 @@ hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error) {
     if (status == HC_OK) status = stage(store, error);
     if (status == HC_OK) status = swap(store, &found, drop_cache, error);
     if (status == HC_OK && found.removes && !drop_cache) status = warm_cache(store, error);
-    (void)!hc_remove_tree(store->folder->staging.text);
+    /* Without the claim, the folder may be another writer's by now. */
+    if (hc_claim_held(store->folder->claim)) (void)!hc_remove_tree(store->folder->staging.text);
     HC_ARRAY_FREE(&found.chains);
     return hc_end_writing(store, status);
 }

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/temporary.h"
 #include "fastx/bgzf.h"
 #include "ops/cohort.h"
 #include "ops/jobs.h"
@@ -23,10 +24,7 @@ hc_status hc_report_progress(const hc_store *store, hc_progress progress, hc_err
     return hc_fail(error, HC_ERR_CANCELLED, "cancelled");
 }
 
-static void note_wait(void *user, const char *what) {
-    const hc_store *store = user;
-    hc_note(store, HC_NOTE_INFO, "%s: waiting for %s to finish", store->path, what);
-}
+static void note_wait(void *store, const char *message) { hc_note(store, HC_NOTE_INFO, "%s", message); }
 
 static hc_status finish_opening(hc_store **store, hc_status status) {
     if (status == HC_OK) return HC_OK;
@@ -53,7 +51,7 @@ static hc_status create_root(hc_store **store, const char *path, const hc_store_
 
 static hc_status open_folder(hc_store *store, hc_error *error) {
     hc_folder *folder = malloc(sizeof *folder);
-    hc_status status = folder ? hc_folder_open(folder, store->path, store->options.mode, note_wait, store, error)
+    hc_status status = folder ? hc_folder_open(folder, store->path, store->options.mode, (hc_listener){note_wait, store}, error)
                               : hc_fail_memory(error);
     if (status != HC_OK) {
         free(folder);
@@ -135,7 +133,9 @@ hc_status hc_store_reopen(hc_store *store, hc_error *error) {
     hc_cohorts_close(store);
     hc_refstore_close(store->refstore);
     store->uncommitted = false;
-    return hc_refstore_open(&store->refstore, store->path, store->options.mode != HC_OPEN_READ, error);
+    HC_TRY(hc_refstore_open(&store->refstore, store->path, store->options.mode != HC_OPEN_READ, error));
+    hc_refstore_heed(store->refstore, store->folder->claim);
+    return HC_OK;
 }
 
 hc_status hc_store_commit(hc_store *store, hc_error *error) {

@@ -3,7 +3,6 @@
  *   FAULT=io:N      the Nth write, sync, rename or the like fails with ENOSPC
  *   FAULT=kill:N    the process is killed in its place
  *   FAULT=memory:N  the Nth allocation fails
- *   FAULT=nfs:0     every file system claims to be NFS
  *   FAULT_LOG=FILE  gets a line for each such call, and the line "fault" if one was made */
 #undef _FILE_OFFSET_BITS
 #include <dlfcn.h>
@@ -19,7 +18,6 @@
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 #pragma GCC visibility push(default)
@@ -83,12 +81,6 @@ INTERPOSE(int, rename, (const char *from, const char *to), (from, to), fails("re
 INTERPOSE(int, renameat, (int a, const char *from, int b, const char *to), (a, from, b, to), fails("rename", to))
 INTERPOSE(int, renameat2, (int a, const char *from, int b, const char *to, unsigned flags), (a, from, b, to, flags),
           fails("rename", to))
-
-int statfs64(const char *path, struct statfs64 *info) {
-    int result = (int)syscall(SYS_statfs, path, info);
-    if (strncmp(fault, "nfs", 3) == 0) info->f_type = 0x6969;
-    return result;
-}
 
 /* dlsym() allocates, so these go by the C library's second names. */
 void *real_malloc(size_t size) __asm__("__libc_malloc");

@@ -136,15 +136,6 @@ def test_data_is_synced_before_what_points_to_it_and_folders_after(scene, tmp_pa
     assert written == ["write", "sync", "rename", "sync"]
 
 
-@needs_preloading
-def test_a_store_on_nfs_can_be_read_but_not_written(scene, tmp_path):
-    nfs = injecting("nfs:0", tmp_path / "log")
-    assert scene.store.run("get", "kept", env=nfs) == scene.before["kept"]
-    for store in scene.store, Store(tmp_path / "new"):
-        assert "local disk" in store.refusal("add-ref", scene.files["new"], env=nfs)
-    assert not (tmp_path / "new").exists()
-
-
 def test_an_interrupt_leaves_no_partial_output(tmp_path):
     with subprocess.Popen([PROGRAM, "compress", "-", "-o", tmp_path / "out.hec"], stdin=subprocess.PIPE,
                           preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as child:

@@ -36,7 +36,8 @@ file(RELATIVE_PATH up_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_I
 configure_file(cmake/hecate.pc.in hecate.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/hecate.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 install(FILES README.md LICENSE TYPE DOC)
-install(DIRECTORY docs examples workflow TYPE DOC)
+install(DIRECTORY docs examples workflow TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN job-status EXCLUDE)
+install(PROGRAMS workflow/slurm/job-status DESTINATION ${CMAKE_INSTALL_DOCDIR}/workflow/slurm)
 
 # The program writes these from its table of commands, so a cross build has them only with an emulator.
 if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)

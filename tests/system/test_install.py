@@ -48,6 +48,13 @@ def test_the_package_declares_its_libraries_and_works_outside_the_checkout(packa
     do_the_main_job(package[1] / "bin" / "hecate-store", tmp_path)
 
 
+def test_the_installed_workflow_is_whole_and_its_status_script_can_be_run(package):
+    installed = package[1] / "share" / "doc" / "hecate-store" / "workflow"
+    assert {str(file.relative_to(installed)): file.stat().st_mode & 0o777 for file in installed.rglob("*")
+            if file.is_file()} == {"Snakefile": 0o644, "sheet.py": 0o644, "slurm/config.yaml": 0o644,
+                                   "slurm/config.v8+.yaml": 0o644, "slurm/job-status": 0o755}
+
+
 def test_a_clone_builds_and_installs(tmp_path):
     """Of the files as they are now, committed or not."""
     origin, clone = tmp_path / "origin", tmp_path / "clone"

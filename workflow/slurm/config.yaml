@@ -1,4 +1,4 @@
-# snakemake --profile workflow/slurm. Add your site's --account and --partition to the sbatch line.
+# snakemake --profile workflow/slurm, for Snakemake 7. Add your site's --account and --partition to the sbatch line.
 cluster: >-
   mkdir -p hecate-logs &&
   sbatch --parsable --job-name=hecate-{rule} --cpus-per-task={threads} --mem={resources.mem_mb}

@@ -56,21 +56,33 @@ static hc_status print_piece(search *s, hc_sample *sample, const char *name, con
     return print_region(&s->printer, sample, &piece->region, piece->reversed, error);
 }
 
+/* Says nothing of a sample that has the region once and whole. The pieces follow the reference's order. */
+static void say_what_is_there(const char *name, const hc_locus_piece *pieces, size_t count, uint64_t size) {
+    uint64_t covered = 0, total = 0, reached = 0;
+    for (const hc_locus_piece *piece = pieces; piece < pieces + count; piece++) {
+        total += piece->reference_end - piece->reference_start;
+        if (piece->reference_end <= reached) continue;
+        covered += piece->reference_end - (piece->reference_start > reached ? piece->reference_start : reached);
+        reached = piece->reference_end;
+    }
+    if (!count) {
+        say_warning("%s lacks the region", name);
+    } else if (total < count * size) {
+        say_warning("%s has %" PRIu64 " of the region's %" PRIu64 " bases, in %zu piece%s%s", name, covered, size,
+                    count, plural(count), total > covered ? " that overlap" : "");
+    } else if (count > 1) {
+        say("%s has the region %zu times", name, count);
+    }
+}
+
 static hc_status print_sample(search *s, const char *name, hc_error *error) {
     hc_sample *sample;
     hc_locus_piece *pieces = NULL;
     size_t count = 0;
-    uint64_t covered = 0, size = s->region.end - s->region.start;
     hc_status status = hc_sample_open(&sample, s->store, name, error);
     if (status == HC_OK) status = hc_sample_locus(sample, s->reference, &s->region, &pieces, &count, error);
-    for (size_t i = 0; i < count && status == HC_OK; i++) {
-        covered += pieces[i].reference_end - pieces[i].reference_start;
-        status = print_piece(s, sample, name, &pieces[i], error);
-    }
-    if (status == HC_OK && !count) say_warning("%s lacks the region", name);
-    if (status == HC_OK && count && (count > 1 || covered < size))
-        say_warning("%s has %" PRIu64 " of the region's %" PRIu64 " bases, in %zu piece%s", name, covered, size, count,
-                    plural(count));
+    for (size_t i = 0; i < count && status == HC_OK; i++) status = print_piece(s, sample, name, &pieces[i], error);
+    if (status == HC_OK) say_what_is_there(name, pieces, count, s->region.end - s->region.start);
     free(pieces);
     hc_sample_close(sample);
     return status;

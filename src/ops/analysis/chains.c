@@ -1,5 +1,5 @@
 /* Each run is given the predecessor that covers most of the reference for the smallest gaps. Chains are then read off
- * from the best end backwards, and each keeps what no better one has taken. */
+ * from the best end backwards, and where one copy is wanted each keeps what no better one has taken. */
 #include "base/sort.h"
 #include "ops/analysis/runs.h"
 
@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
     const hc_run *runs;
     link *links;
+    hc_copies copies;
     hc_runs kept;
     hc_chains *chains;
 } chainer;
@@ -31,8 +32,7 @@ typedef struct {
 /* What following `a` with `b`, which is later in the sample, adds to a score; negative if it cannot. */
 static int64_t gain_of(const hc_run *a, const hc_run *b, bool *adjacent) {
     int64_t ours = (int64_t)(b->sample - a->sample - a->length);
-    int64_t theirs =
-        (int64_t)(b->reversed ? a->reference - b->reference - b->length : b->reference - a->reference - a->length);
+    int64_t theirs = hc_reference_gap(a, b);
     int64_t fresh = (int64_t)b->length + (theirs < 0 ? theirs : 0);
     if (a->reversed != b->reversed || fresh <= 0 || ours > (int64_t)WIDEST_GAP || theirs > (int64_t)WIDEST_GAP)
         return INT32_MIN;
@@ -54,32 +54,25 @@ static void link_run(const chainer *c, size_t i) {
     }
 }
 
-/* Cuts off what lies outside these bounds on the reference. */
-static hc_run clipped(hc_run run, uint64_t low, uint64_t high) {
-    uint64_t end = run.reference + run.length, start = hc_max(run.reference, low);
-    high = hc_max(hc_min(end, high), start);
-    return (hc_run){run.sample + (run.reversed ? end - high : start - run.reference), start, high - start,
-                    run.reversed};
-}
-
 /* Keeps, as one chain, the part of `path` that lies from `low` to `high`; its place among the chains is `place`. */
 static bool keep_part(chainer *c, const hc_runs *path, uint64_t low, uint64_t high, size_t place) {
     size_t first = c->kept.count;
     uint64_t covered = 0;
     for (size_t i = 0; i < path->count; i++) {
-        hc_run run = clipped(path->at[i], low, high);
+        hc_run run = hc_run_clipped(path->at[i], low, high);
         if (!run.length) continue;
         HC_PUSH(&c->kept, run);
         low = run.reference + run.length;
         covered += run.length;
     }
     hc_chains *chains = c->chains;
-    if (c->kept.failed || covered < (chains->count ? SHORTEST_REMAINDER : 1) || !HC_RESERVE(chains, 1)) {
+    uint64_t least = chains->count && c->copies == HC_ONE_COPY ? SHORTEST_REMAINDER : 1;
+    if (c->kept.failed || covered < least || !HC_RESERVE(chains, 1)) {
         c->kept.count = first;
         return false;
     }
     memmove(chains->at + place + 1, chains->at + place, (chains->count++ - place) * sizeof *chains->at);
-    chains->at[place] = (hc_chain_of_runs){c->kept.at[first].reference, low, first, c->kept.count - first};
+    chains->at[place] = (hc_chain_of_runs){c->kept.at[first].reference, low, first, c->kept.count - first, covered};
     return true;
 }
 
@@ -96,6 +89,10 @@ static void keep_chain(chainer *c, size_t last, hc_runs *path) {
         path->at[path->count - 1 - i] = spare;
     }
     const hc_chains *chains = c->chains;
+    if (c->copies == HC_ALL_COPIES) {
+        (void)keep_part(c, path, 0, UINT64_MAX, chains->count);
+        return;
+    }
     uint64_t end = path->at[path->count - 1].reference + path->at[path->count - 1].length;
     for (size_t place = hc_lower_bound(chains->at, chains->count, sizeof *chains->at, path->at->reference + 1);;
          place++) {
@@ -105,11 +102,17 @@ static void keep_chain(chainer *c, size_t last, hc_runs *path) {
     }
 }
 
-hc_status hc_chain_runs(const hc_sample *sample, const hc_sample *reference, hc_runs *runs, hc_chains *chains,
-                        hc_error *error) {
+static int by_matched(const void *left, const void *right) {
+    const hc_chain_of_runs *a = left, *b = right;
+    if (a->matched != b->matched) return a->matched > b->matched ? -1 : 1;
+    return (a->first > b->first) - (a->first < b->first);
+}
+
+hc_status hc_chain_runs(const hc_sample *sample, const hc_sample *reference, hc_copies copies, hc_runs *runs,
+                        hc_chains *chains, hc_error *error) {
     size_t count = runs->count;
     if (count >= NO_RUN) return hc_fail(error, HC_ERR_LIMIT, "the alignment has too many parts");
-    chainer c = {.runs = runs->at, .links = calloc(count + 1, sizeof *c.links), .chains = chains};
+    chainer c = {.runs = runs->at, .links = calloc(count + 1, sizeof *c.links), .copies = copies, .chains = chains};
     uint64_t *order = hc_allocate(2 * count, sizeof *order);
     hc_runs path = {0};
     chains->count = 0;
@@ -125,6 +128,7 @@ hc_status hc_chain_runs(const hc_sample *sample, const hc_sample *reference, hc_
         hc_sort(order, order + count, count, 32);
         for (size_t i = count; i--;) keep_chain(&c, (uint32_t)order[i], &path);
     }
+    if (copies == HC_ALL_COPIES && chains->count) qsort(chains->at, chains->count, sizeof *chains->at, by_matched);
     bool failed = !c.links || !order || path.failed || c.kept.failed || chains->failed;
     free(c.links);
     free(order);

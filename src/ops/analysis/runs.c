@@ -3,7 +3,11 @@
 #include "base/sort.h"
 #include "diff/index.h"
 #include "diff/rematch.h"
+#include "fastx/residues.h"
+#include "ops/analysis/letters.h"
 #include "ops/cohort.h"
+
+#define MATCHED_AT_ONCE ((uint64_t)16 << 20)
 
 /* From this symbol on, symbols and residues are in step again: after a hole, or in a new block or record. */
 typedef struct {
@@ -21,6 +25,7 @@ typedef struct {
     uint64_t end;
     uint64_t first_base; /* and in its source */
     uint64_t end_base;
+    bool *skipped; /* NULL if no block may be */
     hc_runs *runs;
 } mapper;
 
@@ -117,7 +122,7 @@ static hc_status add_pieces(mapper *m, const hc_alignment *alignment, hc_error *
 }
 
 /* Judges by the skeleton. A stretch from the pool stands for about as much of the reference, beside its neighbours. */
-static bool is_worth_decoding(const mapper *m, const hc_alignment *alignment, uint64_t pool_start, bool thorough) {
+static bool is_worth_decoding(const mapper *m, const hc_alignment *alignment, uint64_t pool_start) {
     uint64_t longest = 0, stretch = 0, distance = UINT64_MAX;
     for (size_t i = 0; i < alignment->pieces.count; i++) {
         const hc_piece *piece = &alignment->pieces.at[i];
@@ -128,7 +133,9 @@ static bool is_worth_decoding(const mapper *m, const hc_alignment *alignment, ui
             distance = hc_min(distance, hc_max(piece->start, m->end_base) - m->end_base +
                                             hc_max(m->first_base, piece->end) - piece->end);
     }
-    return distance <= longest || (thorough && longest);
+    if (distance <= longest) return true;
+    if (longest && m->skipped) *m->skipped = true;
+    return longest && !m->skipped;
 }
 
 static hc_status leave_the_pool(hc_decoder *decoder, hc_block *block, uint64_t pool_start, hc_error *error) {
@@ -146,14 +153,71 @@ static hc_status leave_the_pool(hc_decoder *decoder, hc_block *block, uint64_t p
     return hc_rematch(&search, &(hc_panel_view){0}, &block->route, alignment, error);
 }
 
-static hc_status map_block(mapper *m, size_t index, bool thorough, hc_error *error) {
+/* Appends the bases of residues that start at `at` in their file, and the seams between the two. A gap is left out.
+ * What else is not a base becomes one that matches no more than by chance. */
+static void add_bases(const hc_sample *file, uint64_t at, hc_bytes residues, hc_bases *bases, seams *list) {
+    const hc_u64s *starts = &file->starts;
+    size_t record = hc_lower_bound(starts->at, starts->count, sizeof *starts->at, at);
+    for (size_t i = 0; i < residues.size; i++, at++) {
+        uint64_t letter = residues.data[i];
+        if (hc_is_gap(residues.data[i])) continue;
+        const seam *last = list->count ? &list->at[list->count - 1] : NULL;
+        bool in_step = last && at - last->residue == bases->count - last->symbol;
+        for (; record < starts->count && starts->at[record] <= at; record++) in_step = false;
+        if (!in_step) HC_PUSH(list, (seam){bases->count, at});
+        uint64_t base =
+            (letter | ' ') == 'n' ? at * at * UINT64_C(0x9E3779B97F4A7C15) >> 62 : letter >> 1 ^ letter >> 2;
+        hc_bases_put(bases, base, 1);
+    }
+}
+
+/* `bases` are those that the mapper's own seams speak of. */
+static hc_status match_bases(mapper *m, const hc_source *source, const hc_bases *bases, hc_error *error) {
+    HC_TRY(hc_buffer_status(&bases->bytes, error));
+    if (!bases->count) return HC_OK;
+    hc_route route = {0};
+    hc_alignment alignment = {0};
+    hc_search search = {m->sample->session->cpu, source, hc_bases_strand(bases), true};
+    hc_status status = hc_match(&search, &(hc_panel_view){0}, &route, &alignment, error);
+    if (status == HC_OK) status = add_pieces(m, &alignment, error);
+    hc_route_free(&route);
+    hc_alignment_free(&alignment);
+    return status;
+}
+
+/* For a block that was stored without an alignment, as one is that is thick with gaps or ambiguous letters. */
+static hc_status match_block(mapper *m, size_t index, uint64_t pool_start, hc_error *error) {
+    hc_decoder *decoder = m->sample->decoder;
+    const hc_segment *segment;
+    hc_job *job;
+    HC_TRY(hc_decoder_block(decoder, index, &job, error));
+    HC_TRY(hc_cohort_index(decoder->cohort, &segment, error));
+    const hc_streams *streams = &job->block.streams;
+    hc_buffer *residues = &m->sample->residues;
+    if (!hc_buffer_resize(residues, job->entry.residues)) return hc_fail_memory(error);
+    hc_spell_residues(decoder->store->cpu, streams->alphabet, &streams->sequence, 0, residues->size, residues->data);
+
+    hc_bases bases = {0};
+    m->ours.count = 0;
+    add_bases(m->sample, job->entry.first_residue, hc_buffer_bytes(residues), &bases, &m->ours);
+    hc_status status = match_bases(m, &(hc_source){segment, 1, pool_start}, &bases, error);
+    hc_buffer_free(&bases.bytes);
+    return status;
+}
+
+static hc_status map_block(mapper *m, size_t index, hc_error *error) {
     hc_decoder *decoder = m->sample->decoder;
     uint64_t pool_start = decoder->basis.source.segments->end;
     hc_block *block;
+    if (!decoder->manifest.blocks.at[index].residues) return HC_OK;
     HC_TRY(hc_decoder_outline(decoder, index, HC_OUTLINE_SKELETON, &block, error));
-    if (block->descriptor.placement != HC_PLACED_SOURCE ||
-        !is_worth_decoding(m, &block->script.alignment, pool_start, thorough))
+    if (block->descriptor.placement != HC_PLACED_SOURCE) {
+        if (!m->skipped || hc_alphabet_bits(block->descriptor.alphabet) > 2)
+            return match_block(m, index, pool_start, error);
+        *m->skipped = true;
         return HC_OK;
+    }
+    if (!is_worth_decoding(m, &block->script.alignment, pool_start)) return HC_OK;
     hc_job *job;
     HC_TRY(hc_decoder_block(decoder, index, &job, error));
     HC_TRY(leave_the_pool(decoder, &job->block, pool_start, error));
@@ -166,46 +230,59 @@ static hc_status map_block(mapper *m, size_t index, bool thorough, hc_error *err
     return add_pieces(m, alignment, error);
 }
 
-static hc_status map_blocks(mapper *m, const hc_sample *reference, bool thorough, hc_error *error) {
+static hc_status map_blocks(mapper *m, const hc_sample *reference, hc_error *error) {
     hc_decoder *decoder = m->sample->decoder;
     size_t count = decoder->manifest.blocks.count;
     HC_TRY(hc_decoder_refresh(decoder, error));
     HC_TRY(list_reference_seams(m, reference, &decoder->basis.source, error));
     for (size_t i = 0; i < count && m->first_base < m->end_base; i++) {
         hc_progress progress = {"aligning", decoder->item.name, decoder->item.size / count * i, decoder->item.size};
-        if (thorough) HC_TRY(hc_report_progress(decoder->store, progress, error));
-        HC_TRY(map_block(m, i, thorough, error));
+        if (!m->skipped) HC_TRY(hc_report_progress(decoder->store, progress, error));
+        HC_TRY(map_block(m, i, error));
     }
     return HC_OK;
 }
 
-hc_status hc_find_runs(hc_sample *sample, const hc_sample *reference, uint64_t start, uint64_t end, bool thorough,
+/* No alignment leads into a block of the reference that is thick with gaps or ambiguous letters. */
+static bool is_in_the_source(const hc_sample *reference, uint64_t start, uint64_t end) {
+    const hc_decoder *decoder = reference->decoder;
+    for (size_t i = 0; i < decoder->manifest.blocks.count; i++) {
+        const hc_block_entry *block = &decoder->manifest.blocks.at[i];
+        bool has_bases = decoder->item.manifest_size ? block->bits == 2 || !block->symbols : decoder->item.pooled > 0;
+        if (!has_bases && block->first_residue < end && block->first_residue + block->residues > start) return false;
+    }
+    return true;
+}
+
+hc_status hc_find_runs(hc_sample *sample, hc_sample *reference, uint64_t start, uint64_t end, bool *skipped,
                        hc_runs *runs, hc_error *error) {
-    mapper m = {.sample = sample, .start = start, .end = end, .runs = runs};
+    if (skipped) *skipped = false;
+    if (!is_in_the_source(reference, start, end))
+        return hc_match_stretches(sample, reference, (hc_run){0, start, sample->decoder->item.residues, false}, end,
+                                  runs, error);
+    mapper m = {.sample = sample, .start = start, .end = end, .skipped = skipped, .runs = runs};
     size_t before = runs->count;
     hc_sample_enter(sample);
-    hc_status status = map_blocks(&m, reference, thorough, error);
+    hc_status status = map_blocks(&m, reference, error);
     for (unsigned attempt = 0; attempt < HC_HEAL_ATTEMPTS && hc_cohort_damaged(sample->decoder->cohort); attempt++) {
         runs->count = before;
-        status = map_blocks(&m, reference, thorough, error);
+        status = map_blocks(&m, reference, error);
     }
     HC_ARRAY_FREE(&m.ours);
     HC_ARRAY_FREE(&m.theirs);
     return hc_sample_leave(sample, status, error);
 }
 
-/* What is not a base becomes one that matches no more than by chance. */
-static hc_status read_bases(hc_sample *file, uint64_t start, uint64_t end, hc_bases *bases, hc_error *error) {
-    char letters[4096];
-    for (uint64_t at = start; at < end;) {
-        size_t count = hc_min(sizeof letters, end - at);
-        HC_TRY(hc_sample_read(file, at, at + count, letters, error));
-        for (size_t i = 0; i < count; i++, at++) {
-            uint64_t letter = (uint8_t)letters[i];
-            hc_bases_put(
-                bases, (letter | ' ') == 'n' ? at * at * UINT64_C(0x9E3779B97F4A7C15) >> 62 : letter >> 1 ^ letter >> 2,
-                1);
-        }
+/* Replaces the bases and their seams. */
+static hc_status read_bases(hc_sample *file, uint64_t start, uint64_t end, hc_bases *bases, seams *list,
+                            hc_error *error) {
+    char residues[4096];
+    hc_bases_clear(bases);
+    list->count = 0;
+    for (uint64_t at = start, count; at < end; at += count) {
+        count = hc_min(sizeof residues, end - at);
+        HC_TRY(hc_sample_read(file, at, at + count, residues, error));
+        add_bases(file, at, (hc_bytes){(const uint8_t *)residues, count}, bases, list);
     }
     return hc_buffer_status(&bases->bytes, error);
 }
@@ -215,23 +292,20 @@ hc_status hc_match_stretches(hc_sample *sample, hc_sample *reference, hc_run sha
     hc_bases ours = {0}, theirs = {0};
     hc_borrowed_segment own = {0};
     hc_image *index;
-    hc_route route = {0};
-    hc_alignment alignment = {0};
-    mapper m = {.end_base = end - shape.reference, .runs = runs};
-    HC_PUSH(&m.ours, (seam){0, shape.sample});
-    HC_PUSH(&m.theirs, (seam){0, shape.reference});
-    hc_status status = read_bases(sample, shape.sample, shape.sample + shape.length, &ours, error);
-    if (status == HC_OK) status = read_bases(reference, shape.reference, end, &theirs, error);
-    if (status == HC_OK) hc_segment_borrow(&own, hc_bases_strand(&theirs));
-    if (status == HC_OK) status = hc_index_build(&own.segment, NULL, &(hc_image_place){0}, &index, error);
-    if (status == HC_OK && !hc_index_attach(&own.segment, index)) status = hc_fail_memory(error);
-    hc_search search = {sample->session->cpu, &(hc_source){&own.segment, 1, theirs.count}, hc_bases_strand(&ours),
-                        true};
-    if (status == HC_OK) status = hc_match(&search, &(hc_panel_view){0}, &route, &alignment, error);
-    if (status == HC_OK) status = add_pieces(&m, &alignment, error);
+    mapper m = {.sample = sample, .runs = runs};
+    hc_status status = read_bases(reference, shape.reference, end, &theirs, &m.theirs, error);
+    m.end_base = theirs.count;
+    if (status == HC_OK && theirs.count) {
+        hc_segment_borrow(&own, hc_bases_strand(&theirs));
+        status = hc_index_build(&own.segment, NULL, &(hc_image_place){0}, &index, error);
+        if (status == HC_OK && !hc_index_attach(&own.segment, index)) status = hc_fail_memory(error);
+    }
+    for (uint64_t done = 0; done < shape.length && theirs.count && status == HC_OK; done += MATCHED_AT_ONCE) {
+        uint64_t at = shape.sample + done;
+        status = read_bases(sample, at, at + hc_min(shape.length - done, MATCHED_AT_ONCE), &ours, &m.ours, error);
+        if (status == HC_OK) status = match_bases(&m, &(hc_source){&own.segment, 1, theirs.count}, &ours, error);
+    }
     hc_index_free(own.segment.index);
-    hc_route_free(&route);
-    hc_alignment_free(&alignment);
     hc_buffer_free(&ours.bytes);
     hc_buffer_free(&theirs.bytes);
     HC_ARRAY_FREE(&m.ours);

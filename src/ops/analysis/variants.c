@@ -1,58 +1,64 @@
 /* Letters are compared along each run, and what lies between two runs of a chain replaces what the reference has there.
  * Each such change is trimmed and moved left as far as it goes; one that would meet the change before is joined to it.
- */
+ * Gaps count for nothing in either file. */
 #include "ops/analysis/runs.h"
+#include "ops/analysis/vcf.h"
 
-#define WINDOW ((uint64_t)1 << 16)
-#define FLUSH_SIZE ((size_t)1 << 16)
 /* Equal stretches up to this long are compared letter by letter. */
 #define LONGEST_SPELLED_GAP 32
+/* So many short runs in a row, over so many residues, may be a detour around ambiguous letters. */
+#define DETOUR_RUNS 8
+#define DETOUR_RESIDUES 20000
 /* A lone chain is taken on to the ends of its records if it misses no more of them than this, or a fiftieth. */
 #define END_REACH 1000
 
-/* Letters as VCF has them: A, C, G, T or N. A failure is kept for later. */
-typedef struct {
-    hc_sample *file;
-    uint64_t start, end;
-    char letters[WINDOW];
-} window;
-
-/* The last change's letters end the caller's `alts`, from its offset on. */
+/* Its bounds never follow a gap. The last change's letters end the caller's `alts`, from its offset on. */
 typedef struct {
     uint64_t start, end;
     size_t alt;
 } change;
 
 typedef struct {
-    window ours, theirs;
-    const hc_output *output;
-    hc_buffer text;
-    hc_status status;
-    hc_error *error;
+    hc_letters *ours, *theirs;
+    hc_vcf vcf;
 
     /* The record in hand. */
-    uint64_t record, origin, limit;
+    uint64_t origin, limit;
     HC_ARRAY(change) changes;
     hc_buffer alts;
 } caller;
 
-static void load(caller *c, window *w, uint64_t at) {
-    static const char plain[32] = "NANCNNNGNNNNNNNNNNNNTTNNNNNNNNNN";
-    w->start = at - at % WINDOW;
-    w->end = hc_min(w->start + WINDOW, w->file->decoder->item.residues);
-    if (c->status == HC_OK) c->status = hc_sample_read(w->file, w->start, w->end, w->letters, c->error);
-    for (size_t i = 0; i < WINDOW; i++) w->letters[i] = (char)(w->letters[i] >= 'A' ? plain[w->letters[i] & 31] : 'N');
+/* What lies between two runs: `count` residues of the sample, from `at` on, for those from `start` to `end`. */
+typedef struct {
+    uint64_t start, end, at, count;
+    bool reversed;
+} interval;
+
+static bool is_going(const caller *c) { return c->vcf.letters->status == HC_OK; }
+
+/* An ambiguous letter is written as N, so it is no change from that. */
+HC_INLINE bool agree(uint8_t ours, uint8_t theirs) { return ours == theirs || (theirs == 'N' && !hc_is_base(ours)); }
+
+static uint64_t before_gaps(caller *c, uint64_t at) {
+    while (at > c->origin && hc_letter_at(c->theirs, at - 1) == HC_GAP) at--;
+    return at;
 }
 
-HC_INLINE uint8_t letter_at(caller *c, window *w, uint64_t at) {
-    if (HC_UNLIKELY(at - w->start >= w->end - w->start)) load(c, w, at);
-    return (uint8_t)w->letters[at - w->start];
+/* There must be a letter from `at` on. */
+static uint64_t past_letter(caller *c, uint64_t at) {
+    while (hc_letter_at(c->theirs, at) == HC_GAP) at++;
+    return at + 1;
 }
 
-/* The i-th of `count` letters of the sample from `at` on, as seen from the reference's strand. */
-HC_INLINE uint8_t our_letter(caller *c, uint64_t at, uint64_t count, bool reversed, uint64_t i) {
-    uint8_t letter = letter_at(c, &c->ours, reversed ? at + count - 1 - i : at + i);
-    return reversed ? (uint8_t) "NTNGANNC"[letter & 7] : letter;
+static void trim_front(caller *c, change *next) {
+    hc_buffer *alts = &c->alts;
+    size_t same = 0;
+    for (; next->start < next->end && next->alt + same + 1 < alts->size; same++) {
+        uint64_t past = past_letter(c, next->start);
+        if (past == next->end || !agree(alts->data[next->alt + same], hc_letter_at(c->theirs, past - 1))) break;
+        next->start = past;
+    }
+    if (same) memmove(alts->data + next->alt, alts->data + next->alt + same, (alts->size -= same) - next->alt);
 }
 
 /* Normalises and keeps a change whose letters have just been added to `alts`. */
@@ -61,9 +67,9 @@ static void settle(caller *c, change next) {
     while (hc_buffer_reserve(alts, 1)) {
         bool both = next.start < next.end && next.alt < alts->size;
         bool meets = c->changes.count && c->changes.at[c->changes.count - 1].end + !both > next.start;
-        if (both && alts->data[alts->size - 1] == letter_at(c, &c->theirs, next.end - 1)) {
+        if (both && agree(alts->data[alts->size - 1], hc_letter_at(c->theirs, next.end - 1))) {
             alts->size--;
-            next.end--;
+            next.end = before_gaps(c, next.end - 1);
         } else if (next.start == next.end && next.alt == alts->size) {
             return;
         } else if (meets) {
@@ -73,137 +79,170 @@ static void settle(caller *c, change next) {
             break;
         } else {
             memmove(alts->data + next.alt + 1, alts->data + next.alt, alts->size++ - next.alt);
-            alts->data[next.alt] = letter_at(c, &c->theirs, --next.start);
+            alts->data[next.alt] = hc_letter_at(c->theirs, next.start - 1);
+            next.start = before_gaps(c, next.start - 1);
         }
     }
-    size_t same = 0;
-    while (next.start + same + 1 < next.end && next.alt + same + 1 < alts->size &&
-           alts->data[next.alt + same] == letter_at(c, &c->theirs, next.start + same))
-        same++;
-    if (same) memmove(alts->data + next.alt, alts->data + next.alt + same, (alts->size -= same) - next.alt);
-    next.start += same;
+    trim_front(c, &next);
     HC_PUSH(&c->changes, next);
 }
 
-static void replace(caller *c, uint64_t start, uint64_t end, uint64_t at, uint64_t count, bool reversed) {
+static void replace(caller *c, interval v) {
+    change next = {before_gaps(c, v.start), before_gaps(c, v.end), c->alts.size};
     /* An indel at the very start of a record is written with the letter after it, which no other change may have. */
-    change next = {start, end, c->alts.size};
-    if (c->changes.count == 1 && c->changes.at->end == start && (c->changes.at->start == start || !c->alts.size))
-        next = (change){c->changes.at[--c->changes.count].start, end, 0};
-    for (uint64_t i = 0; i < count; i++) hc_buffer_put_byte(&c->alts, our_letter(c, at, count, reversed, i));
+    if (c->changes.count == 1 && c->changes.at->end == next.start &&
+        (c->changes.at->start == next.start || !c->alts.size))
+        next = (change){c->changes.at[--c->changes.count].start, next.end, 0};
+    for (uint64_t i = 0; i < v.count; i++) {
+        uint8_t letter = hc_letter_along(c->ours, v.at, v.count, v.reversed, i);
+        if (letter != HC_GAP) hc_buffer_put_byte(&c->alts, letter);
+    }
     settle(c, next);
 }
 
-static void compare(caller *c, hc_run run) {
-    for (uint64_t i = 0; i < run.length && c->status == HC_OK; i++)
-        if (HC_UNLIKELY(our_letter(c, run.sample, run.length, run.reversed, i) !=
-                        letter_at(c, &c->theirs, run.reference + i)))
-            replace(c, run.reference + i, run.reference + i + 1, run.sample + (run.reversed ? run.length - 1 - i : i),
-                    1, run.reversed);
+/* Goes on to the next letters that disagree: the i-th of the sample's, and the reference's at `v->start`. */
+HC_INLINE bool find_difference(caller *c, interval *v, uint64_t *i) {
+    while (*i < v->count && v->start < v->end) {
+        uint8_t ours = hc_letter_along(c->ours, v->at, v->count, v->reversed, *i);
+        uint8_t theirs = hc_letter_at(c->theirs, v->start);
+        if (ours != theirs && (ours == HC_GAP || theirs == HC_GAP)) {
+            ++*(ours == HC_GAP ? i : &v->start);
+            continue;
+        }
+        if (HC_UNLIKELY(!agree(ours, theirs))) return true;
+        ++*i;
+        v->start++;
+    }
+    return false;
 }
 
-static void bridge(caller *c, const hc_run *left, const hc_run *right) {
+/* Both sides have as many letters. */
+static void compare(caller *c, interval v) {
+    for (uint64_t i = 0; is_going(c) && find_difference(c, &v, &i); i++, v.start++)
+        replace(c, (interval){v.start, v.start + 1, v.at + (v.reversed ? v.count - 1 - i : i), 1, v.reversed});
+}
+
+static interval between(const hc_run *left, const hc_run *right) {
     const hc_run *earlier = left->reversed ? right : left, *later = left->reversed ? left : right;
-    uint64_t start = left->reference + left->length, at = earlier->sample + earlier->length, count = later->sample - at;
-    if (count == right->reference - start && count <= LONGEST_SPELLED_GAP) {
-        compare(c, (hc_run){at, start, count, left->reversed});
-    } else {
-        replace(c, start, right->reference, at, count, left->reversed);
+    uint64_t at = earlier->sample + earlier->length;
+    return (interval){left->reference + left->length, right->reference, at, later->sample - at, left->reversed};
+}
+
+/* Whether both sides have as many letters, and at most so many. */
+static bool is_even(caller *c, interval v, uint64_t most) {
+    uint64_t count = hc_count_letters(c->ours, v.at, v.at + v.count, most);
+    return count <= most && count == hc_count_letters(c->theirs, v.start, v.end, count);
+}
+
+static void bridge(caller *c, interval v) { (is_even(c, v, LONGEST_SPELLED_GAP) ? compare : replace)(c, v); }
+
+/* Whether the sides differ in ambiguous letters, and in at most one base. */
+static bool is_only_unclear(caller *c, interval v) {
+    uint64_t unclear = 0, wrong = 0;
+    if (!is_even(c, v, DETOUR_RESIDUES)) return false;
+    for (uint64_t i = 0; wrong <= 1 && find_difference(c, &v, &i); i++, v.start++) {
+        bool clear = hc_is_base(hc_letter_along(c->ours, v.at, v.count, v.reversed, i)) &&
+                     hc_is_base(hc_letter_at(c->theirs, v.start));
+        ++*(clear ? &wrong : &unclear);
     }
+    return unclear && wrong <= 1;
+}
+
+/* The stored alignment does not see an ambiguous letter. It has an indel for the base opposite, which may have slid a
+ * few bases off, and would come out as an insertion beside a deletion. Returns the run after any such detour. */
+static const hc_run *next_run(caller *c, const hc_run *run, const hc_run *last) {
+    for (const hc_run *over = run + 1; over < last && over <= run + DETOUR_RUNS; over++) {
+        interval v = between(run, over + 1);
+        if (over->length > LONGEST_SPELLED_GAP || v.count > DETOUR_RESIDUES || v.end - v.start > DETOUR_RESIDUES) break;
+        if (is_only_unclear(c, v)) return over + 1;
+    }
+    return run + 1;
+}
+
+static void reach_end(caller *c, interval v) {
+    uint64_t reach = hc_max(END_REACH, (c->limit - c->origin) / 50);
+    if (hc_count_letters(c->theirs, v.start, v.end, reach) <= reach &&
+        hc_count_letters(c->ours, v.at, v.at + v.count, reach) <= reach)
+        bridge(c, v);
 }
 
 static void call_chain(caller *c, const hc_run *runs, size_t count, bool lone) {
-    const hc_u64s *starts = &c->ours.file->starts;
     const hc_run *last = &runs[count - 1];
-    const uint64_t *own = &starts->at[hc_sample_record_at(c->ours.file, runs->sample)];
+    const uint64_t *own = &c->ours->file->starts.at[hc_sample_record_at(c->ours->file, runs->sample)];
     bool reversed = runs->reversed;
-    uint64_t reach = lone ? hc_max(END_REACH, (c->limit - c->origin) / 50) : 0;
-    hc_run head = {own[reversed], c->origin, 0, reversed}, tail = {own[!reversed], c->limit, 0, reversed};
-    if (lone && runs->reference - c->origin <= reach &&
-        hc_distance(head.sample, runs->sample + reversed * runs->length) <= reach)
-        bridge(c, &head, runs);
-    for (const hc_run *run = runs; run <= last; run++) {
-        compare(c, *run);
-        if (run < last) bridge(c, run, run + 1);
+    if (lone) reach_end(c, between(&(hc_run){own[reversed], c->origin, 0, reversed}, runs));
+    for (const hc_run *run = runs, *next;; run = next) {
+        compare(c, (interval){run->reference, run->reference + run->length, run->sample, run->length, reversed});
+        if (run == last) break;
+        next = next_run(c, run, last);
+        interval v = between(run, next);
+        /* A long stretch of N stays one change. */
+        (next > run + 1 && is_even(c, v, (uint64_t)LONGEST_SPELLED_GAP * 2) ? compare : bridge)(c, v);
     }
-    if (lone && c->limit - last->reference - last->length <= reach &&
-        hc_distance(tail.sample, last->sample + !reversed * last->length) <= reach)
-        bridge(c, last, &tail);
-}
-
-static void flush(caller *c) {
-    if (c->status == HC_OK && (c->text.failed || c->alts.failed || c->changes.failed))
-        c->status = hc_fail_memory(c->error);
-    int code = c->status == HC_OK && c->text.size ? c->output->write(c->output->user, c->text.data, c->text.size) : 0;
-    if (code) c->status = hc_fail_system(c->error, code, "cannot write the output");
-    c->text.size = 0;
+    if (lone) reach_end(c, between(last, &(hc_run){own[!reversed], c->limit, 0, reversed}));
 }
 
 static void write_changes(caller *c) {
-    const char *name = hc_sample_record(c->theirs.file, c->record).name;
-    for (size_t i = 0; i < c->changes.count && c->status == HC_OK; i++) {
+    if (is_going(c) && (c->alts.failed || c->changes.failed)) c->vcf.letters->status = hc_fail_memory(c->ours->error);
+    for (size_t i = 0; i < c->changes.count && is_going(c); i++) {
         change next = c->changes.at[i];
         size_t size = (i + 1 < c->changes.count ? c->changes.at[i + 1].alt : c->alts.size) - next.alt;
-        bool padded = !size || next.start == next.end;
-        hc_buffer_print(&c->text, "%s\t%llu\t.\t", name, next.start - c->origin + 1ULL);
-        for (uint64_t at = next.start; at < next.end + padded; at++)
-            hc_buffer_put_byte(&c->text, letter_at(c, &c->theirs, at));
-        hc_buffer_put_byte(&c->text, '\t');
-        if (size) hc_buffer_append(&c->text, c->alts.data + next.alt, size);
-        if (padded) hc_buffer_put_byte(&c->text, letter_at(c, &c->theirs, next.end));
-        hc_buffer_print(&c->text, "\t.\t.\t.\tGT\t1\n");
-        if (c->text.size >= FLUSH_SIZE) flush(c);
+        hc_vcf_write(&c->vcf, (hc_vcf_change){next.start, next.end, {c->alts.data + next.alt, size}});
     }
     c->changes.count = c->alts.size = 0;
 }
 
-static void write_header(caller *c) {
-    const hc_sample *reference = c->theirs.file;
-    hc_buffer_print(&c->text, "##fileformat=VCFv4.2\n##source=hecate-store\n");
-    for (uint64_t i = 0; i < hc_sample_record_count(reference); i++) {
-        hc_record record = hc_sample_record(reference, i);
-        hc_buffer_print(&c->text, "##contig=<ID=%s,length=%llu>\n", record.name, (unsigned long long)record.length);
+static hc_status call_all(hc_letter_pair *letters, const hc_runs *runs, const hc_chains *chains,
+                          const hc_output *output) {
+    const hc_sample *reference = letters->theirs.file;
+    caller c = {.ours = &letters->ours, .theirs = &letters->theirs, .vcf = {.letters = letters, .output = output}};
+    hc_vcf_write_header(&c.vcf);
+    for (size_t first = 0, end; first < chains->count && is_going(&c); first = end) {
+        uint64_t record = hc_sample_record_at(reference, chains->at[first].start);
+        c.origin = reference->starts.at[record];
+        c.limit = reference->starts.at[record + 1];
+        hc_vcf_begin_record(&c.vcf, record);
+        for (end = first; end < chains->count && chains->at[end].start < c.limit;) end++;
+        for (size_t i = first; i < end; i++)
+            call_chain(&c, runs->at + chains->at[i].first, chains->at[i].count, end == first + 1);
+        write_changes(&c);
     }
-    hc_buffer_print(&c->text,
-                    "##FORMAT=<ID=GT,Number=1,Type=String,Description=\"Genotype\">\n"
-                    "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t%s\n",
-                    c->ours.file->decoder->item.name);
+    hc_vcf_finish(&c.vcf);
+    HC_ARRAY_FREE(&c.changes);
+    hc_buffer_free(&c.alts);
+    return letters->status;
 }
 
-static void call_all(caller *c, const hc_runs *runs, const hc_chains *chains) {
-    const hc_sample *reference = c->theirs.file;
-    write_header(c);
-    for (size_t first = 0, end; first < chains->count && c->status == HC_OK; first = end) {
-        c->record = hc_sample_record_at(reference, chains->at[first].start);
-        c->origin = reference->starts.at[c->record];
-        c->limit = reference->starts.at[c->record + 1];
-        for (end = first; end < chains->count && chains->at[end].start < c->limit;) end++;
-        for (size_t i = first; i < end; i++)
-            call_chain(c, runs->at + chains->at[i].first, chains->at[i].count, end == first + 1);
-        write_changes(c);
-    }
-    flush(c);
+static bool is_one_short_record(hc_letters *letters) {
+    const uint64_t *bounds = letters->file->starts.at;
+    if (hc_sample_record_count(letters->file) != 1) return false;
+    uint64_t count = hc_count_letters(letters, bounds[0], bounds[1], END_REACH);
+    return count && count <= END_REACH;
+}
+
+/* Two sequences that are too short for the matcher are not therefore equal. An empty run lays one on the other. */
+static hc_status pair_if_short(hc_letter_pair *letters, hc_runs *runs, hc_chains *chains) {
+    if (!is_one_short_record(&letters->ours) || !is_one_short_record(&letters->theirs)) return letters->status;
+    uint64_t origin = letters->theirs.file->starts.at[0];
+    HC_PUSH(chains, (hc_chain_of_runs){origin, origin, runs->count, 1, 0});
+    HC_PUSH(runs, (hc_run){letters->ours.file->starts.at[0], origin, 0, false});
+    return runs->failed || chains->failed ? hc_fail_memory(letters->ours.error) : letters->status;
 }
 
 hc_status hc_sample_variants(hc_sample *sample, hc_sample *reference, const hc_output *output, hc_error *error) {
     HC_TRY(hc_check_pair(sample, reference, error));
-    caller *c = calloc(1, sizeof *c);
-    if (!c) return hc_fail_memory(error);
-    c->ours.file = sample;
-    c->theirs.file = reference;
-    c->output = output;
-    c->error = error;
+    hc_letter_pair *letters = hc_letter_pair_new(sample, reference, error);
+    if (!letters) return hc_fail_memory(error);
     hc_runs runs = {0};
     hc_chains chains = {0};
-    c->status = hc_find_runs(sample, reference, 0, reference->decoder->item.residues, true, &runs, error);
-    if (c->status == HC_OK) c->status = hc_chain_runs(sample, reference, &runs, &chains, error);
-    if (c->status == HC_OK) call_all(c, &runs, &chains);
-    hc_status status = c->status;
+    hc_status status = hc_find_runs(sample, reference, 0, reference->decoder->item.residues, NULL, &runs, error);
+    if (status == HC_OK) status = hc_chain_runs(sample, reference, HC_ONE_COPY, &runs, &chains, error);
+    if (status == HC_OK && !chains.count) status = pair_if_short(letters, &runs, &chains);
+    for (size_t i = 0; i < chains.count && status == HC_OK; i++)
+        status = hc_vcf_check_record(reference, hc_sample_record_at(reference, chains.at[i].start), error);
+    if (status == HC_OK) status = call_all(letters, &runs, &chains, output);
     HC_ARRAY_FREE(&runs);
     HC_ARRAY_FREE(&chains);
-    HC_ARRAY_FREE(&c->changes);
-    hc_buffer_free(&c->alts);
-    hc_buffer_free(&c->text);
-    free(c);
+    free(letters);
     return status;
 }

@@ -23,6 +23,7 @@ static void sequence_passes_however_it_was_saved(void **state) {
         HC_MAGIC("Exported from the lab\r\r>a\rAC\r"),
         HC_MAGIC("[draft]\n>a\nAC\n"),
         HC_MAGIC("LOCUS of interest\n>a\nAC\n"),
+        HC_MAGIC("\x1b[1mExported\x1b[0m\a\n>a\nACGTACGTACGTACGTACGTACGTACGTACGTACGTACGTACGTACGT\n"),
         HC_MAGIC("; a comment\nACGT\n"),
         HC_MAGIC("A"),
         HC_MAGIC("        1 acgtacgtac acg\n"),
@@ -50,6 +51,16 @@ static void other_formats_are_named(void **state) {
         {HC_MAGIC("ID   X56734; SV 1;\n"), "EMBL"},
         {HC_MAGIC("\x43\x27\x41\x1a\0\0\0\0"), "2bit"},
         {HC_MAGIC("PK\3\4"), "zip"},
+        {HC_MAGIC("\x04\x22\x4d\x18"), "LZ4"},
+        {HC_MAGIC("\x02\x21\x4c\x18"), "LZ4"},
+        {HC_MAGIC("7z\xbc\xaf\x27\x1c"), "7z"},
+        {HC_MAGIC("\x1f\x9d\x90"), "compress"},
+        {HC_MAGIC("LZIP\1\x0c"), "lzip"},
+        {HC_MAGIC("\x89LZO\0\r\n\x1a\n"), "lzop"},
+        {HC_MAGIC("BZ3v1\0\0\0\1"), "bzip3"},
+        {HC_MAGIC("\xff\6\0\0sNaPpY"), "Snappy"},
+        {HC_MAGIC("\x0b\x05\x80>a\nA\n>b\nAC\n\3"), "Brotli"},
+        {HC_MAGIC("crypt4gh\1\0\0\0"), "encrypted"},
         {HC_MAGIC("%PDF-1.7\n>>\n"), "PDF"},
         {HC_MAGIC("\n<!doctype HTML>\n<pre>\n>a\nAC\n"), "HTML"},
         {HC_MAGIC("<Error>NoSuchKey</Error>"), "XML"},
@@ -81,10 +92,31 @@ static void noise_is_binary_even_behind_a_header_mark(void **state) {
     assert_seen_as((hc_bytes){noise, sizeof noise}, "binary");
 }
 
+static void noise_is_binary_whatever_its_first_two_bytes(void **state) {
+    (void)state;
+    uint8_t noise[20000];
+    test_rng rng = {2};
+    hc_error error;
+    for (size_t i = 0; i < sizeof noise; i++) noise[i] = (uint8_t)rng_next(&rng);
+    memcpy(noise + 9000, "\n>", 3);
+    for (unsigned first = 0; first <= UINT16_MAX; first++) {
+        noise[0] = (uint8_t)first;
+        noise[1] = (uint8_t)(first >> 8);
+        if (hc_sniff((hc_bytes){noise, sizeof noise}, &error) == HC_OK) fail_msg("%04x passed", first);
+    }
+}
+
+static void text_behind_a_few_binary_bytes_is_not_fasta(void **state) {
+    (void)state;
+    assert_seen_as((hc_bytes)HC_MAGIC("XYZ\2\xf0>a\nACGTACGTACGTACGTACGTACGTACGTACGT\n>b\nACGT\n"), "decompress it");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sequence_passes_however_it_was_saved),
         cmocka_unit_test(other_formats_are_named),
+        cmocka_unit_test(noise_is_binary_whatever_its_first_two_bytes),
+        cmocka_unit_test(text_behind_a_few_binary_bytes_is_not_fasta),
         cmocka_unit_test(a_tar_of_fasta_is_a_tar),
         cmocka_unit_test(noise_is_binary_even_behind_a_header_mark),
     };

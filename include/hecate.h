@@ -4,8 +4,11 @@
  * unless that is HC_OK, fills in the hc_error it was given, which must not be NULL. In every options struct, zero
  * means the default. Callbacks run on the thread that made the call.
  *
- * Later releases give meaning to `reserved` members, so leave them zero; and they may add members to the end of a
- * struct that the library hands out singly, and values to an enum. */
+ * Every `reserved` member of a struct that you fill in MUST BE ZERO: start from `= {0}`, a designated initializer or
+ * memset(). That is how options grow. A new one takes a whole reserved word, or a bit of `flags`, and zero keeps the
+ * old meaning. No struct that you allocate changes its size or moves a member, and padding is never read, since an
+ * initializer need not clear it. Later releases may also add members to the end of a struct that the library hands
+ * out singly, and values to an enum. */
 #ifndef HECATE_H
 #define HECATE_H
 
@@ -133,16 +136,21 @@ HC_API void hc_store_close(hc_store *store);
 
 typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST, HC_LEVEL_HIGH, HC_LEVEL_MAX } hc_level;
 
+typedef enum {
+    HC_PUT_ALLOW_EMPTY = 1 /* with `replace`: an input without residues may take the place of a sample */
+} hc_put_flag;
+
 typedef struct {
     hc_level level;
     const char *reference;     /* NULL: the only reference, or the one that each input matches best */
     bool no_reference;         /* store it on its own */
     bool split_records;        /* each record becomes a sample, named by its first word */
-    bool replace;              /* other content under the name is replaced, where it would be an error */
+    bool replace;              /* other content that had the name before the call is replaced */
     bool skip_verify;          /* do not decode and compare before committing */
     const char *const *codecs; /* each "STREAM=CODEC", in place of the level's choice */
     size_t codec_count;
-    uint64_t reserved[4];
+    uint64_t flags; /* hc_put_flag values, joined with |; all other bits must be zero */
+    uint64_t reserved[3];
 } hc_put_options;
 
 /* What became of one sample. Its strings last until the callback returns. */
@@ -157,6 +165,8 @@ typedef struct {
     uint64_t stored_size;
     uint64_t bases;         /* 0 if nothing had to be encoded, as when an import copies a sample */
     uint64_t matched_bases; /* found in the reference or in earlier samples */
+    bool repeated; /* with `unchanged`: an earlier input or record of this call had the same name and content */
+    bool mended;   /* the store's copy was damaged, and hc_import() has made it sound */
 } hc_put_result;
 
 typedef void (*hc_result_fn)(void *user, const hc_put_result *result);
@@ -169,7 +179,8 @@ HC_API HC_MUST_CHECK hc_status hc_add_ref(hc_store *store, const hc_input *input
 /* Stores samples in order. Each is stored whole or not at all, and is reported to `on_result` in order, once it is
  * on disk or has failed. With that callback, a sample's failure goes there, the rest carry on, and the call fails
  * only for what stops them all: an unknown reference, a full disk, cancellation. Without it, the first failure ends
- * the call. */
+ * the call. Of two samples of one call that have one name and differ, the second fails with HC_ERR_EXISTS, even with
+ * `replace`. */
 HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, size_t count,
                                       const hc_put_options *options, hc_result_fn on_result, void *user,
                                       hc_error *error);
@@ -336,7 +347,8 @@ HC_API HC_MUST_CHECK hc_status hc_export(hc_store *store, const char *const *nam
 
 /* Takes in everything in a .hec file, checking it as it goes. A reference that the store already has, under any
  * name, is reported as unchanged under that name. A name taken by other content fails the call before anything is
- * stored. `on_result`, which may be NULL, hears of successes only. */
+ * stored. What the store has already is verified, and if it is damaged, mended from the file. Damage that the file
+ * cannot mend gives HC_ERR_DAMAGED once the rest is done. `on_result`, which may be NULL, hears of successes only. */
 HC_API HC_MUST_CHECK hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, void *user,
                                          hc_error *error);
 

@@ -40,6 +40,13 @@ static bool allows(const invocation *call, option_id id) {
     return ((GLOBAL_OPTIONS | (call->command ? call->command->options : 0)) & ONLY(id)) != 0;
 }
 
+/* Of the options that are spelled as this one, the one that the command takes, or OPTION_COUNT. */
+static option_id as_meant(const invocation *call, option_id spelled) {
+    option_id id = spelled;
+    while (id < OPTION_COUNT && !(allows(call, id) && strcmp(OPTIONS[id].name, OPTIONS[spelled].name) == 0)) id++;
+    return id;
+}
+
 static int misplaced(const invocation *call, const char *dashes, const char *name, size_t size) {
     if (!call->command) return usage_error(NULL, "%s%.*s belongs after the command", dashes, (int)size, name);
     return usage_error(call->command, "%s does not take %s%.*s", call->command->name, dashes, (int)size, name);
@@ -78,6 +85,8 @@ static int take_option(invocation *call, option_id id, const char *attached, wor
     const char *text = attached || rest->next == rest->end ? attached : *rest->next++;
     if (!text || (!*text && option->value != VALUE_NUMBER))
         return usage_error(call->command, "--%s needs a value, %s", option->name, option->value_name);
+    if (option->once && call->text[id] && strcmp(call->text[id], text) != 0)
+        return usage_error(call->command, "--%s can be given once; run the command for each file", option->name);
     call->text[id] = text;
     if (id == OPT_CODEC && call->codec_count == MOST_CODECS) return usage_error(call->command, "too many --codec");
     if (id == OPT_CODEC) call->codecs[call->codec_count++] = text;
@@ -90,8 +99,9 @@ static int parse_long(invocation *call, const char *name, words *rest) {
     nearest guess = {.typed = name, .typed_size = size};
     for (option_id id = 0; id < OPTION_COUNT; id++) {
         if (strlen(OPTIONS[id].name) == size && strncmp(OPTIONS[id].name, name, size) == 0) {
-            if (!allows(call, id)) return misplaced(call, "--", name, size);
-            return take_option(call, id, name[size] ? name + size + 1 : NULL, rest);
+            option_id meant = as_meant(call, id);
+            if (meant == OPTION_COUNT) return misplaced(call, "--", name, size);
+            return take_option(call, meant, name[size] ? name + size + 1 : NULL, rest);
         }
         if (allows(call, id)) nearest_consider(&guess, OPTIONS[id].name);
     }
@@ -111,7 +121,8 @@ static int parse_letters(invocation *call, const char *letters, words *rest) {
         option_id id = 0;
         while (id < OPTION_COUNT && OPTIONS[id].letter != *letters) id++;
         if (id == OPTION_COUNT) return usage_error(call->command, "unknown option '-%c'", *letters);
-        if (!allows(call, id)) return misplaced(call, "-", letters, 1);
+        id = as_meant(call, id);
+        if (id == OPTION_COUNT) return misplaced(call, "-", letters, 1);
         if (OPTIONS[id].value != VALUE_NONE) return take_option(call, id, letters[1] ? letters + 1 : NULL, rest);
         call->given |= ONLY(id);
     }

@@ -173,6 +173,8 @@ bool get_all(const invocation *call, hc_store *store) {
         all.size += all.samples[i].size;
         all.samples[all.count++] = all.samples[i];
     }
+    if (whole && !all.count)
+        say_warning("there are no samples%s", listed ? "; a reference is written only by name" : "");
     ok = ok && (has(call, OPT_DIRECTORY) ? get_files : get_joined)(call, &all) && whole;
     free(all.samples);
     return ok;

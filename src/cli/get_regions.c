@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "descriptor.h"
 #include "get.h"
 #include "lines.h"
 #include "message.h"
@@ -88,6 +89,7 @@ bool get_regions(const invocation *call, hc_store *store, const char *name) {
 
     /* The file's regions come first. All are resolved before any is printed, so a slip gives no output at all. */
     size_t count = list.count + call->operand_count - 1;
+    if (ok && !count) say_warning("%s lists no regions", input_label(call->text[OPT_REGION_FILE]));
     request *requests = ok ? allocate(count, sizeof *requests) : NULL;
     ok = requests != NULL;
     for (size_t i = 0; ok && i < count; i++) {

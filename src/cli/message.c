@@ -55,10 +55,15 @@ void say_result(void *failures, const hc_put_result *result) {
         say_error("%s", result->error->message);
         return;
     }
-    if (result->unchanged) {
-        say("%s: already stored, unchanged", result->name);
+    if (result->repeated) {
+        say_warning("%s: an exact duplicate of an earlier one was dropped, so it is stored once", result->name);
         return;
     }
+    if (result->unchanged || result->mended) {
+        say("%s: %s", result->name, result->mended ? "was damaged, and is mended" : "already stored, unchanged");
+        return;
+    }
+    if (!result->size) say_warning("%s is empty; check what made it", result->name);
     char matched[32] = "", match[HC_MESSAGE_SIZE] = "";
     if (result->bases) {
         /* Rounded down, so that 100% means all. */

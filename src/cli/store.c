@@ -114,7 +114,8 @@ hc_put_options put_options(const invocation *call) {
                             .replace = has(call, OPT_REPLACE),
                             .skip_verify = has(call, OPT_NO_VERIFY),
                             .codecs = call->codecs,
-                            .codec_count = call->codec_count};
+                            .codec_count = call->codec_count,
+                            .flags = has(call, OPT_ALLOW_EMPTY) ? HC_PUT_ALLOW_EMPTY : 0};
 }
 
 static int read_standard_input(void *user, void *data, size_t capacity, size_t *size) {

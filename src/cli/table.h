@@ -10,7 +10,7 @@
 #define DEFAULT_STORE "hecate.store"
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-/* In the order that help lists them. */
+/* In the order that help lists them. Two may share a name and a letter if no command has both. */
 typedef enum {
     OPT_REF,
     OPT_NO_REF,
@@ -20,6 +20,7 @@ typedef enum {
     OPT_LEVEL,
     OPT_CODEC,
     OPT_REPLACE,
+    OPT_ALLOW_EMPTY,
     OPT_NO_VERIFY,
     OPT_ALL,
     OPT_OUTPUT,
@@ -60,6 +61,7 @@ typedef struct {
     option_set needs;
     value_kind value;
     char letter; /* after "-", or 0 */
+    bool once;   /* it names an input, which a second use would drop */
 } option_spec;
 
 typedef struct invocation invocation;

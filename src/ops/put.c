@@ -1,5 +1,7 @@
-#include "ops/decoder.h"
+#include "ops/check.h"
+#include "ops/claims.h"
 #include "ops/encoder.h"
+#include "ops/jobs.h"
 #include "ops/pick.h"
 #include "ops/results.h"
 
@@ -8,6 +10,8 @@ typedef struct {
     hc_kind kind;
     hc_put_options options;
     hc_u64s references; /* to choose from */
+    const hc_input *inputs;
+    hc_claims claims;
     hc_results results;
     hc_feed feed;
     hc_progress progress;
@@ -17,7 +21,8 @@ typedef struct {
     const hc_input *input;
     hc_result result;
     hc_item item;
-    hc_item old;  /* what has its name; the id is 0 if nothing has */
+    hc_item old; /* what has its name; the id is 0 if nothing has */
+    bool old_damaged;
     bool refused; /* it is itself to blame, so the others can go on */
 } batch;
 
@@ -67,7 +72,37 @@ static bool same_content(const hc_item *old, const hc_feed *feed) {
 
 /* People delete the original on hearing that it is stored, so that has to be true of an old copy too. */
 static hc_status check_old(const batch *b, hc_error *error) {
-    return b->options.skip_verify ? HC_OK : hc_decode_item(b->store, &b->old, 0, NULL, NULL, error);
+    return b->options.skip_verify ? hc_check_bytes(b->store, &b->old, error)
+                                  : hc_check_item(b->store, &b->old, NULL, error);
+}
+
+static hc_status refuse_as_damaged(batch *b, hc_error *error) {
+    hc_error ignored;
+    hc_error_prefix(error, "it is stored already, but as %s", b->old.name);
+    if (b->old.kind == HC_KIND_REFERENCE) {
+        hc_error_advise(error, "keep the file, and import a backup, or an export of a new store that has the file");
+    } else if (hc_check_bytes(b->store, &b->old, &ignored) == HC_OK) {
+        hc_error_advise(error, "keep the file until verify passes");
+    } else {
+        hc_error_advise(error, "keep the file, and import a backup or store it again with --replace");
+    }
+    return refuse(b, HC_ERR_DAMAGED);
+}
+
+static const char *label_of(const hc_input *input) { return input->path ? input->path : input->name; }
+
+/* For a name that this very call has given out, which --replace is not meant for. */
+static hc_status compare_with_earlier(batch *b, const hc_claim *claim, hc_error *error) {
+    HC_TRY(skip_sample(b, error));
+    b->result.id = b->old.id;
+    b->result.unchanged = b->result.repeated = same_content(&b->old, &b->feed);
+    if (b->result.repeated) return HC_OK;
+    const char *earlier = label_of(&b->inputs[claim->input]);
+    return refuse(b,
+                  hc_fail(error, HC_ERR_EXISTS, "the name '%s' went to %s%s, which has other content; %s", b->old.name,
+                          b->options.split_records ? "an earlier record of " : "", earlier ? earlier : "an input",
+                          b->options.split_records ? "rename one of the records, or store the file whole"
+                                                   : "give each file a name of its own with --from LIST"));
 }
 
 static hc_status compare_with_old(batch *b, hc_error *error) {
@@ -81,21 +116,36 @@ static hc_status compare_with_old(batch *b, hc_error *error) {
                                  is_reference ? "a reference with other content; choose another with --name"
                                               : "other content; choose another with --name, or use --replace"));
     hc_status status = check_old(b, error);
-    if (status == HC_ERR_DAMAGED) {
-        hc_error_prefix(error, "it is stored already, but as %s", b->old.name);
-        hc_error_advise(error, "keep the file, and store it again with --replace");
-        return refuse(b, status);
-    }
+    if (status == HC_ERR_DAMAGED) return refuse_as_damaged(b, error);
     b->result.id = b->old.id;
     b->result.unchanged = true;
     return status;
 }
 
+/* A download or a pipeline that failed leaves nothing, or a header alone. */
+static hc_status check_not_emptied(batch *b, const hc_item *item, hc_error *error) {
+    if (item->residues || !b->old.size || b->options.flags & HC_PUT_ALLOW_EMPTY) return HC_OK;
+    return refuse(b, hc_fail(error, HC_ERR_INPUT,
+                             "it %s, so '%s' is kept; check what made it, or add -f to replace it all the same",
+                             item->size ? "has no sequence" : "is empty", b->old.name));
+}
+
 /* A replacement that would change nothing is dropped. */
 static hc_status confirm_replacement(void *user, const hc_item *item, bool *wanted, hc_error *error) {
-    const batch *b = user;
-    *wanted = !same_content(&b->old, &b->feed) || b->old.reference != item->reference || b->old.level != item->level ||
-              check_old(b, error) != HC_OK;
+    batch *b = user;
+    *wanted = true;
+    if (!same_content(&b->old, &b->feed)) return check_not_emptied(b, item, error);
+    if (b->old.reference != item->reference || b->old.level != item->level) return HC_OK;
+    hc_status status = check_old(b, error);
+    *wanted = b->old_damaged = status == HC_ERR_DAMAGED;
+    return b->old_damaged ? HC_OK : status;
+}
+
+/* A new copy may lean on the very damage that it was meant to undo. */
+static hc_status warn_of_supports(batch *b, hc_error *error) {
+    hc_status status = hc_check_supports(b->store, b->item.reference, b->item.id, error);
+    if (status != HC_ERR_DAMAGED) return status;
+    hc_note(b->store, HC_NOTE_WARNING, "%s: %s", b->item.name, error->message);
     return HC_OK;
 }
 
@@ -126,18 +176,25 @@ static hc_status store_sample(batch *b, hc_error *error) {
     b->result.matched_bases = encoding.matched_bases;
     HC_TRY(hc_refstore_end_object(refstore, error));
     if (b->old.id) HC_TRY(hc_refstore_save(refstore, &b->old, error));
-    return hc_refstore_save(refstore, &b->item, error);
+    HC_TRY(hc_refstore_save(refstore, &b->item, error));
+    return b->old_damaged && b->item.reference ? warn_of_supports(b, error) : HC_OK;
 }
 
 static hc_status put_sample(batch *b, hc_error *error) {
     b->item = (hc_item){.id = hc_refstore_next_id(b->store->refstore), .kind = b->kind, .level = b->options.level};
     b->result = (hc_result){.input = b->result.input};
     b->progress.name = b->item.name;
-    b->refused = false;
+    b->refused = b->old_damaged = false;
     HC_TRY(b->options.split_records ? name_by_record(b, error) : refuse(b, hc_name_input(b->input, &b->item, error)));
     HC_TRY(hc_shelf_find(b->store, b->item.name, &b->old, error));
-    bool replaces = b->options.replace && b->old.id && b->old.kind == HC_KIND_SAMPLE;
-    HC_TRY(b->old.id && !replaces ? compare_with_old(b, error) : store_sample(b, error));
+    const hc_claim *claim = hc_claims_find(&b->claims, b->item.name, b->old.id);
+    if (claim) {
+        HC_TRY(compare_with_earlier(b, claim, error));
+    } else {
+        bool replaces = b->options.replace && b->old.id && b->old.kind == HC_KIND_SAMPLE;
+        HC_TRY(b->old.id && !replaces ? compare_with_old(b, error) : store_sample(b, error));
+        HC_TRY(hc_claims_add(&b->claims, b->item.name, (hc_claim){b->result.input, b->result.id}, error));
+    }
     hc_results_add(&b->results, b->result, b->feed.size);
     return HC_OK;
 }
@@ -161,7 +218,7 @@ static hc_status take_back(batch *b, size_t first, hc_error *error) {
 /* Records the failure if it is the sample's own and someone listens, and otherwise passes it on. */
 static hc_status note_failure(batch *b, hc_status status, size_t first_result, hc_error *error) {
     hc_error later;
-    const char *label = b->input->path ? b->input->path : b->input->name;
+    const char *label = label_of(b->input);
     bool own = status != HC_ERR_MEMORY &&
                (b->refused || b->feed.failed || status == HC_ERR_LIMIT || status == HC_ERR_ARGUMENT);
     if (label) hc_error_prefix(error, "%s", label);
@@ -239,8 +296,10 @@ static hc_status index_reference(batch *b, hc_error *error) {
 
 static hc_status run_batch(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
     b->progress.task = "storing";
+    b->inputs = inputs;
     hc_status status = hc_results_finish(&b->results, put_all(b, inputs, count, error), error);
     hc_feed_free(&b->feed);
+    hc_claims_free(&b->claims);
     HC_ARRAY_FREE(&b->references);
     return status;
 }

@@ -47,7 +47,9 @@ static hc_status report_success(const hc_results *results, const hc_result *resu
                                                     .size = item.size,
                                                     .stored_size = item.stored_size,
                                                     .bases = result->bases,
-                                                    .matched_bases = result->matched_bases});
+                                                    .matched_bases = result->matched_bases,
+                                                    .repeated = result->repeated,
+                                                    .mended = result->mended});
     return HC_OK;
 }
 

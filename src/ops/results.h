@@ -10,6 +10,8 @@ typedef struct {
     uint64_t replaced; /* the id of the item that gave way to it, or 0 */
     bool reference_chosen;
     bool unchanged;
+    bool repeated;
+    bool mended;
     uint64_t bases;
     uint64_t matched_bases;
 

@@ -1,0 +1,142 @@
+"""What is said to be stored already is sound, and import mends what is not."""
+import random
+
+import pytest
+
+from genomes import bases, fasta, fastq, write
+
+
+def backup_of(store, path, *names):
+    store.run("export", *names or ["--all"], "-o", path)
+    return path
+
+
+def flip(store, at):
+    content = bytearray((store.path / "data.mdb").read_bytes())
+    for place in at(content):
+        content[place] ^= 1
+    write(store.path / "data.mdb", content)
+
+
+def piece_keys(content, number):
+    """Where the keys of an item's pieces end, in old pages too. Each is 'o', the id and an offset, after its length."""
+    at, mark = 0, b"\x11\0o" + number.to_bytes(8, "big")
+    while (at := content.find(mark, at + 1)) > 0:
+        yield at + 19
+
+
+def spoil(store, *numbers):
+    """Flips a bit in each piece of the items with these ids."""
+    def places(content):
+        for at in [at for number in numbers for at in piece_keys(content, number)]:
+            own_pages = content[at - 21] & 1
+            yield int.from_bytes(content[at:at + 8], "little") * 4096 + 16 if own_pages else at
+    flip(store, lambda content: {place for place in places(content) if place < len(content)})
+    store.refusal("verify")
+
+
+def is_whole(store, files):
+    store.drop_cache()
+    store.run("verify")
+    return store.has(*files)
+
+
+@pytest.mark.parametrize("cached", [True, False])
+@pytest.mark.parametrize("damaged", [["ref"], ["s0"], ["s4"], ["ref", "s1", "s2"]])
+def test_a_backup_makes_the_store_as_it_was(cohort, family, tmp_path, damaged, cached):
+    backup = backup_of(cohort, tmp_path / "backup.hec")
+    spoil(cohort, *(cohort.names().index(name) + 1 for name in damaged))
+    if not cached:
+        cohort.drop_cache()
+    said = cohort.says("import", backup).splitlines()
+    assert [line.split(":")[0] for line in said if "mended" in line] == damaged
+    assert is_whole(cohort, family.files)
+    assert cohort.run("export", "--all", "-o", "-") == backup.read_bytes()
+
+
+@pytest.mark.parametrize("made_by", ["export", "compress", "compress --ref"])
+def test_one_sample_in_any_coding_mends_those_that_lean_on_it(cohort, family, tmp_path, made_by):
+    words = {"export": ("export", "s2"), "compress": ("compress", family.samples[2], "--level", "fast"),
+             "compress --ref": ("compress", family.samples[2], "--ref", "ref")}[made_by]
+    cohort.run(*words, "-o", tmp_path / "s2.hec")
+    spoil(cohort, 4)
+    cohort.drop_cache()
+    assert "s2: was damaged" in cohort.says("import", tmp_path / "s2.hec")
+    assert is_whole(cohort, family.files)
+
+
+def test_the_files_that_filled_a_store_mend_it(with_reference, family, tmp_path):
+    files = [tmp_path / f"{sample.stem}.hec" for sample in family.samples]
+    for sample, file in zip(family.samples, files):
+        with_reference.run("compress", sample, "--ref", "ref", "-o", file)
+    with_reference.run("import", *files)
+    spoil(with_reference, 3, 5)
+    with_reference.run("import", *files)
+    assert is_whole(with_reference, family.files)
+
+
+@pytest.mark.parametrize("change", [("rm", "s2"), ("mv", "s2", "moved")])
+def test_what_was_removed_or_renamed_since_is_mended_too(cohort, family, tmp_path, change):
+    backup = backup_of(cohort, tmp_path / "backup.hec", "s2")
+    cohort.run(*change)
+    spoil(cohort, 4)
+    assert "mended from s2" in cohort.says("import", backup)
+    assert is_whole(cohort, family.files)
+
+
+def test_a_damaged_reference_is_not_called_stored_and_the_advice_works(cohort, store, family, tmp_path):
+    spoil(cohort, 1)
+    assert "export of a new store" in cohort.refusal("add-ref", family.reference)
+    assert "leans on ref" in cohort.refusal("put", family.samples[0])
+    store.run("add-ref", family.reference, "--level", "fast", "--name", "another")
+    cohort.run("import", backup_of(store, tmp_path / "ref.hec"))
+    assert is_whole(cohort, family.files)
+
+
+def test_samples_of_many_blocks_and_reads_are_mended(store, tmp_path):
+    rng = random.Random(1)
+    files = [write(tmp_path / "big.fa", fasta([(b"chr", bases(rng, 9_000_000))])),
+             write(tmp_path / "reads.fq", fastq(rng, [100] * 900))]
+    store.run("put", "--no-ref", "--level", "fast", *files)
+    backup = backup_of(store, tmp_path / "backup.hec")
+    spoil(store, 1, 2)
+    assert store.says("import", backup).count("mended") == 2
+    assert store.has(*files) and store.run("export", "--all", "-o", "-") == backup.read_bytes()
+
+
+def test_a_damaged_key_is_mended(cohort, family, tmp_path):
+    backup = backup_of(cohort, tmp_path / "backup.hec")
+    flip(cohort, lambda content: [at - 1 for at in piece_keys(content, 1)])
+    cohort.refusal("verify")
+    cohort.run("import", backup)
+    assert is_whole(cohort, family.files)
+
+
+def test_a_sample_that_does_not_come_out_as_it_was_is_stored_anew(store, family, tmp_path):
+    for codec in "raw", "zstd":
+        store.run("compress", family.samples[0], "--codec", f"nuc={codec}", "-o", tmp_path / f"{codec}.hec")
+    store.run("import", tmp_path / "raw.hec")
+    spoil(store, 1)
+    assert "s0: was damaged" in store.says("import", tmp_path / "zstd.hec")
+    assert store.has(family.samples[0]) and "1 of 1" in store.says("verify")
+
+
+def test_damage_that_the_file_cannot_mend_fails_the_import_and_the_advice_works(cohort, family, tmp_path):
+    backup = backup_of(cohort, tmp_path / "backup.hec", "s0", "s3", "s4")
+    cohort.run("rm", "s4")
+    spoil(cohort, 2, 4)
+    message = cohort.refusal("import", backup)
+    assert "s0: was damaged" in message and "s3: it leans on s2" in message and "1 more" in message
+    assert "s3: already" not in message and "s4" not in cohort.names()
+    cohort.run("rm", "s2")
+    cohort.run("compact")
+    cohort.run("import", backup)
+    assert is_whole(cohort, [file for file in family.files if file.stem != "s2"])
+
+
+def test_replacing_a_damaged_sample_says_that_compact_is_still_needed(cohort, family):
+    spoil(cohort, 4)
+    assert "--replace" in cohort.refusal("put", family.samples[2], "--no-verify")
+    assert "compact now" in cohort.says("put", "-q", "--replace", family.samples[2])
+    cohort.run("compact")
+    assert is_whole(cohort, family.files)

@@ -30,6 +30,12 @@ typedef struct {
     hc_error first_damage;
 } importer;
 
+/* For damage to the store's catalogue or pages. */
+static hc_status beyond_mending(hc_status status, hc_error *error) {
+    if (status == HC_ERR_DAMAGED) hc_error_advise(error, "import cannot mend this, so import into a new store");
+    return status;
+}
+
 static hc_status find_twin(importer *im, const hc_item *item, uint64_t *id, hc_error *error) {
     hc_item named = {0}, twin = {0};
     HC_TRY(item->external ? hc_store_resolve(im->file, item, &twin, error)
@@ -57,7 +63,7 @@ static hc_status make_plans(importer *im, hc_hasher *hasher, hc_error *error) {
     for (uint64_t id = 1; id <= count; id++) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
         hc_status status = hc_name_check(hc_text_bytes(item.name), error);
-        if (status == HC_OK) status = find_twin(im, &item, &im->plans[id].id, error);
+        if (status == HC_OK) status = beyond_mending(find_twin(im, &item, &im->plans[id].id, error), error);
         if (status != HC_OK) hc_error_prefix(error, "%s", im->file->path);
         HC_TRY(status);
     }
@@ -140,7 +146,7 @@ static hc_status check_and_mend(importer *im, const hc_item *item, const hc_item
     if (status == HC_ERR_DAMAGED && !im->tried_mending) {
         im->tried_mending = true;
         HC_TRY(hc_results_commit(&im->results, error));
-        HC_TRY(hc_mend(im->store, im->file, &im->mended, error));
+        HC_TRY(beyond_mending(hc_mend(im->store, im->file, &im->mended, error), error));
         status = check_store(im, item, twin, error);
     }
     *sound = status == HC_OK;

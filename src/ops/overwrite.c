@@ -35,14 +35,21 @@ static hc_status drop_strays(hc_table *table, uint64_t id, uint64_t start, uint6
     return HC_OK;
 }
 
+/* Pages that are written again take new room, so a sound piece is left as it is. */
+static hc_status put_piece(hc_table *table, hc_bytes key, hc_bytes piece, hc_error *error) {
+    hc_row row;
+    if (hc_table_get(table, key, &row, error) == HC_OK && row.found && hc_bytes_equal(row.value, piece)) return HC_OK;
+    if (hc_table_uncommitted(table) + piece.size > HC_MAX_UNCOMMITTED) HC_TRY(hc_table_commit(table, error));
+    return hc_table_put(table, key, piece, false, error);
+}
+
 static hc_status write_pieces(hc_table *table, const hc_item *item, hc_object_source source, hc_buffer *piece,
                               hc_error *error) {
     uint8_t key[KEY_SIZE];
     for (uint64_t start = 0, end; start < item->stored_size; start = end) {
         end = start + piece_size(item->stored_size - start);
         HC_TRY(source.read(source.user, start, end - start, piece, error));
-        if (hc_table_uncommitted(table) + piece->size > HC_MAX_UNCOMMITTED) HC_TRY(hc_table_commit(table, error));
-        HC_TRY(hc_table_put(table, piece_key(key, item->id, end), hc_buffer_bytes(piece), false, error));
+        HC_TRY(put_piece(table, piece_key(key, item->id, end), hc_buffer_bytes(piece), error));
         HC_TRY(drop_strays(table, item->id, start, end, error));
     }
     return hc_table_commit(table, error);

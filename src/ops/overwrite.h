@@ -1,4 +1,4 @@
-/* Writing a damaged object's own bytes over it. A sound row gets what it had, so a reader beside it sees no change, and
+/* Writing a damaged object's own bytes over it. Sound rows stay as they are, so a reader beside it sees no change, and
  * a crash leaves no more damage than there was. */
 #ifndef OPS_OVERWRITE_H
 #define OPS_OVERWRITE_H

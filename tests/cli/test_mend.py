@@ -4,6 +4,7 @@ import random
 import pytest
 
 from genomes import bases, fasta, fastq, write
+from test_crashes import each_fault, fresh_copies, needs_preloading
 
 
 def backup_of(store, path, *names):
@@ -104,6 +105,15 @@ def test_samples_of_many_blocks_and_reads_are_mended(store, tmp_path):
     assert store.has(*files) and store.run("export", "--all", "-o", "-") == backup.read_bytes()
 
 
+def test_one_flipped_bit_takes_little_room_to_mend(store, tmp_path):
+    store.run("put", "--no-ref", "--level", "fast", "-", "--name", "x", input=b">x\n" + bases(random.Random(2), 8**8))
+    backup = backup_of(store, tmp_path / "backup.hec")
+    flip(store, lambda content: [len(content) // 2 // 4096 * 4096 + 100])
+    before = store.json("info")["data_size"]
+    assert "mended" in store.says("import", backup)
+    assert store.json("info")["data_size"] < 1.1 * before
+
+
 def test_a_damaged_key_is_mended(cohort, family, tmp_path):
     backup = backup_of(cohort, tmp_path / "backup.hec")
     flip(cohort, lambda content: [at - 1 for at in piece_keys(content, 1)])
@@ -140,3 +150,22 @@ def test_replacing_a_damaged_sample_says_that_compact_is_still_needed(cohort, fa
     assert "compact now" in cohort.says("put", "-q", "--replace", family.samples[2])
     cohort.run("compact")
     assert is_whole(cohort, family.files)
+
+
+def test_a_damaged_catalogue_fails_the_import(cohort, tmp_path):
+    cohort.run("mv", "s1", "a-name-to-find")
+    backup = backup_of(cohort, tmp_path / "backup.hec")
+    write(cohort.path / "data.mdb", (cohort.path / "data.mdb").read_bytes().replace(b"to-find", b"to-fine"))
+    cohort.refusal("import", backup)
+    cohort.refusal("verify")
+
+
+@needs_preloading
+@pytest.mark.parametrize("kind, step", [("io", 2), ("kill", 2), ("memory", 29)])
+def test_mending_that_was_cut_short_can_be_run_again(cohort, family, tmp_path, kind, step):
+    words = "import", backup_of(cohort, tmp_path / "backup.hec", "s1")
+    spoil(cohort, 1, 3)
+    for store, done in each_fault(kind, words, fresh_copies(cohort, tmp_path / "store"), tmp_path / "log", step):
+        if done.returncode:
+            store.run(*words)
+        assert is_whole(store, family.samples[4:])

@@ -261,7 +261,9 @@ static const kind *text_kind(hc_bytes start) {
     uint8_t window[WINDOW];
     hc_bytes text = narrow(start, window);
     if (text.size == 0) return NULL;
-    if (is_binary(text) || (has_binary_preamble(text) && has_header_line(start))) return &BINARY;
+    /* One signature of zlib is printable, and so counts only here. */
+    if (is_binary(text) || (has_binary_preamble(text) && has_header_line(start)))
+        return HC_HAS_AT(start, 0, "x^") ? &ZLIB : &BINARY;
 
     const kind *found = LOOK_UP(text, TEXT_SIGNATURES);
     /* Pearson's first FASTA files led with a semicolon. */

@@ -98,11 +98,11 @@ static hc_status compare_with_earlier(batch *b, const hc_claim *claim, hc_error 
     b->result.unchanged = b->result.repeated = same_content(&b->old, &b->feed);
     if (b->result.repeated) return HC_OK;
     const char *earlier = label_of(&b->inputs[claim->input]);
-    return refuse(b,
-                  hc_fail(error, HC_ERR_EXISTS, "the name '%s' went to %s%s, which has other content; %s", b->old.name,
-                          b->options.split_records ? "an earlier record of " : "", earlier ? earlier : "an input",
-                          b->options.split_records ? "rename one of the records, or store the file whole"
-                                                   : "give each file a name of its own with --from LIST"));
+    return refuse(b, hc_fail(error, HC_ERR_EXISTS,
+                             "the name '%s' is taken by an earlier %s %s, which has other content; %s", b->old.name,
+                             b->options.split_records ? "record of" : "input,", earlier ? earlier : "a stream",
+                             b->options.split_records ? "rename one of the records, or store the file whole"
+                                                      : "give each file a name of its own with --from LIST"));
 }
 
 static hc_status compare_with_old(batch *b, hc_error *error) {

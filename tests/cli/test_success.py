@@ -35,7 +35,7 @@ def test_the_second_input_of_one_name_is_refused_even_with_replace(store, tmp_pa
     if before:
         store.run("put", "--no-ref", "-", "--name", "x", input=before)
     message = store.refusal("put", "--no-ref", "--replace", "-f", *same_name_twice(route, tmp_path, ONE, TWO))
-    assert "the name 'x' went to" in message and "--replace" not in message
+    assert "the name 'x' is taken by an earlier" in message and "--replace" not in message
     assert store.run("get", "--all") == ONE
 
 
@@ -57,7 +57,7 @@ def test_a_name_stays_taken_across_commits(store, tmp_path):
 def test_an_input_that_failed_takes_no_name(store, tmp_path):
     filler = fasta([(b"y", bases(random.Random(1), 5_000_000))])
     cut = write(tmp_path / "cut.fa.gz", gzip.compress(ONE + filler, 1)[:-9])
-    assert "went to" not in store.refusal("put", "--no-ref", "--split-records", cut, write(tmp_path / "good.fa", TWO))
+    assert "taken" not in store.refusal("put", "--no-ref", "--split-records", cut, write(tmp_path / "good.fa", TWO))
     assert store.run("get", "--all") == TWO
 
 
@@ -90,6 +90,7 @@ def test_an_empty_input_is_stored_with_a_warning(store, words):
 @pytest.mark.parametrize("name, pack", [
     ("LZMA", lambda text: lzma.compress(text, lzma.FORMAT_ALONE)),
     ("zlib", zlib.compress),
+    ("zlib", lambda text: zlib.compress(text, 3)),
     ("zlib", lambda text: zlib.compress(text, 0)),
     ("binary", lambda text: zlib.compress(text, 0)[2:]),
     ("binary", lambda text: lzma.compress(text, lzma.FORMAT_ALONE, filters=[{"id": lzma.FILTER_LZMA1, "lc": 4}])),

@@ -101,7 +101,7 @@ static int compare_chains(const void *left, const void *right) {
 }
 
 static int sweep(const char *folder, uint64_t *chains, keep_list keep) {
-    if (keep.count) qsort(chains, keep.count, sizeof *chains, compare_chains);
+    if (chains) qsort(chains, keep.count, sizeof *chains, compare_chains);
     keep.chains = chains;
     return hc_visit_folder(folder, sweep_entry, &keep);
 }

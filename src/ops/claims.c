@@ -1,6 +1,6 @@
 #include "ops/claims.h"
 
-hc_status hc_claims_add(hc_claims *claims, const char *name, hc_claim claim, hc_error *error) {
+hc_status hc_claims_add(hc_claims *claims, const char *name, hc_name_claim claim, hc_error *error) {
     size_t index;
     if (!hc_names_find(&claims->names, hc_text_bytes(name), &index)) {
         if (!HC_RESERVE(&claims->claims, 1) || !hc_names_add(&claims->names, hc_text_bytes(name)))
@@ -11,7 +11,7 @@ hc_status hc_claims_add(hc_claims *claims, const char *name, hc_claim claim, hc_
     return HC_OK;
 }
 
-const hc_claim *hc_claims_find(const hc_claims *claims, const char *name, uint64_t id) {
+const hc_name_claim *hc_claims_find(const hc_claims *claims, const char *name, uint64_t id) {
     size_t index;
     bool found = hc_names_find(&claims->names, hc_text_bytes(name), &index) && claims->claims.at[index].id == id;
     return found ? &claims->claims.at[index] : NULL;

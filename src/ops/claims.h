@@ -7,19 +7,19 @@
 typedef struct {
     size_t input;
     uint64_t id;
-} hc_claim;
+} hc_name_claim;
 
 /* Zeroed, it is empty. */
 typedef struct {
     hc_names names;
-    HC_ARRAY(hc_claim) claims; /* one a name */
+    HC_ARRAY(hc_name_claim) claims; /* one a name */
 } hc_claims;
 
-HC_MUST_CHECK hc_status hc_claims_add(hc_claims *claims, const char *name, hc_claim claim, hc_error *error);
+HC_MUST_CHECK hc_status hc_claims_add(hc_claims *claims, const char *name, hc_name_claim claim, hc_error *error);
 
 /* The claim on a name that the item `id` now has, or NULL. A claim lapses when its item is taken back. The result lasts
  * until the next is added. */
-const hc_claim *hc_claims_find(const hc_claims *claims, const char *name, uint64_t id);
+const hc_name_claim *hc_claims_find(const hc_claims *claims, const char *name, uint64_t id);
 
 void hc_claims_free(hc_claims *claims);
 

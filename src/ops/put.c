@@ -92,7 +92,7 @@ static hc_status refuse_as_damaged(batch *b, hc_error *error) {
 static const char *label_of(const hc_input *input) { return input->path ? input->path : input->name; }
 
 /* For a name that this very call has given out, which --replace is not meant for. */
-static hc_status compare_with_earlier(batch *b, const hc_claim *claim, hc_error *error) {
+static hc_status compare_with_earlier(batch *b, const hc_name_claim *claim, hc_error *error) {
     HC_TRY(skip_sample(b, error));
     b->result.id = b->old.id;
     b->result.unchanged = b->result.repeated = same_content(&b->old, &b->feed);
@@ -187,13 +187,13 @@ static hc_status put_sample(batch *b, hc_error *error) {
     b->refused = b->old_damaged = false;
     HC_TRY(b->options.split_records ? name_by_record(b, error) : refuse(b, hc_name_input(b->input, &b->item, error)));
     HC_TRY(hc_shelf_find(b->store, b->item.name, &b->old, error));
-    const hc_claim *claim = hc_claims_find(&b->claims, b->item.name, b->old.id);
+    const hc_name_claim *claim = hc_claims_find(&b->claims, b->item.name, b->old.id);
     if (claim) {
         HC_TRY(compare_with_earlier(b, claim, error));
     } else {
         bool replaces = b->options.replace && b->old.id && b->old.kind == HC_KIND_SAMPLE;
         HC_TRY(b->old.id && !replaces ? compare_with_old(b, error) : store_sample(b, error));
-        HC_TRY(hc_claims_add(&b->claims, b->item.name, (hc_claim){b->result.input, b->result.id}, error));
+        HC_TRY(hc_claims_add(&b->claims, b->item.name, (hc_name_claim){b->result.input, b->result.id}, error));
     }
     hc_results_add(&b->results, b->result, b->feed.size);
     return HC_OK;

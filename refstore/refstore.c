@@ -4,7 +4,7 @@
  *   'I' id            an item
  *   'N' name          the id of the item that has the name
  *   'R' id            nothing: it marks a reference
- *   'o' id end        the piece of an object that ends at this offset; these come last, and are only appended */
+ *   'o' id end        the piece of an object that ends at this offset; these come last, and new ones are appended */
 #include "refstore/refstore.h"
 
 #include "base/reader.h"
@@ -183,11 +183,17 @@ hc_status hc_refstore_append(hc_refstore *store, hc_bytes bytes, hc_error *error
     return HC_OK;
 }
 
+/* Of the next piece, when so many bytes of an object are left. */
+static size_t piece_size(uint64_t left) {
+    if (left >= HC_MAX_VALUE_SIZE) return HC_MAX_VALUE_SIZE;
+    size_t pages = (left + HC_VALUE_OVERHEAD) / HC_PAGE_SIZE;
+    return pages ? pages * HC_PAGE_SIZE - HC_VALUE_OVERHEAD : hc_min(left, SMALL_PIECE);
+}
+
 hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error) {
     hc_buffer *pending = &store->pending;
     for (size_t done = 0, step; done < pending->size; done += step) {
-        size_t left = pending->size - done, pages = (left + HC_VALUE_OVERHEAD) / HC_PAGE_SIZE;
-        step = pages ? pages * HC_PAGE_SIZE - HC_VALUE_OVERHEAD : hc_min(left, SMALL_PIECE);
+        step = piece_size(pending->size - done);
         HC_TRY(put_piece(store, (hc_bytes){pending->data + done, step}, error));
     }
     pending->size = 0;
@@ -226,4 +232,45 @@ hc_status hc_refstore_commit(hc_refstore *store, hc_error *error) {
     store->changed = false;
     store->committed = true;
     return HC_OK;
+}
+
+/* Pages that are written again take new room, so a sound piece is left as it is. */
+static hc_status mend_piece(hc_refstore *store, hc_bytes name, hc_bytes piece, hc_error *error) {
+    hc_row row;
+    if (hc_table_get(store->table, name, &row, error) == HC_OK && row.found && hc_bytes_equal(row.value, piece))
+        return HC_OK;
+    if (hc_table_uncommitted(store->table) + piece.size > HC_MAX_UNCOMMITTED) HC_TRY(hc_refstore_commit(store, error));
+    store->changed = true;
+    return hc_table_put(store->table, name, piece, false, error);
+}
+
+/* Damage to a key leaves a row that ends inside a piece, where reads would meet it first. */
+static hc_status drop_strays(hc_refstore *store, uint64_t id, uint64_t start, uint64_t end, hc_error *error) {
+    key k;
+    while (start + 1 < end) {
+        hc_row row;
+        hc_bytes from = piece_key(&k, id, start + 1);
+        hc_status status = hc_table_seek(store->table, from, 9, &row, error);
+        if (status != HC_OK && status != HC_ERR_DAMAGED) return status;
+        uint64_t found = row.key.size == from.size ? last_number(row.key) : end;
+        if (found <= start || found >= end) break;
+        store->changed = true;
+        HC_TRY(hc_table_delete(store->table, piece_key(&k, id, found), error));
+        start = found;
+    }
+    return HC_OK;
+}
+
+hc_status hc_refstore_overwrite(hc_refstore *store, const hc_item *item, hc_object_source source, hc_error *error) {
+    key k;
+    hc_buffer piece = {0};
+    hc_status status = HC_OK;
+    for (uint64_t start = 0, end; status == HC_OK && start < item->stored_size; start = end) {
+        end = start + piece_size(item->stored_size - start);
+        status = source.read(source.user, start, end - start, &piece, error);
+        if (status == HC_OK) status = mend_piece(store, piece_key(&k, item->id, end), hc_buffer_bytes(&piece), error);
+        if (status == HC_OK) status = drop_strays(store, item->id, start, end, error);
+    }
+    hc_buffer_free(&piece);
+    return status == HC_OK ? hc_refstore_commit(store, error) : status;
 }

@@ -39,4 +39,15 @@ HC_MUST_CHECK hc_status hc_refstore_save(hc_refstore *store, const hc_item *item
 
 HC_MUST_CHECK hc_status hc_refstore_commit(hc_refstore *store, hc_error *error);
 
+typedef struct {
+    /* Replaces the content of `out` with bytes of the object. */
+    hc_status (*read)(void *user, uint64_t offset, size_t size, hc_buffer *out, hc_error *error);
+    void *user;
+} hc_object_source;
+
+/* Writes a damaged object's own bytes over it, and commits. Sound rows stay as they are, so a reader beside it sees no
+ * change, and a crash leaves no more damage than there was. */
+HC_MUST_CHECK hc_status hc_refstore_overwrite(hc_refstore *store, const hc_item *item, hc_object_source source,
+                                              hc_error *error);
+
 #endif

@@ -2,7 +2,8 @@
  *
  * The library never prints, never exits and keeps no global state. A function that can fail returns a status and,
  * unless that is HC_OK, fills in the hc_error it was given, which must not be NULL. In every options struct, zero
- * means the default. Callbacks run on the thread that made the call.
+ * means the default. Callbacks run on the thread that made the call. On x86-64 it calls rans_set_cpu() of htscodecs
+ * once, to turn off a faulty SSE4 decoder for the whole process; do not turn that on again.
  *
  * Every `reserved` member of a struct that you fill in MUST BE ZERO: start from `= {0}`, a designated initializer or
  * memset(). That is how options grow. A new one takes a whole reserved word, or a bit of `flags`, and zero keeps the
@@ -105,13 +106,14 @@ typedef enum { HC_NOTE_INFO = 0, HC_NOTE_WARNING } hc_note_kind;
 
 typedef struct {
     hc_open_mode mode;
-    unsigned threads; /* 0: the cores this process may use */
+    unsigned threads; /* 0: the cores this process may use, within its cgroup's CPU quota */
     /* Called often during long work. Returning false stops it with HC_ERR_CANCELLED. */
     bool (*on_progress)(void *user, const hc_progress *progress);
     /* Things a person would want to hear of: waiting for a lock, rebuilding the cache, an unrelated sample. */
     void (*on_note)(void *user, hc_note_kind kind, const char *message);
     void *user;
-    /* For a .hec file that names its reference and does not hold it: the store in which to look, when it is needed. */
+    /* For a .hec file that names its reference and does not hold it: the store in which to look, when it is needed.
+     * From then on the file's handle is one of that store's readers. */
     const char *reference_store;
     uint64_t reserved[4];
 } hc_store_options;
@@ -119,9 +121,15 @@ typedef struct {
 /* Opens the store in the folder `path`, or with `path` NULL an empty one for hc_compress(). `options` may be NULL.
  *
  * Any number of threads may use one handle, and its samples. Calls that read run side by side; one that changes the
- * store waits for those, and they for it, so a callback must not call into the handle. A process must not have one
- * store open twice, nor use a handle across fork(). HECATE_CPU=scalar in the environment selects the portable code,
- * which gives the same bytes. */
+ * store waits for those, and they for it, so a callback must not call into the handle. HECATE_CPU=scalar in the
+ * environment selects the portable code, which gives the same bytes.
+ *
+ * A process may have several handles on one store, and they wait for each other as those of two processes do: a second
+ * writer for the first to be closed, and hc_compact() for every reader. A forked child must not use or close a handle.
+ *
+ * A writer's lock holds across machines, and its handle keeps a thread that shows others that it lives. If a holder
+ * has gone silent and cannot be proved dead, this fails with HC_ERR_IO and a system_error of EBUSY, and the message
+ * says what to delete. A store on SMB can only be read. */
 HC_API HC_MUST_CHECK hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options,
                                              hc_error *error);
 
@@ -129,7 +137,7 @@ HC_API HC_MUST_CHECK hc_status hc_store_open(hc_store **store, const char *path,
 HC_API HC_MUST_CHECK hc_status hc_store_open_file(hc_store **store, const char *path, const hc_store_options *options,
                                                   hc_error *error);
 
-/* Close the store's hc_sample handles first. NULL is allowed. */
+/* Releases the store's locks, even if a forked child lives on. Close its hc_sample handles first. NULL is allowed. */
 HC_API void hc_store_close(hc_store *store);
 
 /* ---- Storing ---- */
@@ -246,12 +254,14 @@ typedef struct {
     uint64_t reference_end;
 } hc_locus_piece;
 
-/* Finds what corresponds to a region of `reference`, which the sample must be stored against: in one piece, in several
- * that follow the reference's order, or not at all. Release *pieces with free(). */
+/* Finds what corresponds to a region of `reference`, which the sample must be stored against: a piece for each
+ * haplotype, or for each contig's share of one, or none. Pieces are ordered by their start on the reference, where they
+ * may overlap. Release *pieces with free(). */
 HC_API HC_MUST_CHECK hc_status hc_sample_locus(hc_sample *sample, hc_sample *reference, const hc_region *region,
                                                hc_locus_piece **pieces, size_t *count, hc_error *error);
 
-/* Writes the sample's differences from `reference`, likewise, as left-aligned haploid VCF. */
+/* Writes the sample's differences from `reference`, likewise, as left-aligned haploid VCF. It fails with HC_ERR_LIMIT,
+ * before it writes, if the sample lies on a record that VCF cannot name. */
 HC_API HC_MUST_CHECK hc_status hc_sample_variants(hc_sample *sample, hc_sample *reference, const hc_output *output,
                                                   hc_error *error);
 

@@ -259,8 +259,9 @@ const command_spec COMMANDS[] = {
         .usage = "REGION [NAME...]",
         .description = "Writes, as FASTA in the reference's orientation, the stretch of each sample that\n"
                        "corresponds to the region, insertions included. A header gives the sample, its\n"
-                       "record and range, the strand, and the range of the reference. A sample that lacks\n"
-                       "the region, or has it in pieces, is reported.",
+                       "record and range, the strand, and the range of the reference. Each haplotype is\n"
+                       "written. A sample that lacks the region, or has it in pieces or more than once, is\n"
+                       "reported.",
         .example = "locus chr6:31,982,057-32,002,681 > C4A.fa",
         .operand = "a region of the reference",
         .fewest = 1,

@@ -145,7 +145,8 @@ static int look_at_holder(void *user, const char *path, const char *name) {
 
 static bool is_silent(const watch *seen) {
     time_t watched = steady_seconds() - seen->watched_since, idle = time(NULL) - seen->touched.tv_sec;
-    return seen->fate != HC_ALIVE && watched >= WATCHED_SECONDS && (watched >= SILENT_SECONDS || idle >= SILENT_SECONDS);
+    return seen->fate != HC_ALIVE && watched >= WATCHED_SECONDS &&
+           (watched >= SILENT_SECONDS || idle >= SILENT_SECONDS);
 }
 
 typedef struct {
@@ -175,7 +176,8 @@ static phrase describe(const watch *seen) {
 
 static void announce(const watch *seen, const char *store, hc_listener listener) {
     char message[HC_MESSAGE_SIZE];
-    (void)snprintf(message, sizeof message, "%s: waiting for another writer to finish (%s)", store, describe(seen).text);
+    (void)snprintf(message, sizeof message, "%s: waiting for another writer to finish (%s)", store,
+                   describe(seen).text);
     listener.say(listener.user, message);
 }
 
@@ -239,8 +241,6 @@ static bool is_inherited(const hc_claim *claim) { return claim->self.process != 
 bool hc_claim_held(const hc_claim *claim) { return !is_inherited(claim) && touch(claim); }
 
 bool hc_claim_covers(const hc_claim *claim, int fd) { return hc_is_file_at(fd, claim->data.text); }
-
-const char *hc_claim_path(const hc_claim *claim) { return claim->file.text; }
 
 /* NFS keeps an open file under a hidden name when it is deleted, and a forked child may have this one open. So it is
  * moved out of the folder first. */

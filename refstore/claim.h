@@ -31,12 +31,9 @@ HC_MUST_CHECK bool hc_claim_covers(const hc_claim *claim, int fd);
 
 #define hc_fail_claim_lost(error, folder)                                                                              \
     hc_fail((error), HC_ERR_IO,                                                                                        \
-            "%s: this writer has lost its lock, or another has written without it; what it has reported is stored, "  \
+            "%s: this writer has lost its lock, or another has written without it; what it has reported is stored, "   \
             "so run it again for the rest",                                                                            \
             (folder))
-
-/* The file that stands for it. */
-const char *hc_claim_path(const hc_claim *claim);
 
 /* Close the table first, which on NFS is when the last writes leave. In a forked child the parent keeps the claim. NULL
  * is allowed. */

@@ -48,8 +48,8 @@ static void take_flock(const hc_folder *folder, int fd, int operation, const cha
 
 static void release(const hc_folder *folder, int *fd) {
     if (*fd < 0) return;
-    if (folder->opener == getpid()) (void)!(fd == &folder->data_fd ? hc_lock_open_file(*fd, F_UNLCK, false)
-                                                                   : hc_lock_file(*fd, LOCK_UN));
+    if (folder->opener == getpid())
+        (void)!(fd == &folder->data_fd ? hc_lock_open_file(*fd, F_UNLCK, false) : hc_lock_file(*fd, LOCK_UN));
     close(*fd);
     *fd = -1;
 }

@@ -8,12 +8,12 @@
 typedef struct {
     char host[65];
     uint64_t process;
-    uint64_t since;     /* seconds of the epoch */
-    uint64_t boot;      /* stands for the running kernel; 0 if unknown */
-    uint64_t space;     /* the namespace that `process` is a number in; 0 if unknown */
-    uint64_t device;    /* of the store's folder, as that kernel numbers it */
-    bool local;         /* it sees the store on a local disk */
-    bool locks;         /* it has its file locked, for as long as it lives */
+    uint64_t since;  /* seconds of the epoch */
+    uint64_t boot;   /* stands for the running kernel; 0 if unknown */
+    uint64_t space;  /* the namespace that `process` is a number in; 0 if unknown */
+    uint64_t device; /* of the store's folder, as that kernel numbers it */
+    bool local;      /* it sees the store on a local disk */
+    bool locks;      /* it has its file locked, for as long as it lives */
     uint64_t unique;
 } hc_holder;
 

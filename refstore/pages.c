@@ -50,12 +50,13 @@ _Static_assert(sizeof(root_page) == HC_ROOT_SIZE, "hc_pages keeps copies");
 
 int hc_pages_create(int fd) {
     uint8_t both[ROOT_PAGES][HC_PAGE_SIZE] = {0};
-    root_page root = {.header.kind = ROOT,
-                      .magic = MAGIC,
-                      .version = LAYOUT_VERSION,
-                      .map_size = HC_SMALLEST_MAP,
-                      .trees = {{.page_size = HC_PAGE_SIZE, .flags = MDB_INTEGERKEY, .root = NO_PAGE}, {.root = NO_PAGE}},
-                      .last_page = ROOT_PAGES - 1};
+    root_page root = {
+        .header.kind = ROOT,
+        .magic = MAGIC,
+        .version = LAYOUT_VERSION,
+        .map_size = HC_SMALLEST_MAP,
+        .trees = {{.page_size = HC_PAGE_SIZE, .flags = MDB_INTEGERKEY, .root = NO_PAGE}, {.root = NO_PAGE}},
+        .last_page = ROOT_PAGES - 1};
     for (; root.header.number < ROOT_PAGES; root.header.number++) memcpy(both[root.header.number], &root, sizeof root);
     int code = hc_write_all(fd, (hc_bytes){(const uint8_t *)both, sizeof both});
     if (code) (void)!ftruncate(fd, 0);
@@ -208,8 +209,8 @@ static int load(hc_pages *pages, unsigned tree, uint64_t number, unsigned kind, 
     return code;
 }
 
-/* Checks all under a page that is `height` above the leaves. With a key it checks what leads to the first row from there,
- * and stops with that row's leaf at the start of the path. */
+/* Checks all under a page that is `height` above the leaves. With a key it checks what leads to the first row from
+ * there, and stops with that row's leaf at the start of the path. */
 static int visit(hc_pages *pages, unsigned tree, uint64_t number, size_t height, /* NOLINT(misc-no-recursion) */
                  const hc_bytes *key) {
     static const hc_bytes nothing = {(const uint8_t *)"", 0};

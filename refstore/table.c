@@ -47,8 +47,8 @@ static hc_status fail(const hc_table *table, int code, const char *doing, hc_err
         return hc_fail_system(error, code, "%s: cannot write the store; the disk may be full", table->folder);
     if (code == CLAIM_LOST) return hc_fail_claim_lost(error, table->folder);
     if (code == ESTALE && !table->env)
-        return hc_fail(error, HC_ERR_IO, "%s was compacted from another machine while it was being read; run this again",
-                       table->folder);
+        return hc_fail(error, HC_ERR_IO,
+                       "%s was compacted from another machine while it was being read; run this again", table->folder);
     if (code > 0) return hc_fail_system(error, code, "%s: cannot %s the store", table->folder, doing);
     if (code == MDB_MAP_FULL || code == MDB_TXN_FULL)
         return hc_fail(error, HC_ERR_LIMIT, "%s: too much at once (%s)", table->folder, mdb_strerror(code));
@@ -81,7 +81,8 @@ static int open_env(hc_table *table, unsigned flags) {
     code = mdb_env_open(table->env, table->folder, flags | MDB_NOTLS, 0666);
     if (!code) code = mdb_reader_check(table->env, &dead); /* killed readers would pin old pages */
     if (!code) code = mdb_txn_begin(table->env, NULL, 0, &txn);
-    if (!code) code = mdb_txn_id(txn) == table->last_commit + 1 ? mdb_dbi_open(txn, NULL, 0, &table->rows) : MDB_BAD_TXN;
+    if (!code)
+        code = mdb_txn_id(txn) == table->last_commit + 1 ? mdb_dbi_open(txn, NULL, 0, &table->rows) : MDB_BAD_TXN;
     if (txn) mdb_txn_abort(txn);
     if (!code) return 0;
     mdb_env_close(table->env);

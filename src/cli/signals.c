@@ -29,7 +29,8 @@ static void on_termination(int number) {
 /* Files are checked against their size before they are mapped, so this is a failing disk, a file cut meanwhile, or on
  * NFS one that another machine has replaced. */
 static void on_bus_error(int number) {
-    static const char MESSAGE[] = PROGRAM ": a file of the store cannot be read, or was changed while in use; run this again\n";
+    static const char MESSAGE[] =
+        PROGRAM ": a file of the store cannot be read, or was changed while in use; run this again\n";
     (void)number;
     tidy();
     (void)!write(STDERR_FILENO, MESSAGE, sizeof MESSAGE - 1);

@@ -51,8 +51,9 @@ static hc_status create_root(hc_store **store, const char *path, const hc_store_
 
 static hc_status open_folder(hc_store *store, hc_error *error) {
     hc_folder *folder = malloc(sizeof *folder);
-    hc_status status = folder ? hc_folder_open(folder, store->path, store->options.mode, (hc_listener){note_wait, store}, error)
-                              : hc_fail_memory(error);
+    hc_status status =
+        folder ? hc_folder_open(folder, store->path, store->options.mode, (hc_listener){note_wait, store}, error)
+               : hc_fail_memory(error);
     if (status != HC_OK) {
         free(folder);
         return status;

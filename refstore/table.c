@@ -224,6 +224,7 @@ static hc_status find(hc_table *table, hc_bytes key, size_t prefix, size_t longe
     if (!code) *row = (hc_row){true, {found->key, found->key_size}, {found->value, found->value_size - 8}};
     if (!code || code == MDB_NOTFOUND) return HC_OK;
     if (code != MDB_CORRUPTED || !table->bad_checksum) return fail(table, code, "read", error);
+    row->key = (hc_bytes){found->key, found->key_size};
     return hc_fail(error, HC_ERR_DAMAGED,
                    "%s/" HC_TABLE_FILE " is damaged (a checksum fails); restore it from a backup", table->folder);
 }

@@ -33,7 +33,7 @@ typedef struct {
 } hc_row;
 
 /* The first row whose key is not below `key` and shares its first `prefix` bytes. A writer sees its own changes, and a
- * reader what is committed at the moment. */
+ * reader what is committed at the moment. A row whose checksum fails gives HC_ERR_DAMAGED, and its key alone. */
 HC_MUST_CHECK hc_status hc_table_seek(hc_table *table, hc_bytes key, size_t prefix, hc_row *row, hc_error *error);
 HC_MUST_CHECK hc_status hc_table_get(hc_table *table, hc_bytes key, hc_row *row, hc_error *error);
 

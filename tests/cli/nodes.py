@@ -94,6 +94,12 @@ def simulated(folder, count):
     return race(folder, store, [(store, blind), (store, blind)], count)
 
 
+def two_hosts(folder, count):
+    """Neither can prove the other dead, so a lock that is left waits for its own host's next put."""
+    store = Store(folder / "store")
+    return race(folder, store, [(store, node("n1")), (store, node("n2"))], count)
+
+
 def mounted(folder, count):
     """None if there are no mounts to be had."""
     (folder / "disk").mkdir()
@@ -103,6 +109,6 @@ def mounted(folder, count):
 
 
 if __name__ == "__main__":
-    for trial in simulated, mounted:
+    for trial in simulated, two_hosts, mounted:
         with tempfile.TemporaryDirectory() as scratch:
             print(trial.__name__, dict(trial(Path(scratch), int(sys.argv[1])) or {"needs": "bindfs"}), flush=True)

@@ -66,11 +66,12 @@ def test_a_writer_waits_for_one_whose_locks_it_cannot_see(with_reference, family
         assert f"waiting for another writer to finish (process {slow.pid} on " in other.stderr.readline().decode()
         assert with_reference.names() == ["ref"]
         assert finish(slow, family.samples[0])[0] == 0
+        other.communicate()
     assert other.returncode == 0 and with_reference.names() == ["ref", "slow", "s1"]
     assert not holders(with_reference)
 
 
-@pytest.mark.parametrize("env", [None, node("n1"), place(system=SYSTEMS["NFS"]), place(flock=errno.ENOLCK, fcntl=0)])
+@pytest.mark.parametrize("env", [{}, node("n1"), place(system=SYSTEMS["NFS"]), place(flock=errno.ENOLCK, fcntl=0)])
 def test_a_dead_writers_lock_is_taken_over_on_its_own_machine(with_reference, family, env):
     with slow_put(with_reference, env) as slow:
         slow.kill()
@@ -110,7 +111,7 @@ def test_a_writer_that_is_alive_elsewhere_shows_it(with_reference, family):
     assert finish(slow, family.samples[0])[0] == 0
 
 
-@pytest.mark.parametrize("trial", [nodes.simulated, nodes.mounted])
+@pytest.mark.parametrize("trial", [nodes.simulated, nodes.two_hosts, nodes.mounted])
 def test_nothing_reported_is_lost_by_two_writers_that_are_killed_at_random(tmp_path, trial):
     outcomes = trial(tmp_path, 30)
     if outcomes is None:
@@ -147,6 +148,7 @@ def test_compact_waits_for_a_reader_whose_flock_it_cannot_see(cohort, family):
         with cohort.start("compact", env=gpfs, stderr=subprocess.PIPE) as compact:
             assert b"waiting for its readers" in compact.stderr.readline()
             assert reader.stdout.read().endswith(family.samples[4].read_bytes())
+            compact.communicate()
     assert reader.returncode == compact.returncode == 0
 
 
@@ -159,6 +161,7 @@ def test_containers_with_one_process_id_share_a_store(with_reference, family):
         with subprocess.Popen([*contained, "put", family.samples[1]], stderr=subprocess.PIPE) as other:
             assert b"(process 1 on " in other.stderr.readline()
             slow.kill()
+            other.communicate()
     assert other.returncode == 0 and with_reference.has(family.samples[1])
 
 

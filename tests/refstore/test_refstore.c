@@ -63,6 +63,37 @@ static void an_object_without_an_item_is_swept_and_its_room_used_again(void **st
     hc_buffer_free(&bytes);
 }
 
+static hc_status read_letters(void *letter, uint64_t offset, size_t size, hc_buffer *out, hc_error *error) {
+    (void)offset;
+    if (hc_buffer_resize(out, size)) memset(out->data, *(const char *)letter, size);
+    return hc_buffer_status(out, error);
+}
+
+static void overwriting_keeps_the_pieces_and_stops_when_the_claim_is_lost(void **state) {
+    static uint8_t bytes[HC_MAX_VALUE_SIZE + 6000], back[sizeof bytes];
+    hc_item item = {.id = 1, .stored_size = sizeof bytes};
+    hc_refstore *store;
+    hc_claim *claim;
+    hc_path lock;
+    hc_error error;
+    assert_ok(hc_claim_take(&claim, *state, (hc_listener){0}, &error));
+    assert_ok(hc_refstore_open(&store, *state, true, &error));
+    hc_refstore_heed(store, claim);
+    add_item(store, (hc_bytes){bytes, sizeof bytes}, "x");
+    assert_ok(hc_refstore_overwrite(store, &item, (hc_object_source){read_letters, "A"}, &error));
+    assert_int_equal(hc_path_join(&lock, *state, HC_CLAIM_FOLDER), 0);
+    assert_int_equal(hc_remove_tree(lock.text), 0);
+    assert_int_equal(hc_refstore_overwrite(store, &item, (hc_object_source){read_letters, "C"}, &error), HC_ERR_IO);
+    assert_non_null(strstr(error.message, "lost its lock"));
+    hc_refstore_close(store);
+    hc_claim_release(claim);
+
+    assert_ok(hc_refstore_open(&store, *state, false, &error));
+    assert_ok(hc_refstore_read(store, 1, 0, sizeof back, back, &error));
+    assert_memory_equal(back, memset(bytes, 'A', sizeof bytes), sizeof back);
+    hc_refstore_close(store);
+}
+
 static void a_newer_format_is_refused_with_advice(void **state) {
     hc_table *table;
     hc_refstore *store;
@@ -78,6 +109,7 @@ static void a_newer_format_is_refused_with_advice(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {scratch_test(objects_of_any_size_read_back_from_any_offset),
                                        scratch_test(an_object_without_an_item_is_swept_and_its_room_used_again),
+                                       scratch_test(overwriting_keeps_the_pieces_and_stops_when_the_claim_is_lost),
                                        scratch_test(a_newer_format_is_refused_with_advice)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -19,7 +19,7 @@
  * and longer than a busy file server stalls. */
 #define SILENT_SECONDS 30
 /* Clocks differ between machines, so even a file that looks old is watched for this long. */
-#define WATCHED_SECONDS (4 * BEAT_SECONDS)
+#define WATCHED_SECONDS ((time_t)4 * BEAT_SECONDS)
 /* The longest pauses between looks. Hundreds of jobs may be asking one file server. */
 #define LOCAL_PAUSE_MS 25
 #define SHARED_PAUSE_MS 400

@@ -276,7 +276,7 @@ static bool root_stands(const hc_pages *pages, uint64_t transaction) {
 }
 
 int hc_pages_search(hc_pages *pages, hc_bytes key, hc_found *found) {
-    root_page root;
+    root_page root = {0};
     int code = pages->path.size && root_stands(pages, pages->transaction + 1) ? 0 : start(pages, &root);
     if (code) return code;
     code = visit_tree(pages, MAIN_TREE, pages->root, pages->depth, &key);
@@ -287,7 +287,7 @@ int hc_pages_search(hc_pages *pages, hc_bytes key, hc_found *found) {
 }
 
 int hc_pages_check_all(hc_pages *pages) {
-    root_page root;
+    root_page root = {0};
     int code = start(pages, &root);
     if (!code && !hc_buffer_resize(&pages->used, pages->page_count / 8 + 1)) code = ENOMEM;
     if (!code) memset(pages->used.data, 0, pages->used.size);

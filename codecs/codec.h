@@ -24,7 +24,8 @@ typedef enum {
     HC_CODEC_REPEATS = 11, /* nor this: diff/repeats.h, in front of another codec */
     HC_CODEC_NEURAL = 12,
     HC_CODEC_LEARNED = 13,
-    HC_CODEC_GUIDED = 14 /* nor this: diff/guided.h */
+    HC_CODEC_GUIDED = 14, /* nor this: diff/guided.h */
+    HC_CODEC_TILES = 15   /* any stretch of it decodes alone: codecs/tiles/tiles.h */
 } hc_codec_id;
 
 /* Symbols of 2, 4 or 8 bits, the first in the lowest bits of the first byte. The unused bits of the last byte are

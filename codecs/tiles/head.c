@@ -60,7 +60,7 @@ static bool read_tiles(hc_tile_head *head, hc_bit_reader *reader, bool has_copie
         tile->check = (uint32_t)hc_get_bits(reader, 8 * head->check_bytes);
         uint64_t script = has_copies ? hc_get_number(reader, SCRIPT_LOW_BITS) : 0;
         uint64_t literals = script ? hc_get_number(reader, LITERAL_LOW_BITS) : hc_tile_size(head, i);
-        if (script > MOST_SCRIPT_SIZE || literals > HC_MOST_TILE_LITERALS) return false;
+        if (script > MOST_SCRIPT_SIZE || literals > hc_tile_size(head, i)) return false;
         tile[1] = (hc_tile_entry){tile->script + script, tile->literals + literals, 0};
     }
     return true;
@@ -74,7 +74,8 @@ static bool read_strips(hc_tile_head *head, hc_bit_reader *shared, bool has_copi
         uint64_t size = all - at;
         if (i + 1 < count) size = usual + (uint64_t)hc_unfold_sign(hc_get_number(&reader, STRIP_LOW_BITS));
         if (size > HC_MOST_STRIP_SIZE || size > all - at) return false;
-        head->strips[i + 1] = at += size;
+        at += size;
+        head->strips[i + 1] = (uint32_t)at;
         usual = (usual + size) / 2;
     }
     *shared = reader;

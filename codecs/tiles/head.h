@@ -6,8 +6,6 @@
 #include "codecs/tiles/tiles.h"
 
 #define HC_TILE_BYTES (HC_TILE_BASES / 4)
-/* Beyond those that it shows, a tile may bring literals that are only there to be copied. */
-#define HC_MOST_TILE_LITERALS (2 * (uint64_t)HC_TILE_BASES)
 #define HC_MOST_CHECK_BYTES 4U
 
 typedef struct {
@@ -22,7 +20,7 @@ typedef struct {
     unsigned check_bytes;
     size_t tile_count, strip_count;
     hc_tile_entry *tiles;
-    uint64_t *strips;   /* where each starts among the strips */
+    uint32_t *strips;   /* where each starts among the strips */
     uint8_t *is_source; /* for each strip, whether copies may read it */
 } hc_tile_head;
 

@@ -1,6 +1,9 @@
 /* The order in which a strip is coded, and its encoder. */
 #include "codecs/tiles/strip.h"
 
+/* Enough to divide exactly any state that has room for a symbol, and few enough that the product fits a word. */
+#define INVERSE_BITS 40
+
 void hc_strip_tables(const hc_strip_plan *plan, unsigned genes, uint8_t tables[HC_STRIP_CELLS]) {
     for (unsigned cell = 0, end; cell < hc_plan_cells(plan); cell = end) {
         end = hc_run_end(plan, cell);
@@ -56,14 +59,20 @@ void hc_strip_spell(const hc_tile_model *model, const hc_strip_plan *plan, const
     }
 }
 
-uint32_t *hc_strip_steps(const hc_tile_model *model) {
+/* A step has a symbol's share in its lowest byte, the shares below it in the next, and then an inverse of the share. */
+HC_INLINE uint64_t make_step(unsigned below, unsigned share) {
+    return hc_low_bits(INVERSE_BITS) / share << 16 | below << 8 | share;
+}
+
+uint64_t *hc_strip_steps(const hc_tile_model *model) {
     size_t rows = hc_model_rows(model->order);
-    uint32_t *steps = malloc(HC_TABLES * rows * 4 * sizeof *steps);
+    uint64_t *steps = malloc(HC_TABLES * rows * 4 * sizeof *steps);
     for (size_t table = 0; steps && table < HC_TABLES; table++) {
         for (unsigned base = 0; base < 4; base++) {
             for (size_t context = 0; context < rows; context++) {
                 uint32_t row = model->rows[table * rows + context];
-                steps[(4 * table + base) * rows + context] = hc_row_below(row, base) << 16 | hc_row_share(row, base);
+                steps[(4 * table + base) * rows + context] =
+                    make_step(hc_row_below(row, base), hc_row_share(row, base));
             }
         }
     }
@@ -85,9 +94,9 @@ HC_INLINE void make_room(encoder *e, uint32_t chance) {
     e->state >>= 16 * full;
 }
 
-HC_INLINE void push(encoder *e, uint32_t step) {
-    uint32_t share = step & 0xFFFF;
-    e->state = (e->state / share << 8) + e->state % share + (step >> 16);
+HC_INLINE void push(encoder *e, uint64_t step) {
+    uint32_t quotient = (uint32_t)((e->state + UINT64_C(1)) * (step >> 16) >> INVERSE_BITS);
+    e->state += (uint32_t)(step >> 8 & 255) + quotient * (256 - (uint32_t)(step & 255));
 }
 
 static void push_bits(encoder *e, unsigned value, unsigned count) {
@@ -102,13 +111,13 @@ static void push_runs(encoder *e, const hc_strip_plan *plan) {
         for (unsigned next = (unsigned)hc_min(end, cells - 1); next > cell; next--) {
             uint32_t share = next == end ? HC_RUN_ENDS : 256 - HC_RUN_ENDS;
             make_room(e, share << 8);
-            push(e, (next == end ? 256 - HC_RUN_ENDS : 0) << 16 | share);
+            push(e, next == end ? make_step(256 - HC_RUN_ENDS, HC_RUN_ENDS) : make_step(0, 256 - HC_RUN_ENDS));
         }
         push_bits(e, plan->classes[cell], 4);
     }
 }
 
-void hc_strip_encode(const hc_tile_model *model, const uint32_t *steps, const hc_strip_plan *plan, const uint8_t *bases,
+void hc_strip_encode(const hc_tile_model *model, const uint64_t *steps, const hc_strip_plan *plan, const uint8_t *bases,
                      hc_buffer *out) {
     uint16_t indices[HC_STRIP_BASES];
     uint8_t coded[HC_MOST_STRIP_SIZE], *end = coded + sizeof coded;
@@ -117,8 +126,8 @@ void hc_strip_encode(const hc_tile_model *model, const uint32_t *steps, const hc
     unsigned left = plan->count;
     if (left % 2) push(&e, steps[indices[--left]]);
     for (; left; left -= 2) {
-        uint32_t second = steps[indices[left - 1]], first = steps[indices[left - 2]];
-        make_room(&e, (first & 0xFFFF) * (second & 0xFFFF));
+        uint64_t second = steps[indices[left - 1]], first = steps[indices[left - 2]];
+        make_room(&e, (uint32_t)(first & 255) * (uint32_t)(second & 255));
         push(&e, second);
         push(&e, first);
     }

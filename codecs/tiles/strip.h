@@ -45,11 +45,11 @@ void hc_strip_spell(const hc_tile_model *model, const hc_strip_plan *plan, const
                     uint16_t indices[HC_STRIP_BASES]);
 
 /* Appends the coded strip. `steps` is from hc_strip_steps(). */
-void hc_strip_encode(const hc_tile_model *model, const uint32_t *steps, const hc_strip_plan *plan, const uint8_t *bases,
+void hc_strip_encode(const hc_tile_model *model, const uint64_t *steps, const hc_strip_plan *plan, const uint8_t *bases,
                      hc_buffer *out);
 
-/* For each index, its share plus 65536 times the shares below it. NULL if memory runs out; else free it. */
-uint32_t *hc_strip_steps(const hc_tile_model *model);
+/* What the encoder needs to know for each index. NULL if memory runs out; else free it. */
+uint64_t *hc_strip_steps(const hc_tile_model *model);
 
 typedef struct {
     uint32_t start, end; /* of its coded bytes */

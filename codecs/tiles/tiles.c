@@ -13,12 +13,13 @@
 
 typedef struct {
     hc_tile_head head;
-    hc_bases bases, literals;
+    hc_strand bases;
+    hc_bases literals;
     hc_buffer scripts;
     hc_tile_model model;
     hc_bit_writer written_model, written_head;
     hc_classifier classifier;
-    uint32_t *steps;
+    uint64_t *steps;
     size_t job_count;
     hc_buffer *jobs; /* the coded strips of each */
 } encoder;
@@ -32,7 +33,7 @@ static void encode_job(void *user, size_t job) {
         size_t before = out.size;
         (void)hc_classify(&e->classifier, hc_bases_strand(&e->literals), strip, &plan);
         hc_strip_encode(&e->model, e->steps, &plan, e->literals.bytes.data + strip * HC_STRIP_BYTES, &out);
-        e->head.strips[strip + 1] = out.size - before;
+        e->head.strips[strip + 1] = (uint32_t)(out.size - before);
     }
     e->jobs[job] = out;
 }
@@ -57,7 +58,7 @@ static hc_status write_stream(encoder *e, hc_buffer *out, hc_error *error) {
     if (head->count >= HC_TILE_BASES)
         head->check_bytes = (unsigned)hc_min(body / CHECK_SHARE / head->tile_count, HC_MOST_CHECK_BYTES);
     for (size_t i = 0; head->check_bytes && i < head->tile_count; i++)
-        head->tiles[i].check = hc_tile_check(head, i, e->bases.bytes.data + i * HC_TILE_BYTES);
+        head->tiles[i].check = hc_tile_check(head, i, e->bases.data + i * HC_TILE_BYTES);
     hc_head_write(head, &e->written_head);
     hc_put_written(&e->written_head, &e->written_model);
     HC_TRY(hc_buffer_status(&e->written_head.bytes, error));
@@ -69,18 +70,13 @@ static hc_status write_stream(encoder *e, hc_buffer *out, hc_error *error) {
 }
 
 static hc_status encode_tiles(const hc_codec_context *context, hc_symbols symbols, hc_buffer *out, hc_error *error) {
-    encoder e = {.bases.count = symbols.count};
-    /* Words are read past the end, which only a buffer allows. */
-    hc_buffer_append(&e.bases.bytes, symbols.data, hc_packed_size(symbols.count));
-    hc_status status = hc_buffer_status(&e.bases.bytes, error);
-    if (status == HC_OK)
-        status = hc_tiles_match(context->cpu, hc_bases_strand(&e.bases), &e.head, &e.literals, &e.scripts, error);
+    encoder e = {.bases = {symbols.data, symbols.count, false}};
+    hc_status status = hc_tiles_match(context->cpu, e.bases, &e.head, &e.literals, &e.scripts, error);
     if (status == HC_OK) status = encode_strips(&e, context->workers, error);
     if (status == HC_OK) status = write_stream(&e, out, error);
 
     for (size_t i = 0; i < e.job_count; i++) hc_buffer_free(&e.jobs[i]);
-    hc_buffer *buffers[] = {&e.bases.bytes, &e.literals.bytes, &e.scripts, &e.written_model.bytes,
-                            &e.written_head.bytes};
+    hc_buffer *buffers[] = {&e.literals.bytes, &e.scripts, &e.written_model.bytes, &e.written_head.bytes};
     for (size_t i = 0; i < HC_COUNT_OF(buffers); i++) hc_buffer_free(buffers[i]);
     free(e.jobs);
     free(e.steps);

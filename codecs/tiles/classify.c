@@ -22,10 +22,10 @@ hc_status hc_classifier_make(hc_classifier *classifier, const hc_tile_model *mod
     /* A window predicts its last base on this strand, and its first on the other. */
     uint8_t picks[3][HC_CLASSES];
     for (unsigned place = 0; place < 3; place++) {
-        for (unsigned class = 0; class < HC_CLASSES; class ++) {
-            bool reversed = hc_class_is_reversed(class);
-            unsigned table = hc_class_table(model->genes, class, reversed ? place : place + model->order);
-            picks[place][class] = (uint8_t)(2 * table + reversed);
+        for (unsigned which = 0; which < HC_CLASSES; which++) {
+            bool reversed = hc_class_is_reversed(which);
+            unsigned table = hc_class_table(model->genes, which, reversed ? place : place + model->order);
+            picks[place][which] = (uint8_t)(2 * table + reversed);
         }
     }
     for (size_t window = 0; window < windows; window++) {
@@ -36,8 +36,8 @@ hc_status hc_classifier_make(hc_classifier *classifier, const hc_tile_model *mod
             costs[i] = prices[hc_row_share(row, (unsigned)(strands[i % 2] >> 2 * model->order))];
         }
         for (unsigned place = 0; place < 3; place++)
-            for (unsigned class = 0; class < HC_CLASSES; class ++)
-                classifier->costs[place * windows + window][class] = costs[picks[place][class]];
+            for (unsigned which = 0; which < HC_CLASSES; which++)
+                classifier->costs[place * windows + window][which] = costs[picks[place][which]];
     }
     return HC_OK;
 }
@@ -93,10 +93,10 @@ uint64_t hc_classify(const hc_classifier *classifier, hc_strand literals, size_t
         }
         total += (uint64_t)least;
     }
-    for (unsigned cell = cells, class = 0; cell; cell--) {
-        if (cell == cells || behind[cell][class] == SWITCH_COST)
-            for (class = 0; behind[cell][class];) class ++;
-        plan->classes[cell - 1] = (uint8_t) class;
+    for (unsigned cell = cells, which = 0; cell; cell--) {
+        if (cell == cells || behind[cell][which] == SWITCH_COST)
+            for (which = 0; behind[cell][which];) which++;
+        plan->classes[cell - 1] = (uint8_t)which;
     }
     return total / BIT;
 }

@@ -20,7 +20,7 @@ typedef struct {
     unsigned check_bytes;
     size_t tile_count, strip_count;
     hc_tile_entry *tiles;
-    uint32_t *strips;   /* where each starts among the strips */
+    uint32_t *strips;   /* where each starts among the strips; a stream too large for that is stored plain */
     uint8_t *is_source; /* for each strip, whether copies may read it */
 } hc_tile_head;
 

@@ -16,6 +16,7 @@
 /* Seeds whose diagonals are this close are taken to be of the same copy. */
 #define SAME_DIAGONAL 24
 #define PREFETCH_SEEDS 24
+#define NO_RENEWAL UINT64_MAX
 /* What a copy takes beside its place and its edits, and what an edit takes, in bits. */
 #define COPY_BITS 10
 #define EDIT_BITS 6
@@ -44,6 +45,9 @@ typedef struct {
     size_t seed_count;
     uint64_t pending;    /* where the run of literals starts in the tile */
     uint64_t run_source; /* and among the literals */
+    uint64_t decided;    /* no copy may start before this in the tile */
+    uint64_t unsought;   /* nor is a seed followed up before this */
+    uint64_t renewal;    /* where the literals of the last verdict start, if it was to renew */
     hc_tile_script script;
     hc_tile_edits backwards, forwards;
     candidate best, tried;
@@ -77,7 +81,7 @@ static bool seed_is_there(const matcher *m, uint64_t at, uint64_t place, bool re
 static void try_seed(matcher *m, uint64_t at, uint64_t place, bool reversed) {
     const uint8_t *data = m->literals->bytes.data;
     uint64_t beyond = place + m->table.length, spare = hc_min(place_of(m, at), m->literals->count) - beyond;
-    uint64_t room = hc_min(at - m->pending, reversed ? (place_of(m, at) - beyond) / 2 : place_of(m, at) - beyond);
+    uint64_t room = hc_min(at - m->decided, reversed ? (place_of(m, at) - beyond) / 2 : place_of(m, at) - beyond);
     hc_strand before = {m->tile.data + (at - room + 3) / 4, 0, true};
     if (room > at % 4) before.count = at - (at - room + 3) / 4 * 4;
     hc_strand behind = {data, reversed ? beyond + hc_min(spare, room) : place, !reversed};
@@ -131,25 +135,32 @@ static void add_spot(matcher *m, uint64_t at) {
     HC_PUSH(&m->spots, hc_scatter(word, m->paid_bits));
 }
 
-/* Whether the best candidate had better be literals. */
-static bool is_due(matcher *m) {
+typedef enum {
+    COPY,
+    RENEW,   /* literals, which take the place of their source as what later seeds find */
+    LENGTHEN /* literals, which may carry on where a short source ends, as in a tandem repeat */
+} verdict;
+
+/* What had best become of the best candidate. */
+static verdict judge(matcher *m) {
     const candidate *c = &m->best;
     m->spots.count = 0;
-    uint64_t at = c->copy.start, regret = 0;
+    uint64_t at = c->copy.start, for_edits = 0, for_ends = 0;
     for (const hc_tile_edit *edit = c->edits.at; edit->kind != HC_TILE_END; edit++) {
         add_spot(m, at += edit->gap);
         at += edit->kind == HC_TILE_INSERT ? edit->length : !edit->length;
     }
     size_t edits = m->spots.count;
     add_spot(m, c->copy.end);
-    for (size_t i = 0; i < m->spots.count; i++)
-        regret += m->paid[m->spots.at[i]] * (uint64_t)(i < edits ? EDIT_BITS : RESTART_BITS);
-    bool due = regret > (uint64_t)c->gain;
+    for (size_t i = 0; i < edits; i++) for_edits += (uint64_t)EDIT_BITS * m->paid[m->spots.at[i]];
+    if (m->spots.count > edits) for_ends = (uint64_t)RESTART_BITS * m->paid[m->spots.at[edits]];
+    bool is_due = for_edits + for_ends > (uint64_t)c->gain;
     for (size_t i = 0; i < m->spots.count; i++) {
         uint8_t *paid = &m->paid[m->spots.at[i]];
-        *paid = due ? 0 : (uint8_t)(*paid + (*paid < UINT8_MAX));
+        *paid = is_due ? 0 : (uint8_t)(*paid + (*paid < UINT8_MAX));
     }
-    return due;
+    if (!is_due) return COPY;
+    return for_ends > for_edits && c->lowest + c->span == place_of(m, c->copy.start) ? LENGTHEN : RENEW;
 }
 
 static void take_copy(matcher *m) {
@@ -164,29 +175,30 @@ static void take_copy(matcher *m) {
         m->is_source[strip] = 1;
 }
 
+static void follow_seed(matcher *m, size_t index) {
+    settle_literals(m, m->seeds[index].at);
+    m->unsought = m->seeds[index].at + FAILURE_SKIP;
+    if (!find_copy(m, index)) return;
+    verdict chosen = judge(m);
+    m->unsought = m->decided = m->best.copy.end;
+    m->renewal = chosen == RENEW ? place_of(m, m->best.copy.start) : NO_RENEWAL;
+    if (chosen == COPY) take_copy(m);
+}
+
 static void match_tile(matcher *m) {
     m->seed_count = hc_seeds_list(&m->table, m->tile, m->seeds);
-    m->script.copies.count = m->script.edits.count = m->pending = 0;
+    m->script.copies.count = m->script.edits.count = m->pending = m->decided = m->unsought = 0;
     m->run_source = m->literals->count;
-    uint64_t literal_until = 0;
     for (size_t i = 0; i < m->seed_count; i++) {
         if (i + PREFETCH_SEEDS < m->seed_count) __builtin_prefetch(&m->table.slots[m->seeds[i + PREFETCH_SEEDS].slot]);
         hc_tile_seed seed = m->seeds[i];
+        if (seed.at < m->decided && m->renewal == NO_RENEWAL) continue;
         uint64_t place;
-        bool reversed;
-        if (seed.at < m->pending) continue;
-        if (hc_seed_find(&m->table, seed, &place, &reversed) && seed.at >= literal_until) {
-            settle_literals(m, seed.at);
-            if (!find_copy(m, i)) {
-                literal_until = seed.at + FAILURE_SKIP;
-            } else if (is_due(m)) {
-                literal_until = m->best.copy.end;
-            } else {
-                take_copy(m);
-                continue;
-            }
-        }
-        hc_seed_enter(&m->table, seed, place_of(m, seed.at));
+        bool reversed, found = hc_seed_find(&m->table, seed, &place, &reversed);
+        if (found && seed.at >= m->unsought) follow_seed(m, i);
+        /* Of a seed that recurs within a renewal, the first has the most to copy after it. */
+        if (seed.at >= m->decided || (m->renewal != NO_RENEWAL && !(found && place >= m->renewal)))
+            hc_seed_enter(&m->table, seed, place_of(m, seed.at));
     }
     settle_literals(m, m->tile.count);
 }

@@ -36,13 +36,13 @@ HC_INLINE unsigned hc_row_share(uint32_t row, unsigned base) {
     return ((row >> 8 * base >> 8) - (row >> 8 * base)) & 255;
 }
 
-HC_INLINE bool hc_class_is_reversed(unsigned class) { return class & 1; }
+HC_INLINE bool hc_class_is_reversed(unsigned chosen) { return chosen & 1; }
 
 /* The table for the base at `place` in its strip, before any run is reversed. */
-HC_INLINE unsigned hc_class_table(unsigned genes, unsigned class, unsigned place) {
-    unsigned table = class / 2;
+HC_INLINE unsigned hc_class_table(unsigned genes, unsigned chosen, unsigned place) {
+    unsigned table = chosen / 2;
     if (table >= 3 * genes) return table;
-    return table / 3 * 3 + (table + (hc_class_is_reversed(class) ? 2 * place : place)) % 3;
+    return table / 3 * 3 + (table + (hc_class_is_reversed(chosen) ? 2 * place : place)) % 3;
 }
 
 /* The table for the base that is coded next. */

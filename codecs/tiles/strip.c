@@ -7,8 +7,8 @@
 void hc_strip_tables(const hc_strip_plan *plan, unsigned genes, uint8_t tables[HC_STRIP_CELLS]) {
     for (unsigned cell = 0, end; cell < hc_plan_cells(plan); cell = end) {
         end = hc_run_end(plan, cell);
-        unsigned class = plan->classes[cell], last = (unsigned)hc_min((uint64_t)end * HC_WORD_BASES, plan->count) - 1;
-        unsigned table = hc_class_table(genes, class, hc_class_is_reversed(class) ? last : cell * HC_WORD_BASES);
+        unsigned chosen = plan->classes[cell], last = (unsigned)hc_min((uint64_t)end * HC_WORD_BASES, plan->count) - 1;
+        unsigned table = hc_class_table(genes, chosen, hc_class_is_reversed(chosen) ? last : cell * HC_WORD_BASES);
         /* A cell is two bases more than ten codons. */
         unsigned third = hc_next_table(genes, table), second = hc_next_table(genes, third);
         for (; cell < end; cell++) {

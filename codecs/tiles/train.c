@@ -20,7 +20,17 @@ typedef struct {
     hc_error error;
 } trainee;
 
-static unsigned order_for(uint64_t count) { return HC_PRIOR_ORDER + (count >= 60000) + (count >= 600000); }
+/* The highest order that is tried. Each one more takes four times as long to fit and to open. */
+static unsigned order_for(uint64_t count) {
+    return HC_PRIOR_ORDER + (count >= 60000) + (count >= 600000) + (count >= 8000000);
+}
+
+/* As many as keep training within about 10 ns a base. */
+static unsigned early_rounds_for(uint64_t count) {
+    if (count < 30000) return count >= 10000;
+    if (count < FEWEST_TO_COMPARE) return 3;
+    return count < 8000000 ? 5 : 12;
+}
 
 static hc_status refit(trainee *t, unsigned order, const uint32_t *counts) {
     hc_bits_clear(&t->written);
@@ -38,7 +48,7 @@ static void count_sample(trainee *t, const hc_classifier *classifier, size_t sam
         size_t index = i * strips / sample;
         hc_strip_plan plan = {.count = (unsigned)hc_min(HC_STRIP_BASES, t->literals.count - index * HC_STRIP_BASES)};
         if (classifier) t->bits += hc_classify(classifier, t->literals, index, &plan);
-        /* Plain kinds start alike, so chance has to set them apart. */
+        /* Plain kinds start alike, and are set apart by giving each a few strips. */
         for (size_t cell = 0; !classifier && cell < HC_STRIP_CELLS; cell++)
             plan.classes[cell] = (uint8_t)(2 * (i % HC_TABLES));
         uint16_t indices[HC_STRIP_BASES];
@@ -65,8 +75,7 @@ static hc_status run_early_rounds(trainee *t) {
     if (count < FEWEST_TO_TRAIN) return HC_OK;
     hc_tile_prior_make(&t->prior, t->genes);
     if (!t->genes) HC_TRY(run_round(t, 4 * (size_t)HC_TABLES, HC_PRIOR_ORDER));
-    unsigned rounds = count < 10000 ? 0 : count < 30000 ? 1 : count < FEWEST_TO_COMPARE ? 3 : count < 8000000 ? 5 : 12;
-    for (unsigned round = 0; round < rounds; round++)
+    for (unsigned round = 0; round < early_rounds_for(count); round++)
         HC_TRY(run_round(t, SMALL_SAMPLE, (unsigned)hc_min(order_for(count), HC_PRIOR_ORDER + (round >= 2))));
     return HC_OK;
 }

@@ -1,8 +1,8 @@
 /* The decoder of strips. Within one, each base waits for the last, so speed comes from taking many side by side. */
 #include "codecs/tiles/strip.h"
 
-/* Vectors take as long for one strip as for eight. */
-#define FEWEST_FOR_VECTORS 3
+/* Vectors take as long for one strip as for eight, and a little longer than four strips take without. */
+#define FEWEST_FOR_VECTORS 5
 
 typedef struct {
     uint32_t state, at, end;
@@ -19,18 +19,18 @@ static decoder read_plan(const uint8_t *coded, const hc_strip_job *job, hc_strip
     decoder d = {hc_load32(coded + job->start) & (uint32_t)hc_low_bits(8 * (uint64_t)first), job->start + first,
                  job->end};
     plan->count = job->count;
-    for (unsigned cell = 0, class = 0; cell < hc_plan_cells(plan); cell++) {
+    for (unsigned cell = 0, chosen = 0; cell < hc_plan_cells(plan); cell++) {
         uint32_t slot = d.state & 255, goes_on = 256 - HC_RUN_ENDS;
         if (cell) {
             d.state = slot < goes_on ? (d.state >> 8) * goes_on + slot : (d.state >> 8) * HC_RUN_ENDS + slot - goes_on;
             if (d.state < HC_LEAST_STATE) refill(&d, coded);
         }
         if (!cell || slot >= goes_on) {
-            class = d.state % HC_CLASSES;
+            chosen = d.state % HC_CLASSES;
             d.state /= HC_CLASSES;
             refill(&d, coded);
         }
-        plan->classes[cell] = (uint8_t) class;
+        plan->classes[cell] = (uint8_t)chosen;
     }
     return d;
 }
@@ -44,23 +44,39 @@ HC_INLINE uint32_t pull(decoder *d, const uint32_t *rows, unsigned shift, uint32
     return recent >> 2 | base << 30;
 }
 
-static void decode_lane(const hc_tile_model *model, const uint8_t *coded, hc_strip_lanes *lanes, size_t lane,
-                        unsigned cells) {
-    decoder d = {lanes->state[lane], lanes->at[lane], lanes->end[lane]};
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares k */
+#define EACH_LANE(k) _Pragma("GCC unroll 2") for (size_t k = 0; (k) < count; (k)++)
+
+/* One lane or two, from `first` on. */
+HC_INLINE void decode_lanes(const hc_tile_model *model, const uint8_t *coded, hc_strip_lanes *lanes, size_t first,
+                            size_t count, unsigned cells) {
+    decoder d[2];
+    uint32_t recent[2] = {0};
+    EACH_LANE(k) d[k] = (decoder){lanes->state[first + k], lanes->at[first + k], lanes->end[first + k]};
+    const uint32_t *turns[HC_TABLES][3];
+    for (unsigned start = 0; start < HC_TABLES; start++)
+        for (unsigned i = 0, table = start; i < 3; i++, table = hc_next_table(model->genes, table))
+            turns[start][i] = model->rows + table * hc_model_rows(model->order);
     unsigned shift = 32 - 2 * model->order;
-    uint32_t recent = 0;
     for (unsigned cell = 0; cell < cells; cell++) {
-        const uint32_t *rows[3];
-        for (unsigned i = 0, table = lanes->tables[lane][cell]; i < 3; i++, table = hc_next_table(model->genes, table))
-            rows[i] = model->rows + table * hc_model_rows(model->order);
+        const uint32_t **rows[2];
+        EACH_LANE(k) rows[k] = turns[lanes->tables[first + k][cell]];
 #pragma GCC unroll 16
         for (unsigned i = 0; i < HC_WORD_BASES; i += 2) {
-            recent = pull(&d, rows[i % 3], shift, recent);
-            recent = pull(&d, rows[(i + 1) % 3], shift, recent);
-            refill(&d, coded);
-            if (i % 16 == 14) lanes->halves[lane][2 * cell + i / 16] = recent;
+            EACH_LANE(k) {
+                recent[k] = pull(&d[k], rows[k][i % 3], shift, recent[k]);
+                recent[k] = pull(&d[k], rows[k][(i + 1) % 3], shift, recent[k]);
+                refill(&d[k], coded);
+                if (i % 16 == 14) lanes->halves[first + k][2 * cell + i / 16] = recent[k];
+            }
         }
     }
+}
+
+static void decode_portably(const hc_tile_model *model, const uint8_t *coded, hc_strip_lanes *lanes, size_t count,
+                            unsigned cells) {
+    for (size_t i = 0; i + 1 < count; i += 2) decode_lanes(model, coded, lanes, i, 2, cells);
+    if (count % 2) decode_lanes(model, coded, lanes, count - 1, 1, cells);
 }
 
 static void decode_together(hc_cpu cpu, const hc_tile_model *model, const uint8_t *coded, const hc_strip_job *jobs,
@@ -83,8 +99,8 @@ static void decode_together(hc_cpu cpu, const hc_tile_model *model, const uint8_
 #if HC_HAVE_AVX2
     if (by_vectors) hc_lanes_decode_avx2(model, coded, &lanes, count, cells);
 #endif
+    if (!by_vectors) decode_portably(model, coded, &lanes, count, cells);
     for (size_t i = 0; i < count; i++) {
-        if (!by_vectors) decode_lane(model, coded, &lanes, i, hc_plan_cells(&plans[i]));
         lanes.halves[i][(size_t)2 * cells] = 0; /* a word is loaded with the byte after it */
         hc_strip_turn(&plans[i], (const uint8_t *)lanes.halves[i], jobs[i].out);
     }

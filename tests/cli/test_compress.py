@@ -11,7 +11,7 @@ from program import Store, attempt, refusal, run
 
 GENERAL = ["raw", "zstd", "bwt", "huffman", "rans-o1", "neural"]
 SUITED = {"ctrl": [*GENERAL, "text"], "hdr": [*GENERAL, "text", "names"],
-          "nuc": [*GENERAL, "light", "markov", "repeats", "learned"],
+          "nuc": [*GENERAL, "light", "markov", "repeats", "learned", "tiles"],
           "case": [*GENERAL, "model"], "extra": [*GENERAL, "model"], "qual": [*GENERAL, "binned"]}
 
 

@@ -10,8 +10,10 @@ from .light import decode_light
 from .nodes import NodeDecoder, built_in_model
 from .script import decode_script
 from .text import decode_text
+from .tiles import decode_tiles
 
 RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS = 0, 1, 2, 3, 4, 5, 9, 11
+TILES = 15
 
 
 def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"") -> bytes:
@@ -32,6 +34,8 @@ def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"")
         return unpack(decode_names(coded, primer), bits, count)
     if codec == REPEATS and bits == 2:
         return decode_repeats(coded, count)
+    if codec == TILES and bits == 2:
+        return decode_tiles(coded, count)
     raise FormatError(f"codec {codec} is not supported for symbols of {bits} bits")
 
 

@@ -135,7 +135,7 @@ def relatives(rng, count):
     return contents
 
 
-@pytest.mark.parametrize("codec", ["raw", "zstd", "bwt", "light", "repeats"])
+@pytest.mark.parametrize("codec", ["raw", "zstd", "bwt", "light", "repeats", "tiles"])
 def test_bases(tmp_path, codec):
     round_trip(tmp_path, fasta([(b"a", repetitive(random.Random(1), 21_600))]), f"nuc={codec}")
 
@@ -143,6 +143,13 @@ def test_bases(tmp_path, codec):
 @pytest.mark.parametrize("count", [37, 3000])
 def test_light_sizes_itself_by_the_count(tmp_path, count):
     round_trip(tmp_path, fasta([(b"a", repetitive(random.Random(2), 3600)[:count])]), "nuc=light")
+
+
+@pytest.mark.parametrize("count", [37, 2001, 150_003])
+def test_tiles_size_their_model_by_the_count(tmp_path, count):
+    rng = random.Random(19)
+    sequence = bytes(rng.choices(b"AAATTTCG", k=1500)) + repetitive(rng, 60_000) + genes(rng, 90_000)
+    round_trip(tmp_path, fasta([(b"a", sequence[:count])]), "nuc=tiles")
 
 
 def test_bwt_of_two_segments(tmp_path):

@@ -19,6 +19,12 @@ HC_INLINE unsigned mismatches_ahead(uint64_t a, uint64_t b) {
     return ((marks + (marks >> 4)) & 0x0F0F0F0F) * 0x01010101 >> 24;
 }
 
+/* The next bases, with zeros for those beyond `room`: what lies past the end of a strand must sway nothing. */
+HC_INLINE uint64_t word_within(hc_strand strand, uint64_t at, uint64_t room) {
+    uint64_t word = hc_strand_word(strand, at);
+    return HC_LIKELY(room >= HC_WORD_BASES) ? word : word & hc_low_bits(2 * room);
+}
+
 /* For words that differ in their first bases. A gap must be shorter than `room`. */
 HC_INLINE hc_tile_edit choose_edit(uint64_t word, uint64_t source, uint64_t room) {
     static const uint8_t substitutions[4] = {0, HC_TILE_SWAP, HC_TILE_TRANSITION, HC_TILE_COMPLEMENT};
@@ -43,7 +49,7 @@ hc_tile_reach hc_tile_extend(hc_strand bases, uint64_t at, hc_strand source, uin
     for (;;) {
         uint64_t room = hc_min(bases.count - at - now.bases, source.count - from - now.sources);
         if (!room) break;
-        uint64_t word = hc_strand_word(bases, at + now.bases), other = hc_strand_word(source, from + now.sources);
+        uint64_t word = word_within(bases, at + now.bases, room), other = word_within(source, from + now.sources, room);
         uint64_t same = hc_min(hc_lowest_bit((word ^ other) | UINT64_C(1) << 62) / 2, room);
         now = (hc_tile_reach){now.bases + same, now.sources + same, now.score + HC_SCORE_BASE * (int64_t)same};
         gap += (uint32_t)same;
@@ -53,8 +59,9 @@ hc_tile_reach hc_tile_extend(hc_strand bases, uint64_t at, hc_strand source, uin
             best_gap = gap;
         }
         if (same == HC_WORD_BASES - 1 || same == room) continue;
+        room -= same;
         hc_tile_edit edit =
-            choose_edit(hc_strand_word(bases, at + now.bases), hc_strand_word(source, from + now.sources), room - same);
+            choose_edit(word_within(bases, at + now.bases, room), word_within(source, from + now.sources, room), room);
         now.bases += edit.kind == HC_TILE_INSERT ? edit.length : !edit.length;
         now.sources += edit.kind == HC_TILE_DELETE ? edit.length : !edit.length;
         now.score -= edit.length ? GAP_COST + GAP_BASE_COST * edit.length : SUBSTITUTION_COST - HC_SCORE_BASE;

@@ -19,7 +19,7 @@ typedef struct {
 
 /* Returns their total. */
 static uint64_t gather(fitter *f, const uint32_t *counts, unsigned order, unsigned depth) {
-    size_t rows = hc_model_rows(order), span = hc_model_rows(order - depth);
+    size_t rows = hc_model_rows(order), span = rows >> 2 * depth;
     uint64_t total = 0;
     for (size_t row = 0; row < hc_model_rows(depth); row++) {
         uint32_t of[4] = {0};

@@ -226,8 +226,8 @@ hc_status hc_tiles_match(hc_cpu cpu, hc_strand bases, hc_tile_head *head, hc_bas
     matcher m = {.cpu = cpu, .literals = literals};
     m.paid_bits = (unsigned)hc_clamp((int)hc_bit_width(bases.count) - 2, 4, 22);
     m.paid = calloc((size_t)1 << m.paid_bits, 1);
-    m.is_source = calloc(hc_divide_up(bases.count, HC_STRIP_BASES), 1);
-    m.seeds = malloc(hc_min(bases.count, HC_TILE_BASES) * sizeof *m.seeds);
+    m.is_source = calloc(bases.count / HC_STRIP_BASES + 1, 1);
+    m.seeds = hc_allocate(hc_min(bases.count, HC_TILE_BASES), sizeof *m.seeds);
     bool done = m.paid && m.is_source && m.seeds && hc_seed_table_make(&m.table, bases.count) &&
                 hc_buffer_reserve(&literals->bytes, hc_packed_size(bases.count) + 16) &&
                 hc_head_make_tiles(head, bases.count) && match_tiles(&m, bases, head, scripts);

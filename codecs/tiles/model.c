@@ -60,7 +60,7 @@ static void read_table(hc_bit_reader *reader, unsigned order, int (*logits)[HC_C
         while (depth < level) hc_logits_deepen(logits, ++depth);
         read_corrections(reader, level, logits);
     }
-    size_t span = hc_model_rows(order - depth);
+    size_t span = hc_model_rows(order) >> 2 * depth;
     for (size_t context = 0; context < hc_model_rows(depth); context++) {
         uint32_t row = make_row(logits[context]);
         for (size_t i = 0; i < span; i++) rows[context * span + i] = row;

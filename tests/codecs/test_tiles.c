@@ -1,4 +1,6 @@
 /* The tiles codec: any stretch decodes alone, from few bytes, on any thread, and damage is safe. */
+#include <malloc.h>
+
 #include "codecs/codec.h"
 #include "codecs/tiles/tiles.h"
 #include "tests/support.h"
@@ -158,6 +160,33 @@ static void bytes_depend_on_neither_cpu_nor_threads(void **state) {
     free_sample(&first);
 }
 
+static void bytes_do_not_depend_on_what_fresh_memory_holds(void **state) {
+    (void)state;
+#ifdef M_PERTURB
+    test_rng rng = {9};
+    for (int round = 0; round < 300; round++) {
+        /* A copy with a gap so near the end that a look ahead from there leaves the bases. */
+        sample first = {0}, unit = {0};
+        add_noise(&rng, &unit.bases, 5000);
+        hc_bases_copy(HC_CPU_PORTABLE, &first.bases, hc_bases_strand(&unit.bases), 0, 5000);
+        hc_bases_copy(HC_CPU_PORTABLE, &first.bases, hc_bases_strand(&unit.bases), 0, 1000);
+        hc_bases_copy(HC_CPU_PORTABLE, &first.bases, hc_bases_strand(&unit.bases), 1001, 7 + rng_below(&rng, 6));
+        free_sample(&unit);
+        sample again = {.bases = first.bases};
+        (void)mallopt(M_PERTURB, 0x1B);
+        encode_quickly(&first);
+        (void)mallopt(M_PERTURB, 0xFF);
+        encode_quickly(&again);
+        (void)mallopt(M_PERTURB, 0);
+        assert_bytes_equal(hc_buffer_bytes(&again.coded), hc_buffer_bytes(&first.coded));
+        hc_buffer_free(&again.coded);
+        free_sample(&first);
+    }
+#else
+    skip();
+#endif
+}
+
 static void sizes_come_near_what_the_bases_hold(void **state) {
     (void)state;
     test_rng rng = {4};
@@ -303,6 +332,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(any_stretch_equals_that_of_the_whole),
                                        cmocka_unit_test(every_short_length_comes_back_and_never_grows),
                                        cmocka_unit_test(bytes_depend_on_neither_cpu_nor_threads),
+                                       cmocka_unit_test(bytes_do_not_depend_on_what_fresh_memory_holds),
                                        cmocka_unit_test(sizes_come_near_what_the_bases_hold),
                                        cmocka_unit_test(a_tile_reads_little_and_sources_are_kept),
                                        cmocka_unit_test(many_threads_read_at_once),

@@ -25,7 +25,8 @@ typedef enum {
     HC_CODEC_NEURAL = 12,
     HC_CODEC_LEARNED = 13,
     HC_CODEC_GUIDED = 14, /* nor this: diff/guided.h */
-    HC_CODEC_TILES = 15   /* any stretch of it decodes alone: codecs/tiles/tiles.h */
+    HC_CODEC_TILES = 15,  /* any stretch of it decodes alone: codecs/tiles/tiles.h */
+    HC_CODEC_LINES = 16
 } hc_codec_id;
 
 /* Symbols of 2, 4 or 8 bits, the first in the lowest bits of the first byte. The unused bits of the last byte are
@@ -48,7 +49,7 @@ typedef struct {
     bool is_sequence;      /* a hint to the encoder, likewise */
     bool is_reads;         /* another */
     hc_bytes primer;       /* text likely to resemble the symbols; the same both ways, and a codec may ignore it */
-    const uint64_t *reads; /* for qualities, the length of each read; likewise */
+    const uint64_t *reads; /* the length of each read, or of each header's record; likewise */
     size_t read_count;
     const hc_sequence *sequence; /* of those reads, or NULL: its holes, and for qualities its bases; likewise */
     hc_meter *meter;             /* hears from slow codecs how far they are; may be NULL */

@@ -3,7 +3,7 @@
 static const hc_codec *const codecs[] = {&hc_codec_raw,   &hc_codec_zstd,   &hc_codec_bwt,     &hc_codec_light,
                                          &hc_codec_text,  &hc_codec_markov, &hc_codec_huffman, &hc_codec_rans,
                                          &hc_codec_names, &hc_codec_binned, &hc_codec_neural,  &hc_codec_learned,
-                                         &hc_codec_tiles};
+                                         &hc_codec_tiles, &hc_codec_lines};
 
 const hc_codec *hc_codec_by_id(unsigned id) {
     for (size_t i = 0; i < HC_COUNT_OF(codecs); i++)

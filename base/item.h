@@ -5,36 +5,60 @@
 #include "base/buffer.h"
 
 /* Of stores and .hec files alike. */
-#define HC_FORMAT_VERSION 1
+#define HC_FORMAT_VERSION 2
 
 #define HC_LAST_LEVEL HC_LEVEL_MAX
 
-/* A point in the history of a reference's cohort. */
+/* The longest title, and the most items that one can lean on. */
+#define HC_TITLE_MAX 255
+#define HC_MOST_LEANS ((size_t)1 << 24)
+/* An id is part of an address in the pool. */
+#define HC_MOST_ITEMS ((UINT64_C(1) << 28) - 1)
+
+/* A point in the history of a reference's cohort, in format 1. */
 typedef struct {
     uint64_t source_size; /* the reference and the pool */
     uint64_t panel_time;
     uint64_t chain; /* a digest of the reference and of every sample that has changed the cohort */
 } hc_epoch;
 
+/* An object is a body of blocks, slabs and their manifest; then the part, which is the bases that it adds to the pool;
+ * then the lane, which aligns it to its reference and its donors. Only a sample of format 2 that has a reference has
+ * the last two. Beside such an item go its leans: the ids of the earlier samples that its lane names, donors first. */
 typedef struct {
     uint64_t id;        /* from 1, in the order stored */
     uint64_t reference; /* its id, or 0 */
     hc_kind kind;
     hc_level level;
+    bool legacy; /* of format 1 */
     bool removed;
     bool external;   /* a reference that a .hec file names and does not hold */
-    bool joins;      /* the panel */
+    bool joins;      /* the founders of its cohort; in format 1, the panel */
+    bool joined;     /* its lane is one stream */
+    unsigned donors; /* among its leans; at most 255 */
     uint64_t pooled; /* bases that it adds to the source */
     uint64_t size;   /* of the original file */
     uint64_t checksum;
     uint64_t records;
     uint64_t residues;
     uint64_t stored_size;   /* of the object */
-    uint64_t manifest_size; /* the end of the object; 0 if that is one block alone */
-    hc_epoch before;        /* what it is coded against */
-    uint64_t chain;         /* after it */
+    uint64_t manifest_size; /* the end of the body; 0 if that is one block alone */
+    uint64_t part_size;
+    uint64_t lane_size;
+    hc_epoch before; /* in format 1, what it is coded against */
+    uint64_t chain;  /* of a reference, a digest of its blocks; of a sample of format 1, the chain after it */
     char name[HC_NAME_MAX + 1];
+    size_t title_size;
+    uint8_t title[HC_TITLE_MAX]; /* the file's first header with its line feed, which the object then lacks */
 } hc_item;
+
+HC_INLINE uint64_t hc_item_body_size(const hc_item *item) {
+    return item->stored_size - item->part_size - item->lane_size;
+}
+
+HC_INLINE bool hc_item_has_lane(const hc_item *item) { return item->joined || item->lane_size; }
+
+HC_INLINE hc_bytes hc_item_title(const hc_item *item) { return (hc_bytes){item->title, item->title_size}; }
 
 HC_INLINE bool hc_item_changes_cohort(const hc_item *item) { return item->joins || item->pooled; }
 
@@ -55,9 +79,12 @@ HC_MUST_CHECK bool hc_item_set_flags(hc_item *item, uint64_t flags);
 /* Fails unless the name fits and has no zero byte. */
 HC_MUST_CHECK bool hc_item_set_name(hc_item *item, hc_bytes name);
 
-/* All but the id. */
-void hc_item_write(const hc_item *item, hc_buffer *out);
-HC_MUST_CHECK bool hc_item_read(hc_bytes bytes, uint64_t id, hc_item *item);
+/* Whether the item's numbers fit each other. */
+bool hc_item_is_sound(const hc_item *item);
+
+/* All but the id. `leans` may be NULL, for none or to pass them over; check it for failure after reading. */
+void hc_item_write(const hc_item *item, const hc_u64s *leans, hc_buffer *out);
+HC_MUST_CHECK bool hc_item_read(hc_bytes bytes, uint64_t id, hc_item *item, hc_u64s *leans);
 
 /* The error for a store or file of another format version. */
 HC_MUST_CHECK hc_status hc_fail_version(hc_error *error, const char *path, uint64_t version);

@@ -3,6 +3,20 @@
 #include "base/reader.h"
 #include "base/sort.h"
 
+bool hc_sequence_is_lower(const hc_sequence *sequence) {
+    if (sequence->symbols.count && (sequence->toggles.count != 1 || sequence->toggles.at[0])) return false;
+    for (size_t i = 0; i < sequence->holes.count; i++)
+        if (sequence->holes.at[i].letter - 'A' <= 'Z' - 'A') return false;
+    return true;
+}
+
+void hc_sequence_set_case(hc_sequence *sequence, bool lower) {
+    sequence->toggles.count = 0;
+    if (lower && sequence->symbols.count) HC_PUSH(&sequence->toggles, 0);
+    for (size_t i = 0; i < sequence->holes.count; i++)
+        if (sequence->holes.at[i].letter - (lower ? 'A' : 'a') <= 'Z' - 'A') sequence->holes.at[i].letter ^= 'a' ^ 'A';
+}
+
 void hc_sequence_copy_marks(hc_sequence *to, uint64_t at, const hc_sequence *from, uint64_t start, uint64_t end) {
     const hc_u64s *toggles = &from->toggles;
     size_t i = hc_lower_bound(toggles->at, toggles->count, sizeof *toggles->at, start + 1);

@@ -29,6 +29,16 @@ HC_INLINE HC_MUST_CHECK hc_status hc_sequence_status(const hc_sequence *sequence
     return failed ? hc_fail_memory(error) : HC_OK;
 }
 
+/* Appends a hole, or lengthens the last. */
+HC_INLINE void hc_put_hole(hc_sequence *sequence, uint32_t length, uint32_t letter) {
+    hc_hole *last = sequence->holes.count ? &sequence->holes.at[sequence->holes.count - 1] : NULL;
+    if (last && last->at == sequence->symbols.count && last->letter == letter) {
+        last->length += length;
+    } else {
+        HC_PUSH(&sequence->holes, (hc_hole){sequence->symbols.count, length, letter});
+    }
+}
+
 /* Makes the case from symbol `at` on lower or upper. `at` may not be before the last toggle. */
 HC_INLINE void hc_set_case(hc_u64s *toggles, uint64_t at, bool lower) {
     if (lower == (toggles->count & 1)) return;
@@ -38,6 +48,11 @@ HC_INLINE void hc_set_case(hc_u64s *toggles, uint64_t at, bool lower) {
         HC_PUSH(toggles, at);
     }
 }
+
+/* Whether it has no upper-case letter. */
+bool hc_sequence_is_lower(const hc_sequence *sequence);
+/* Gives all its letters one case. */
+void hc_sequence_set_case(hc_sequence *sequence, bool lower);
 
 /* Appends the case and holes of symbols `start` to `end` of `from`, as those of the symbols from `at` on. */
 void hc_sequence_copy_marks(hc_sequence *to, uint64_t at, const hc_sequence *from, uint64_t start, uint64_t end);

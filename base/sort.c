@@ -38,3 +38,38 @@ void hc_sort(uint64_t *values, uint64_t *spare, size_t count, unsigned low_bit) 
     for (size_t digit = 0, start = 0; digit <= mask; start = next[digit++])
         if (next[digit] - start > 1) hc_sort(values + start, spare, next[digit] - start, low_bit);
 }
+
+size_t hc_sort_unique(uint64_t *values, uint64_t *spare, size_t count) {
+    size_t kept = 0;
+    hc_sort(values, spare, count, 0);
+    for (size_t i = 0; i < count; i++)
+        if (!kept || values[i] != values[kept - 1]) values[kept++] = values[i];
+    return kept;
+}
+
+static void insert_pairs(hc_pair *pairs, size_t count) {
+    for (size_t i = 1; i < count; i++) {
+        hc_pair pair = pairs[i];
+        size_t j = i;
+        for (; j && pairs[j - 1].key > pair.key; j--) pairs[j] = pairs[j - 1];
+        pairs[j] = pair;
+    }
+}
+
+void hc_sort_pairs(hc_pair *pairs, hc_pair *spare, size_t count) { /* NOLINT(misc-no-recursion): as hc_sort() */
+    if (count <= FEW) {
+        insert_pairs(pairs, count);
+        return;
+    }
+    uint64_t varying = 0;
+    for (size_t i = 1; i < count; i++) varying |= pairs[i].key ^ pairs[0].key;
+    unsigned width = hc_bit_width(varying), bits = (unsigned)hc_min(hc_min(hc_bit_width(count) - 1, 8), width);
+    if (width == 0) return;
+    size_t mask = hc_low_bits(bits), next[256 + 1] = {0};
+    for (size_t i = 0; i < count; i++) next[(pairs[i].key >> (width - bits) & mask) + 1]++;
+    for (size_t digit = 0; digit < mask; digit++) next[digit + 1] += next[digit];
+    for (size_t i = 0; i < count; i++) spare[next[pairs[i].key >> (width - bits) & mask]++] = pairs[i];
+    memcpy(pairs, spare, count * sizeof *pairs);
+    for (size_t digit = 0, start = 0; digit <= mask; start = next[digit++])
+        if (next[digit] - start > 1) hc_sort_pairs(pairs + start, spare, next[digit] - start);
+}

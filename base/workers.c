@@ -113,6 +113,10 @@ void hc_workers_free(hc_workers *workers) {
 unsigned hc_workers_threads(const hc_workers *workers) { return workers ? workers->limit : 1; }
 
 void hc_workers_submit(hc_workers *workers, hc_task *task) {
+    if (!workers) {
+        task->run(task);
+        return;
+    }
     pthread_mutex_lock(&workers->lock);
     task->state = HC_TASK_QUEUED;
     task->next = NULL;
@@ -124,6 +128,7 @@ void hc_workers_submit(hc_workers *workers, hc_task *task) {
 }
 
 void hc_workers_wait(hc_workers *workers, hc_task *task) {
+    if (!workers) return;
     pthread_mutex_lock(&workers->lock);
     while (task->state != HC_TASK_IDLE) {
         if (workers->head) {
@@ -136,6 +141,7 @@ void hc_workers_wait(hc_workers *workers, hc_task *task) {
 }
 
 void hc_workers_withdraw(hc_workers *workers, hc_task *task) {
+    if (!workers) return;
     pthread_mutex_lock(&workers->lock);
     if (task->state == HC_TASK_QUEUED) {
         *link_to(workers, task) = task->next;

@@ -28,7 +28,8 @@ hc_workers *hc_workers_create(unsigned threads);
 void hc_workers_free(hc_workers *workers);
 unsigned hc_workers_threads(const hc_workers *workers);
 
-/* The task must stay where it is until it has been waited for or withdrawn. */
+/* The task must stay where it is until it has been waited for or withdrawn. With `workers` NULL it runs at
+ * once. */
 void hc_workers_submit(hc_workers *workers, hc_task *task);
 /* Runs queued tasks until `task` is done. Not for use inside a task. */
 void hc_workers_wait(hc_workers *workers, hc_task *task);

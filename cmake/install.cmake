@@ -11,14 +11,14 @@ list(TRANSFORM outside_libraries PREPEND -l OUTPUT_VARIABLE outside_flags)
 list(JOIN outside_flags " " outside_flags)
 
 add_library(hecate_shared SHARED ${part_objects})
-target_link_libraries(hecate_shared PRIVATE hecate_ops)
+target_link_libraries(hecate_shared PRIVATE hecate_analysis)
 set_target_properties(hecate_shared PROPERTIES OUTPUT_NAME hecate VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 # One object, in which all but hecate.h is made local, so that the static library exports no more than the shared.
 add_custom_command(OUTPUT hecate.o
                    COMMAND ${CMAKE_LINKER} -r -o hecate.o ${part_objects}
                    COMMAND ${CMAKE_OBJCOPY} --localize-hidden --strip-debug hecate.o
-                   DEPENDS hecate_ops ${part_objects} COMMAND_EXPAND_LISTS VERBATIM)
+                   DEPENDS hecate_analysis ${part_objects} COMMAND_EXPAND_LISTS VERBATIM)
 add_library(hecate_static STATIC ${PROJECT_BINARY_DIR}/hecate.o)
 set_target_properties(hecate_static PROPERTIES OUTPUT_NAME hecate LINKER_LANGUAGE C)
 target_link_libraries(hecate_static INTERFACE ${outside_libraries})

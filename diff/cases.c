@@ -18,7 +18,7 @@ static bool foresee_piece(hc_script *script, const hc_piece *piece, uint64_t at)
     return true;
 }
 
-static hc_status foresee(hc_script *script, hc_error *error) {
+hc_status hc_foresee_case(hc_script *script, hc_error *error) {
     uint64_t at = 0;
     for (size_t i = 0; i < script->alignment.pieces.count; i++) {
         const hc_piece *piece = &script->alignment.pieces.at[i];
@@ -51,12 +51,10 @@ static uint64_t code_miss(hc_coder *coder, hc_case_model *model, const uint64_t 
     return floor + hc_code_number(coder, &model->run[way], last - floor, at - floor);
 }
 
-hc_status hc_code_case(hc_coder *coder, hc_script *script, bool aligned, hc_sequence *sequence, hc_error *error) {
+hc_status hc_code_case(hc_coder *coder, hc_script *script, hc_sequence *sequence, hc_error *error) {
     hc_case_model *model = &script->model.cases;
     hc_u64s *toggles = &sequence->toggles;
     const hc_u64s *foreseen = &script->toggles;
-    script->toggles.count = 0;
-    if (aligned) HC_TRY(foresee(script, error));
 
     uint64_t floor = 0, size = sequence->symbols.count;
     unsigned history = 0; /* two bits a toggle: foreseen, near one that was, or neither */

@@ -4,7 +4,6 @@
 
 #define LONGEST_UNIT 6
 #define TANDEM_RUN 6
-#define FULL_HEAT 256
 
 enum { DELETED, DELETED_UNITS, INSERTED, INSERTED_UNITS, REPLACED };
 
@@ -49,12 +48,12 @@ HC_INLINE unsigned hottest_frame(const hc_editor *editor, unsigned *lead) {
     unsigned frame = heat[1] > heat[0];
     frame = heat[2] > heat[frame] ? 2 : frame;
     unsigned margin = heat[frame] - (unsigned)hc_max(heat[(frame + 1) % 3], heat[(frame + 2) % 3]);
-    *lead = 0U + (margin > FULL_HEAT / 6) + (margin > FULL_HEAT * 3 / 8) + (margin > FULL_HEAT * 5 / 8);
+    *lead = 0U + (margin > HC_FULL_HEAT / 6) + (margin > HC_FULL_HEAT * 3 / 8) + (margin > HC_FULL_HEAT * 5 / 8);
     return frame;
 }
 
 /* The distance from `floor` to the next edit: in codons, and then the rest. */
-HC_INLINE uint64_t code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_t limit, uint64_t gap) {
+uint64_t hc_code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_t limit, uint64_t gap) {
     hc_edits_model *model = editor->model;
     unsigned level = editor->density < 6 * 256 ? editor->density / 128 : editor->density / 256 + 6, lead;
     hc_node *orders = model->order[hc_min(level, HC_DENSITIES - 1)][editor->last_gap];
@@ -135,34 +134,37 @@ static void code_indel(const site *s, uint64_t word, unsigned repeat, hc_edit *e
     code_inserted(s, repeat, edit);
 }
 
+void hc_code_edit(hc_coder *coder, hc_editor *editor, const hc_piece *piece, uint64_t gap, unsigned ruled_out,
+                  hc_buffer *inserts, hc_edit *edit) {
+    hc_edits_model *model = editor->model;
+    site s = {coder, model, piece, inserts};
+    uint64_t word = bases_at(piece, edit->at);
+    unsigned repeat = repeat_class(word), frame = (unsigned)(edit->at % 3), lead;
+    hc_node *indel = &model->indel[repeat][(gap > 0) + (gap > 7) + (gap > 63)][editor->last_kind];
+    editor->last_kind = hc_code_child(coder, indel, &model->any_indel, !hc_edit_is_substitution(edit));
+    if (editor->last_kind) {
+        code_indel(&s, word, repeat, edit);
+        return;
+    }
+    unsigned around = base_before(piece, edit->at) | (unsigned)(word & 15) << 2;
+    bool hot = hottest_frame(editor, &lead) == frame && lead;
+    *edit = (hc_edit){edit->at, code_substitution(&s, around, hot, ruled_out, edit->bases), 1, 1};
+    hc_editor_warm(editor, frame);
+}
+
 void hc_code_edits(hc_coder *coder, hc_editor *editor, const hc_sites *sites, unsigned lanes, const hc_piece *piece,
                    hc_script *script) {
-    hc_edits_model *model = editor->model;
     hc_edits *edits = &script->fresh;
     hc_sites ahead = *sites;
-    site s = {coder, model, piece, &script->alignment.inserts};
     uint64_t floor = piece->start;
     for (size_t i = 0; floor < piece->end && i < HC_MAX_SCRIPT_BASES && !edits->failed; i++) {
         int room = (int)hc_bit_width(piece->end - floor) - (int)(editor->density / 256);
-        if (!hc_code_flag(coder, &model->more[hc_clamp(room + 6, 0, 15)][i > 0], i < edits->count)) break;
+        if (!hc_code_flag(coder, &editor->model->more[hc_clamp(room + 6, 0, 15)][i > 0], i < edits->count)) break;
         hc_edit edit = coder->decoding ? (hc_edit){.at = floor} : edits->at[i];
-        uint64_t gap = code_gap(coder, editor, floor, piece->end - floor - 1, edit.at - floor);
+        uint64_t gap = hc_code_gap(coder, editor, floor, piece->end - floor - 1, edit.at - floor);
         edit.at = floor + gap;
-
-        uint64_t word = bases_at(piece, edit.at);
-        unsigned repeat = repeat_class(word), frame = (unsigned)(edit.at % 3), lead;
-        hc_node *indel = &model->indel[repeat][(gap > 0) + (gap > 7) + (gap > 63)][editor->last_kind];
-        editor->last_kind = hc_code_child(coder, indel, &model->any_indel, !hc_edit_is_substitution(&edit));
-        if (editor->last_kind) {
-            code_indel(&s, word, repeat, &edit);
-        } else {
-            unsigned around = base_before(piece, edit.at) | (unsigned)(word & 15) << 2;
-            unsigned ruled_out = hc_known_changes(&ahead, hc_low_bits(lanes), edit.at, word & 3);
-            bool hot = hottest_frame(editor, &lead) == frame && lead;
-            edit = (hc_edit){edit.at, code_substitution(&s, around, hot, ruled_out, edit.bases), 1, 1};
-            for (unsigned j = 0; j < 3; j++) editor->heat[j] -= editor->heat[j] / 6;
-            editor->heat[frame] += FULL_HEAT / 6;
-        }
+        unsigned ruled_out = hc_known_changes(&ahead, hc_low_bits(lanes), edit.at, bases_at(piece, edit.at) & 3);
+        hc_code_edit(coder, editor, piece, gap, ruled_out, &script->alignment.inserts, &edit);
         if (coder->decoding) HC_PUSH(edits, edit);
         floor = hc_edit_end(&edit);
     }

@@ -15,6 +15,14 @@ typedef struct {
 
 HC_INLINE hc_editor hc_editor_of(hc_edits_model *model) { return (hc_editor){.model = model, .density = 6 * 256}; }
 
+#define HC_FULL_HEAT 256
+
+/* Notes a substitution at a position with this remainder. */
+HC_INLINE void hc_editor_warm(hc_editor *editor, unsigned frame) {
+    for (unsigned i = 0; i < 3; i++) editor->heat[i] -= editor->heat[i] / 6;
+    editor->heat[frame] += HC_FULL_HEAT / 6;
+}
+
 /* The substitutions that the panel has at `at`, which a new one cannot be: a bit for each, as an exclusive or with the
  * `old` base. Moves `sites` up to there. */
 HC_INLINE unsigned hc_known_changes(hc_sites *sites, uint64_t lanes, uint64_t at, unsigned old) {
@@ -31,6 +39,12 @@ HC_INLINE unsigned hc_known_changes(hc_sites *sites, uint64_t lanes, uint64_t at
  * the piece, with `lanes` in view. */
 void hc_code_edits(hc_coder *coder, hc_editor *editor, const hc_sites *sites, unsigned lanes, const hc_piece *piece,
                    hc_script *script);
+
+/* The two steps of that for one edit: how far past `floor` it lies, which is at most `limit`, and then what it is. The
+ * piece gives the bases around it. `ruled_out` is as from hc_known_changes(). */
+uint64_t hc_code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_t limit, uint64_t gap);
+void hc_code_edit(hc_coder *coder, hc_editor *editor, const hc_piece *piece, uint64_t gap, unsigned ruled_out,
+                  hc_buffer *inserts, hc_edit *edit);
 
 /* Encodes the literals, or decodes `count` of them. */
 void hc_code_literals(hc_coder *coder, hc_edits_model *model, uint64_t count, hc_bases *literals);

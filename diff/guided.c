@@ -5,18 +5,6 @@
 #include "codecs/neural/neural.h"
 #include "diff/edits.h"
 
-/* With fewer new substitutions than one in so many bases, coding each base takes long and gains little. */
-#define SPARSEST 400
-/* The engine takes in no more of the source than this, nor more than so many bases for each that it codes. */
-#define MOST_KNOWN ((uint64_t)12 << 20)
-#define MOST_KNOWN_EACH 256
-
-bool hc_is_dense(const hc_piece *piece, const hc_script *script) {
-    size_t substitutions = 0;
-    for (size_t i = 0; i < script->fresh.count; i++) substitutions += hc_edit_is_substitution(&script->fresh.at[i]);
-    return substitutions * SPARSEST >= piece->end - piece->start;
-}
-
 void hc_add_guides(hc_piece *piece, hc_sites sites, unsigned lanes, hc_script *script) {
     const hc_edits *known = &script->known, *fresh = &script->fresh;
     hc_buffer *guides = &script->guides;
@@ -65,12 +53,10 @@ typedef struct {
     hc_bases bases;
 } material;
 
-/* With `block`, also gathers the bases. */
-static hc_status gather(hc_cpu cpu, const hc_script *script, const hc_strand *block, material *m, hc_error *error) {
+static hc_status gather(const hc_script *script, material *m, hc_error *error) {
     const hc_alignment *alignment = &script->alignment;
     bool included = false;
-    uint64_t at = 0;
-    for (size_t i = 0; i < alignment->pieces.count; at += alignment->pieces.at[i++].length) {
+    for (size_t i = 0; i < alignment->pieces.count; i++) {
         const hc_piece *piece = &alignment->pieces.at[i];
         bool follows = included;
         if (!(included = is_included(piece, follows))) continue;
@@ -78,9 +64,8 @@ static hc_status gather(hc_cpu cpu, const hc_script *script, const hc_strand *bl
         if (!hc_buffer_resize(&m->guides, start + piece->length)) return hc_fail_memory(error);
         put_guides(script, piece, m->guides.data + start);
         if (!follows && piece->length) m->guides.data[start] |= HC_GUIDE_RESTART;
-        if (block) hc_bases_copy(cpu, &m->bases, *block, at, piece->length);
     }
-    if (!hc_buffer_reserve(&m->guides, 2) || m->bases.bytes.failed) return hc_fail_memory(error);
+    if (!hc_buffer_reserve(&m->guides, 2)) return hc_fail_memory(error);
     memset(m->guides.data + m->guides.size, 0, 2);
     return HC_OK;
 }
@@ -106,28 +91,6 @@ static void free_material(material *m) {
     hc_buffer_free(&m->guides);
     hc_buffer_free(&m->known.bytes);
     hc_buffer_free(&m->bases.bytes);
-}
-
-static hc_status encode(const hc_codec_context *context, const hc_source *source, material *m, hc_buffer *out,
-                        hc_error *error) {
-    uint64_t count = m->bases.count, most = hc_min(MOST_KNOWN, count * MOST_KNOWN_EACH);
-    hc_part reference;
-    if (!hc_source_part(source, 0, &reference)) return hc_fail_damaged(error, "cache");
-    uint64_t known = reference.bases.count <= most ? hc_min(source->size, most) : 0;
-    hc_buffer_put_varint(out, known);
-    HC_TRY(recall(context->cpu, source, known, &m->known, error));
-    return hc_neural_encode(context, hc_neural_select(HC_CODEC_NEURAL, count), help_of(m),
-                            (hc_symbols){m->bases.bytes.data, count, 2}, out, error);
-}
-
-hc_status hc_guided_encode(const hc_codec_context *context, const hc_source *source, hc_script *script, hc_strand bases,
-                           uint64_t *count, hc_buffer *out, hc_error *error) {
-    material m = {0};
-    hc_status status = gather(context->cpu, script, &bases, &m, error);
-    *count = m.bases.count;
-    if (status == HC_OK && *count) status = encode(context, source, &m, out, error);
-    free_material(&m);
-    return status;
 }
 
 /* Appends the piece's edits to `all`, with a substitution wherever its bases depart from their guides. */
@@ -186,7 +149,7 @@ static hc_status decode(const hc_codec_context *context, const hc_source *source
 hc_status hc_guided_decode(const hc_codec_context *context, const hc_source *source, hc_script *script, hc_bytes coded,
                            uint64_t count, hc_error *error) {
     material m = {0};
-    hc_status status = gather(context->cpu, script, NULL, &m, error);
+    hc_status status = gather(script, &m, error);
     if (status == HC_OK && (count != m.guides.size || !count)) status = hc_fail_damaged(error, "guided bases");
     if (status == HC_OK) status = decode(context, source, coded, &m, error);
     if (status == HC_OK) status = restore(context->cpu, script, hc_bases_strand(&m.bases), error);

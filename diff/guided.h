@@ -1,21 +1,14 @@
 /* The dear part of an alignment, coded base by base by the neural engine: the literals, and the pieces that are dense
  * with new substitutions. The script gives such a piece its known sites and its indels, which make a guide; the engine
- * has that, and the source itself, as further experts. */
+ * has that, and the source itself, as further experts. Only format 1 has such scripts, so they are only decoded. */
 #ifndef DIFF_GUIDED_H
 #define DIFF_GUIDED_H
 
 #include "codecs/codec.h"
 #include "diff/script.h"
 
-/* Whether a piece with the script's `fresh` edits is worth it. */
-bool hc_is_dense(const hc_piece *piece, const hc_script *script);
-
 /* Appends to the script's guides those of a dense piece, from its `known` and `fresh` edits. */
 void hc_add_guides(hc_piece *piece, hc_sites sites, unsigned lanes, hc_script *script);
-
-/* Appends the bases that a guided script has left out, and sets how many they are. `bases` are the block's. */
-HC_MUST_CHECK hc_status hc_guided_encode(const hc_codec_context *context, const hc_source *source, hc_script *script,
-                                         hc_strand bases, uint64_t *count, hc_buffer *out, hc_error *error);
 
 /* Gives a guided script, as decoded, its literals and the substitutions of its dense pieces. */
 HC_MUST_CHECK hc_status hc_guided_decode(const hc_codec_context *context, const hc_source *source, hc_script *script,

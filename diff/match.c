@@ -11,17 +11,14 @@
 /* Nor is a cheap one challenged unless so many more follow within so many bases. */
 #define CROWD 8
 #define CROWD_BASES 2000
-#define KNOWN_EDIT_BITS 1
 /* An edit far from the last costs more than the chain's flat price: its distance has to be stated. */
 #define DISTANCE_BITS_INCLUDED 4
 #define LITERAL_PIECE_BITS 8
 /* Two pieces become one with an edit between them if they overlap in the source by no more than this. */
 #define MAX_JOIN_OVERLAP 48
-#define LEFT_ALIGN_REACH 16
 
 typedef struct {
     const hc_search *search;
-    const hc_panel_view *panel;
     hc_route *route;
 } matcher;
 
@@ -77,11 +74,6 @@ static uint64_t gap_price(const matcher *m, size_t i) {
     const hc_anchor *anchor = &m->route->anchors.at[i], *before = anchor - 1;
     uint64_t skipped = anchor->query - hc_anchor_end(before);
     if (anchor->track != before->track) return skipped * HC_BASE_BITS + hc_bit_width(m->search->source->size) + 8;
-
-    uint64_t target = before->target + before->length, size = anchor->target - target;
-    uint64_t start = hc_track_position(&m->route->tracks.at[anchor->track], target, size);
-    uint64_t reach = size == skipped ? 0 : hc_min(LEFT_ALIGN_REACH, start);
-    if (hc_panel_knows(m->panel, start - reach, start + hc_max(size, 1))) return KNOWN_EDIT_BITS + size / 8;
     return anchor->gap_bits + hc_max(hc_bit_width(before->length), DISTANCE_BITS_INCLUDED) - DISTANCE_BITS_INCLUDED;
 }
 
@@ -201,17 +193,27 @@ static void tidy(const matcher *m) {
     anchors->count = kept;
 }
 
-hc_status hc_match(const hc_search *search, const hc_panel_view *panel, hc_route *route, hc_alignment *alignment,
-                   hc_error *error) {
-    matcher m = {search, panel, route};
+static bool has_failed(const hc_route *route) {
+    return route->tracks.failed || route->anchors.failed || route->leftward.failed || route->cells.failed;
+}
+
+hc_status hc_match_between(const hc_search *search, const hc_seed *first, const hc_seed *last, hc_route *route,
+                           hc_alignment *alignment, hc_error *error) {
+    matcher m = {search, route};
     hc_seed seed;
     route->tracks.count = route->anchors.count = 0;
-    for (uint64_t at = 0; hc_seed_next(search, route, route_end(route), &at, &seed);
-         at = hc_max(at, route_end(route))) {
+    if (first) try_seed(&m, first);
+    for (uint64_t at = route_end(route);
+         !has_failed(route) && hc_seed_next(search, route, route_end(route), &at, &seed);
+         at = hc_max(at, route_end(route)))
         try_seed(&m, &seed);
-        if (route->tracks.failed || route->anchors.failed || route->leftward.failed) return hc_fail_memory(error);
-    }
+    if (last && last->query >= route_end(route) && !has_failed(route)) try_seed(&m, last);
+    if (has_failed(route)) return hc_fail_memory(error);
     tidy(&m);
     hc_route_to_alignment(search->cpu, route, search->query, alignment);
-    return route->cells.failed ? hc_fail_memory(error) : hc_alignment_status(alignment, error);
+    return has_failed(route) ? hc_fail_memory(error) : hc_alignment_status(alignment, error);
+}
+
+hc_status hc_match(const hc_search *search, hc_route *route, hc_alignment *alignment, hc_error *error) {
+    return hc_match_between(search, NULL, NULL, route, alignment, error);
 }

@@ -97,6 +97,16 @@ HC_INLINE hc_node *hc_model_nodes(hc_model *model) { return (hc_node *)model; }
 /* The built-in model. */
 void hc_model_reset(hc_model *model);
 
+HC_INLINE hc_node hc_percent(unsigned chance, unsigned count) {
+    return hc_node_of(chance * HC_PROBABILITY_ONE / 100, count);
+}
+
+/* All but rules out the orders from 2^`depth` up. */
+void hc_expect_small(hc_number *number, unsigned depth);
+
+/* Turns a zeroed model into the built-in one. */
+void hc_start_edits(hc_edits_model *edits);
+
 /* Turns a zeroed model into one for edits among which there are no substitutions. */
 void hc_expect_indels(hc_edits_model *edits);
 

@@ -41,11 +41,6 @@ bool hc_panel_junctions(const hc_panel_view *panel, hc_step start, hc_step end, 
     return true;
 }
 
-bool hc_panel_knows(const hc_panel_view *panel, uint64_t start, uint64_t end) {
-    hc_sites sites;
-    return hc_panel_sites(panel, start, end, &sites) && sites.count;
-}
-
 bool hc_panel_model(const hc_panel_view *panel, hc_model *model) {
     hc_bytes bytes;
     hc_model_reset(model);
@@ -56,19 +51,8 @@ bool hc_panel_model(const hc_panel_view *panel, hc_model *model) {
     return true;
 }
 
-bool hc_panel_wants(const hc_panel_view *panel, const hc_lane *lane) {
-    hc_bytes novelties;
-    if (!lane->novelty || !whole_section(panel, NOVELTIES, &novelties)) return false;
-    if (!panel->image) return true;
-    if (panel->lanes < HC_PANEL_LANES)
-        return panel->image->sections[SITES].size / sizeof(hc_site) + lane->novelty <= MOST_SITES;
-    uint64_t lately = 0;
-    for (size_t i = 1; i <= BASELINE_LANES; i++) lately += hc_load64(novelties.data + novelties.size - 8 * i);
-    return lane->novelty * BASELINE_LANES * 100 > lately * STALE_PERCENT;
-}
-
 /* The lane's edits in the panel's order, each as its position above its index. NULL if memory runs out. */
-static uint64_t *sort_lane(const hc_lane *lane) {
+static uint64_t *sort_lane(const hc_panel_lane *lane) {
     const hc_edit *edits = lane->edits.at;
     size_t count = lane->edits.count;
     uint64_t *keys = hc_allocate(count, sizeof *keys), *spare = hc_allocate(count, sizeof *spare);
@@ -115,8 +99,8 @@ HC_INLINE void put_site(site_writer *out, const hc_edit *edit, const uint8_t *in
     if (edit->inserted > HC_INLINE_BASES) hc_edit_set_bases(&site->edit, inserts + edit->bases, &out->inserts);
 }
 
-static void merge_sites(site_writer *out, hc_sites old, unsigned dropped, const hc_lane *lane, const uint64_t *keys,
-                        uint64_t carrier) {
+static void merge_sites(site_writer *out, hc_sites old, unsigned dropped, const hc_panel_lane *lane,
+                        const uint64_t *keys, uint64_t carrier) {
     const uint8_t *inserts = lane->inserts.data;
     const hc_edit *previous = NULL;
     size_t next = 0;
@@ -136,7 +120,7 @@ static void merge_sites(site_writer *out, hc_sites old, unsigned dropped, const 
 
 static int compare_junctions(const void *a, const void *b) { return hc_junction_compare(a, b); }
 
-static void merge_junctions(hc_image_writer *writer, hc_bytes section, unsigned dropped, hc_lane *lane,
+static void merge_junctions(hc_image_writer *writer, hc_bytes section, unsigned dropped, hc_panel_lane *lane,
                             uint64_t carrier) {
     const hc_junction *old = (const hc_junction *)section.data, *new = lane->junctions.at;
     size_t old_count = section.size / sizeof *old, new_count = lane->junctions.count;
@@ -157,7 +141,7 @@ static void put_changes(hc_image_writer *writer, hc_model *before, hc_model *aft
         if (old[i] != new[i]) hc_image_append(writer, &(change){(uint16_t)lanes, (uint16_t)i, new[i]}, sizeof(change));
 }
 
-hc_status hc_panel_join(const hc_panel_view *panel, hc_lane *lane, const hc_image_place *place, hc_image **joined,
+hc_status hc_panel_join(const hc_panel_view *panel, hc_panel_lane *lane, const hc_image_place *place, hc_image **joined,
                         hc_error *error) {
     unsigned dropped = panel->lanes == HC_PANEL_LANES ? HC_PANEL_TURNOVER : 0, kept = panel->lanes - dropped;
     hc_model before, after = lane->model;

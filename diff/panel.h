@@ -1,5 +1,5 @@
-/* The panel: the variants and junctions seen in up to 63 earlier samples, each in a lane of its own, and the model they
- * trained.
+/* The panel of format 1: the variants and junctions seen in up to 63 earlier samples, each in a lane of its own, and
+ * the model they trained.
  *
  * Its time is the number of samples that have joined it. Lanes only get added, so an image also serves every earlier
  * time of its generation. When a sample joins a full panel, a new generation begins with the newest lanes. */
@@ -67,9 +67,6 @@ typedef struct {
 /* The junctions that leave from `start` up to but not including `end`. False if the cache is damaged. */
 HC_MUST_CHECK bool hc_panel_junctions(const hc_panel_view *panel, hc_step start, hc_step end, hc_junctions *junctions);
 
-/* Whether any variant starts in that range. */
-bool hc_panel_knows(const hc_panel_view *panel, uint64_t start, uint64_t end);
-
 /* The model that blocks start from. False if the cache is damaged. */
 HC_MUST_CHECK bool hc_panel_model(const hc_panel_view *panel, hc_model *model);
 
@@ -80,16 +77,13 @@ typedef struct {
     HC_ARRAY(hc_junction) junctions; /* likewise, without carriers */
     uint64_t novelty;                /* how many of them the panel lacked */
     hc_model model;
-} hc_lane;
+} hc_panel_lane;
 
 /* A sample's edits past this many are left out of its lane. */
 #define HC_LANE_EDIT_BITS 24
 
-/* The encoder's choice: whether later samples stand to gain from this lane. */
-bool hc_panel_wants(const hc_panel_view *panel, const hc_lane *lane);
-
 /* Makes the panel of the next time. `panel` must view all the lanes of its image. The lane may be reordered. */
-HC_MUST_CHECK hc_status hc_panel_join(const hc_panel_view *panel, hc_lane *lane, const hc_image_place *place,
+HC_MUST_CHECK hc_status hc_panel_join(const hc_panel_view *panel, hc_panel_lane *lane, const hc_image_place *place,
                                       hc_image **joined, hc_error *error);
 
 #endif

@@ -2,7 +2,6 @@
 
 typedef struct {
     const hc_search *search;
-    const hc_panel_view *panel;
     hc_route *route;
     hc_alignment result;
     hc_alignment found; /* in one stretch */
@@ -27,7 +26,7 @@ static hc_status match_stretch(rematcher *r, uint64_t start, uint64_t end, hc_er
     hc_bases_copy(search.cpu, &r->stretch, search.query, start, end - start);
     HC_TRY(hc_buffer_status(&r->stretch.bytes, error));
     search.query = hc_bases_strand(&r->stretch);
-    HC_TRY(hc_match(&search, r->panel, r->route, &r->found, error));
+    HC_TRY(hc_match(&search, r->route, &r->found, error));
     for (size_t i = 0; i < r->found.pieces.count; i++) take_piece(&r->result, &r->found, r->found.pieces.at[i]);
     hc_bases_copy(search.cpu, &r->result.literals, hc_bases_strand(&r->found.literals), 0, r->found.literals.count);
     return HC_OK;
@@ -47,9 +46,8 @@ static hc_status rematch(rematcher *r, const hc_alignment *old, hc_error *error)
     return hc_alignment_status(&r->result, error);
 }
 
-hc_status hc_rematch(const hc_search *search, const hc_panel_view *panel, hc_route *route, hc_alignment *alignment,
-                     hc_error *error) {
-    rematcher r = {.search = search, .panel = panel, .route = route};
+hc_status hc_rematch(const hc_search *search, hc_route *route, hc_alignment *alignment, hc_error *error) {
+    rematcher r = {.search = search, .route = route};
     hc_status status = rematch(&r, alignment, error);
     hc_alignment_free(alignment);
     *alignment = r.result;

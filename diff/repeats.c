@@ -62,7 +62,7 @@ static void match_stretch(void *user, size_t index) {
     hc_search search = {
         r->context->cpu, &before, {r->bases.data + s->at / 4, stretch_size(s->at, r->bases.count), false}, true};
     hc_error ignored;
-    s->failed = hc_match(&search, &r->basis.panel, &s->route, &s->alignment, &ignored) != HC_OK;
+    s->failed = hc_match(&search, &s->route, &s->alignment, &ignored) != HC_OK;
 }
 
 static hc_status put_stretch(repeater *r, stretch *s, hc_coder *coder, hc_error *error) {

@@ -49,16 +49,9 @@ typedef struct {
     hc_editor editor;
 } dense_model;
 
-static void code_dense_flag(hc_coder *coder, dense_model *model, hc_piece *piece, hc_script *script) {
+static void decode_dense_flag(hc_coder *coder, dense_model *model, hc_piece *piece) {
     hc_node *node = &model->dense[hc_min(hc_bit_width(piece->end - piece->start) / 2, 7)][model->last_dense];
-    model->last_dense = piece->dense = hc_code_flag(coder, node, !coder->decoding && hc_is_dense(piece, script));
-    if (!piece->dense) return;
-    hc_edits *fresh = &script->fresh;
-    size_t indels = 0;
-    for (size_t i = 0; i < fresh->count; i++)
-        if (!hc_edit_is_substitution(&fresh->at[i])) fresh->at[indels++] = fresh->at[i];
-    script->novelty += fresh->count - indels;
-    fresh->count = indels;
+    model->last_dense = piece->dense = hc_code_flag(coder, node, false);
 }
 
 hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *script, hc_error *error) {
@@ -87,7 +80,7 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
             !hc_panel_sites(&basis->panel, piece->start, piece->end, &sites) ||
             !hc_code_sites(coder, &mosaic, &basis->panel, &sites, piece, script))
             return hc_fail_damaged(error, "cache");
-        if (guided) code_dense_flag(coder, &dense, piece, script);
+        if (guided) decode_dense_flag(coder, &dense, piece);
         hc_code_edits(coder, piece->dense ? &dense.editor : &editor, &sites, basis->panel.lanes, piece, script);
         if (script->known.failed || script->fresh.failed) return hc_fail_memory(error);
         script->novelty += script->fresh.count;

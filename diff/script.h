@@ -40,10 +40,11 @@ typedef struct {
  * stretch of the source that the alignment uses is checked. */
 HC_MUST_CHECK hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *script, hc_error *error);
 
-/* Codes the case, or the holes, of a sequence whose symbols are known. With `aligned` they are predicted through the
- * script's alignment. */
-HC_MUST_CHECK hc_status hc_code_case(hc_coder *coder, hc_script *script, bool aligned, hc_sequence *sequence,
-                                     hc_error *error);
+/* Appends to the script's `toggles` those of the source, as they fall through its alignment. */
+HC_MUST_CHECK hc_status hc_foresee_case(hc_script *script, hc_error *error);
+/* Codes the case of a sequence whose symbols are known. The script's `toggles` are expected. */
+HC_MUST_CHECK hc_status hc_code_case(hc_coder *coder, hc_script *script, hc_sequence *sequence, hc_error *error);
+/* Likewise its holes. With `aligned` they are predicted through the script's alignment. */
 HC_MUST_CHECK hc_status hc_code_holes(hc_coder *coder, hc_script *script, bool aligned, hc_sequence *sequence,
                                       hc_error *error);
 

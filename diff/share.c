@@ -2,22 +2,6 @@
 
 #define NO_STEP UINT64_MAX
 #define MOST_JUNCTIONS ((size_t)1 << 20)
-/* A copied piece is pooled if it is shorter than this, so that its junctions are paid for once; each edit adds to the
- * length, since a divergent stretch is better matched in a close relative. */
-#define SHORT_PIECE 64
-#define BASES_PER_EDIT 16
-
-void hc_choose_pooled(hc_alignment *alignment) {
-    hc_piece *pieces = alignment->pieces.at;
-    size_t count = alignment->pieces.count;
-    uint64_t short_piece = count > 2 ? SHORT_PIECE : 0;
-    for (size_t i = 0; i < count; i++)
-        pieces[i].pooled = pieces[i].literal || pieces[i].length < short_piece + BASES_PER_EDIT * pieces[i].edit_count;
-    /* A run is too short to be found by itself, but a pooled stretch would be wrong without it. */
-    for (size_t i = 0; i < count; i++)
-        if (hc_piece_is_run(&pieces[i]))
-            pieces[i].pooled = i > 0 && pieces[i - 1].pooled && i + 1 < count && pieces[i + 1].pooled;
-}
 
 static void add_to_pool(hc_share *share, hc_cpu cpu, const hc_sequence *sequence, uint64_t start, uint64_t count) {
     hc_bases *bases = &share->pooled.symbols;
@@ -27,7 +11,7 @@ static void add_to_pool(hc_share *share, hc_cpu cpu, const hc_sequence *sequence
 }
 
 /* `open` is the junction that the trail is in the middle of. */
-static void pass_through(hc_lane *lane, hc_junction *open, hc_step entry, uint64_t span) {
+static void pass_through(hc_panel_lane *lane, hc_junction *open, hc_step entry, uint64_t span) {
     bool straight = open->from + 1 == entry && open->between == HC_EMPTY_RUN;
     if (open->from != NO_STEP && !straight && lane->junctions.count < MOST_JUNCTIONS) {
         HC_PUSH(&lane->junctions, (hc_junction){open->from, entry, open->between, 0});
@@ -60,7 +44,7 @@ static void add_pieces(hc_share *share, hc_cpu cpu, const hc_alignment *alignmen
     }
 }
 
-static void add_to_lane(hc_lane *lane, const hc_script *script) {
+static void add_to_lane(hc_panel_lane *lane, const hc_script *script) {
     const hc_alignment *alignment = &script->alignment;
     size_t count = alignment->edits.count;
     lane->novelty += script->novelty;

@@ -1,5 +1,5 @@
-/* A sample's share in its cohort: the sequence that it adds to the pool, and its lane for the panel. It follows from
- * the stored blocks alone, so a lost cache can be made again. */
+/* A sample's share in its cohort, in format 1: the sequence that it adds to the pool, and its lane for the panel. It
+ * follows from the stored blocks alone, so a lost cache can be made again. */
 #ifndef DIFF_SHARE_H
 #define DIFF_SHARE_H
 
@@ -12,12 +12,9 @@
 typedef struct {
     uint64_t pool_start; /* the size of the source that the sample is coded against */
     hc_sequence pooled;
-    hc_lane lane;
+    hc_panel_lane lane;
     bool has_model;
 } hc_share;
-
-/* The encoder's choice: marks the pieces that later samples would rather match in the pool. */
-void hc_choose_pooled(hc_alignment *alignment);
 
 /* Adds the next block: its sequence, and its script as coding left it. Without a script all of it is pooled. Only the
  * sequence of pooled pieces is looked at. */

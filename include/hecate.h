@@ -210,6 +210,18 @@ HC_API HC_MUST_CHECK hc_status hc_get(hc_store *store, const char *name, const h
  * something it leans on is damaged, even while the cache can still stand in for that. */
 HC_API HC_MUST_CHECK hc_status hc_verify(hc_store *store, const char *name, hc_error *error);
 
+/* Hears that the item names[index] is finished: `failure` is NULL, or says why it could not be. Returning false stops
+ * the call with HC_ERR_CANCELLED. */
+typedef bool (*hc_done_fn)(void *user, size_t index, const hc_error *failure);
+
+/* As hc_get() and hc_verify() for each name in turn, but small items are decoded side by side. All bytes of an item are
+ * written before `on_done` hears of it, and none of the next. An item's failure goes there, and the rest carry on.
+ * hc_verify_many() also fails, at the end, if the index of a .hec file is damaged. */
+HC_API HC_MUST_CHECK hc_status hc_get_many(hc_store *store, const char *const *names, size_t count,
+                                           const hc_output *output, hc_done_fn on_done, void *user, hc_error *error);
+HC_API HC_MUST_CHECK hc_status hc_verify_many(hc_store *store, const char *const *names, size_t count,
+                                              hc_done_fn on_done, void *user, hc_error *error);
+
 /* A sample or reference, opened for its records and regions. */
 typedef struct hc_sample hc_sample;
 
@@ -311,6 +323,20 @@ typedef struct {
     uint64_t stored_size;
 } hc_stream_size;
 
+typedef enum {
+    HC_LEAN_DONOR = 0, /* its alignment is told by that of this sample */
+    HC_LEAN_SEQUENCE,  /* it copies sequence that this sample was the first to have */
+    HC_LEAN_MODEL      /* it is coded with statistics that this sample carries */
+} hc_lean_kind;
+
+/* An earlier sample without whose stored bytes a sample cannot be read. */
+typedef struct {
+    const char *name;
+    hc_lean_kind kind; /* the first that applies */
+    bool direct;       /* the sample names it; otherwise another of its leans does */
+    bool removed;      /* it is kept for the sake of those that lean on it, until hc_compact() */
+} hc_lean;
+
 typedef struct {
     hc_entry entry;
     uint64_t records;
@@ -318,6 +344,9 @@ typedef struct {
     uint64_t blocks;
     const hc_stream_size *streams; /* they add up to entry.stored_size */
     size_t stream_count;
+    unsigned format_version;
+    const hc_lean *leans; /* in the order stored; none are listed for format 1, which leans on all before it */
+    size_t lean_count;
 } hc_details;
 
 /* One free() of *details releases it all. */

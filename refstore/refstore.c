@@ -1,10 +1,11 @@
 /* The rows, by the first byte of their keys. Numbers in keys are big-endian, so that they sort.
  *
  *   'H'               the format version and the next id
- *   'I' id            an item
+ *   'I' id            an item of format 1
  *   'N' name          the id of the item that has the name
  *   'R' id            nothing: it marks a reference
- *   'o' id end        the piece of an object that ends at this offset; these come last, and new ones are appended */
+ *   'o' id end        the piece of an object that ends at this offset; these come last, and new ones are appended
+ *   'o' id 2^64-1     an item of format 2, which so shares full pages with the end of its object */
 #include "refstore/refstore.h"
 
 #include "base/reader.h"
@@ -12,10 +13,12 @@
 
 /* Values up to this size share pages with little waste. */
 #define SMALL_PIECE 976
+#define ITEM_ROW UINT64_MAX
 
 struct hc_refstore {
     const char *folder;
     hc_table *table;
+    unsigned version;
     uint64_t next_id;
     bool changed;   /* since the last commit */
     bool committed; /* anything, through this handle */
@@ -23,6 +26,7 @@ struct hc_refstore {
     uint64_t written; /* of the next object, without `pending` */
     hc_buffer pending;
     hc_buffer value;
+    hc_u64s leans;
 };
 
 typedef struct {
@@ -60,17 +64,19 @@ static hc_status read_header(hc_refstore *store, hc_error *error) {
     hc_row row;
     HC_TRY(hc_table_seek(store->table, (hc_bytes){(const uint8_t *)"", 1}, 0, &row, error));
     store->next_id = 1;
+    store->version = HC_FORMAT_VERSION;
     if (!row.found) return HC_OK;
     if (!hc_bytes_equal(row.key, hc_text_bytes("H"))) return fail_missing(store, "its header", error);
     hc_reader reader = hc_reader_of(row.value);
     uint64_t version = hc_read_varint(&reader);
     store->next_id = hc_read_varint(&reader);
-    return version == HC_FORMAT_VERSION ? HC_OK : hc_fail_version(error, store->folder, version);
+    store->version = (unsigned)version;
+    return version && version <= HC_FORMAT_VERSION ? HC_OK : hc_fail_version(error, store->folder, version);
 }
 
 static hc_status write_header(hc_refstore *store, hc_error *error) {
     store->value.size = 0;
-    hc_buffer_put_varint(&store->value, HC_FORMAT_VERSION);
+    hc_buffer_put_varint(&store->value, store->version);
     hc_buffer_put_varint(&store->value, store->next_id);
     HC_TRY(hc_buffer_status(&store->value, error));
     return hc_table_put(store->table, hc_text_bytes("H"), hc_buffer_bytes(&store->value), false, error);
@@ -100,14 +106,36 @@ void hc_refstore_close(hc_refstore *store) {
     hc_table_close(store->table);
     hc_buffer_free(&store->pending);
     hc_buffer_free(&store->value);
+    HC_ARRAY_FREE(&store->leans);
     free(store);
 }
 
-static hc_status get_item(hc_refstore *store, uint64_t id, hc_item *item, hc_error *error) {
+/* A row too large for one value goes on in the rows before it. Each starts with a byte that says whether it does. */
+static hc_status get_long_row(hc_refstore *store, uint64_t id, hc_row *row, hc_error *error) {
+    key k;
+    hc_buffer *value = &store->value;
+    value->size = 0;
+    for (uint64_t end = ITEM_ROW; row->found && row->value.size;) {
+        hc_buffer_append(value, row->value.data + 1, row->value.size - 1);
+        if (!row->value.data[0]) {
+            row->value = hc_buffer_bytes(value);
+            return hc_buffer_status(value, error);
+        }
+        HC_TRY(hc_table_get(store->table, piece_key(&k, id, --end), row, error));
+    }
+    row->found = false;
+    return HC_OK;
+}
+
+static hc_status get_item(hc_refstore *store, uint64_t id, hc_item *item, hc_u64s *leans, hc_error *error) {
     key k;
     hc_row row;
-    HC_TRY(hc_table_get(store->table, id_key(&k, 'I', id), &row, error));
-    return row.found && hc_item_read(row.value, id, item) ? HC_OK : fail_missing(store, "part of its catalogue", error);
+    HC_TRY(hc_table_get(store->table, piece_key(&k, id, ITEM_ROW), &row, error));
+    HC_TRY(row.found ? get_long_row(store, id, &row, error)
+                     : hc_table_get(store->table, id_key(&k, 'I', id), &row, error));
+    if (!row.found || !hc_item_read(row.value, id, item, leans))
+        return fail_missing(store, "part of its catalogue", error);
+    return leans && leans->failed ? hc_fail_memory(error) : HC_OK;
 }
 
 hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, hc_error *error) {
@@ -117,13 +145,13 @@ hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, 
     HC_TRY(hc_table_get(store->table, name_key(&k, name), &row, error));
     if (!row.found) return HC_OK;
     hc_reader reader = hc_reader_of(row.value);
-    return get_item(store, hc_read_varint(&reader), item, error);
+    return get_item(store, hc_read_varint(&reader), item, NULL, error);
 }
 
-hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error) {
+hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_u64s *leans, hc_error *error) {
     item->id = 0;
     if (after + 1 >= store->next_id && !store->changed) HC_TRY(read_header(store, error)); /* a writer may have added */
-    return after + 1 < store->next_id ? get_item(store, after + 1, item, error) : HC_OK;
+    return after + 1 < store->next_id ? get_item(store, after + 1, item, leans, error) : HC_OK;
 }
 
 hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error) {
@@ -133,7 +161,7 @@ hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item
     HC_TRY(hc_table_seek(store->table, id_key(&k, 'R', after + 1), 1, &row, error));
     if (!row.found) return HC_OK;
     uint64_t id = last_number(row.key);
-    return id > after ? get_item(store, id, item, error) : fail_missing(store, "part of its catalogue", error);
+    return id > after ? get_item(store, id, item, NULL, error) : fail_missing(store, "part of its catalogue", error);
 }
 
 hc_status hc_refstore_read(hc_refstore *store, uint64_t id, uint64_t offset, size_t size, uint8_t *out,
@@ -200,30 +228,60 @@ hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error) {
     return HC_OK;
 }
 
-hc_status hc_refstore_save(hc_refstore *store, const hc_item *item, hc_error *error) {
+static hc_status put_long_row(hc_refstore *store, uint64_t id, bool last, hc_error *error) {
     key k;
-    hc_item old;
+    uint8_t row[HC_MAX_VALUE_SIZE];
+    const hc_buffer *value = &store->value;
+    for (size_t index = hc_divide_up(value->size, sizeof row - 1); index--;) {
+        size_t start = index * (sizeof row - 1), size = hc_min(value->size - start, sizeof row - 1);
+        row[0] = start + size < value->size;
+        memcpy(row + 1, value->data + start, size);
+        HC_TRY(hc_table_put(store->table, piece_key(&k, id, ITEM_ROW - index), (hc_bytes){row, size + 1}, last, error));
+    }
+    return HC_OK;
+}
+
+static hc_status put_item(hc_refstore *store, const hc_item *item, const hc_u64s *leans, bool last, hc_error *error) {
+    key k;
     hc_buffer *value = &store->value;
     store->changed = true;
-    if (item->id < store->next_id) {
-        HC_TRY(get_item(store, item->id, &old, error));
-        if (!old.removed) HC_TRY(hc_table_delete(store->table, name_key(&k, old.name), error));
-    } else {
-        store->next_id++;
-        store->written = 0;
-        if (item->kind == HC_KIND_REFERENCE)
-            HC_TRY(hc_table_put(store->table, id_key(&k, 'R', item->id), (hc_bytes){0}, false, error));
-    }
     value->size = 0;
     hc_buffer_put_varint(value, item->id);
-    size_t id_size = value->size;
-    hc_item_write(item, value);
     HC_TRY(hc_buffer_status(value, error));
-    if (!item->removed)
-        HC_TRY(hc_table_put(store->table, name_key(&k, item->name), (hc_bytes){value->data, id_size}, false, error));
-    hc_bytes written = {value->data + id_size, value->size - id_size};
-    return hc_table_put(store->table, id_key(&k, 'I', item->id), written, false, error);
+    if (!item->removed && !item->external)
+        HC_TRY(hc_table_put(store->table, name_key(&k, item->name), hc_buffer_bytes(value), false, error));
+    value->size = 0;
+    hc_item_write(item, leans, value);
+    HC_TRY(hc_buffer_status(value, error));
+    if (!item->legacy) return put_long_row(store, item->id, last, error);
+    return hc_table_put(store->table, id_key(&k, 'I', item->id), hc_buffer_bytes(value), false, error);
 }
+
+hc_status hc_refstore_add(hc_refstore *store, const hc_item *item, const hc_u64s *leans, hc_error *error) {
+    key k;
+    if (item->id > HC_MOST_ITEMS)
+        return hc_fail(error, HC_ERR_LIMIT, "%s has as many items as a store can; start another", store->folder);
+    if (!store->swept) HC_TRY(hc_refstore_discard(store, error));
+    HC_TRY(hc_refstore_end_object(store, error));
+    store->next_id++;
+    store->written = 0;
+    store->version = HC_FORMAT_VERSION;
+    if (item->kind == HC_KIND_REFERENCE)
+        HC_TRY(hc_table_put(store->table, id_key(&k, 'R', item->id), (hc_bytes){0}, false, error));
+    HC_TRY(put_item(store, item, leans, true, error));
+    return hc_table_uncommitted(store->table) > HC_MAX_UNCOMMITTED / 2 ? hc_refstore_commit(store, error) : HC_OK;
+}
+
+hc_status hc_refstore_change(hc_refstore *store, const hc_item *item, hc_error *error) {
+    key k;
+    hc_item old;
+    HC_TRY(get_item(store, item->id, &old, &store->leans, error));
+    store->changed = true;
+    if (!old.removed) HC_TRY(hc_table_delete(store->table, name_key(&k, old.name), error));
+    return put_item(store, item, &store->leans, false, error);
+}
+
+unsigned hc_refstore_version(const hc_refstore *store) { return store->version; }
 
 hc_status hc_refstore_commit(hc_refstore *store, hc_error *error) {
     if (!store->changed) return HC_OK;
@@ -272,5 +330,5 @@ hc_status hc_refstore_overwrite(hc_refstore *store, const hc_item *item, hc_obje
         if (status == HC_OK) status = drop_strays(store, item->id, start, end, error);
     }
     hc_buffer_free(&piece);
-    return status == HC_OK ? hc_refstore_commit(store, error) : status;
+    return status;
 }

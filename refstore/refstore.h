@@ -15,9 +15,11 @@ void hc_refstore_heed(hc_refstore *store, const hc_claim *claim);
 /* Drops what is not committed. NULL is allowed. */
 void hc_refstore_close(hc_refstore *store);
 
-/* These three set the item's id to 0 if there is none. Only a name is free of removed items. */
+/* These three set the item's id to 0 if there is none. Only a name is free of removed items. `leans`
+ * may be NULL. */
 HC_MUST_CHECK hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, hc_error *error);
-HC_MUST_CHECK hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error);
+HC_MUST_CHECK hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_u64s *leans,
+                                         hc_error *error);
 HC_MUST_CHECK hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error);
 
 /* Copies bytes of an object. */
@@ -29,13 +31,19 @@ uint64_t hc_refstore_next_id(const hc_refstore *store);
 
 /* Adds to the next item's object. A large one is committed as it grows, together with any other changes. */
 HC_MUST_CHECK hc_status hc_refstore_append(hc_refstore *store, hc_bytes bytes, hc_error *error);
-/* Ends that object, which can then be read. */
+/* Ends that object, so that adding its item commits nothing before that. */
 HC_MUST_CHECK hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error);
 /* Drops it. */
 HC_MUST_CHECK hc_status hc_refstore_discard(hc_refstore *store, hc_error *error);
 
-/* Adds the next item, whose name must be free, or changes the name or `removed` of one that is there. */
-HC_MUST_CHECK hc_status hc_refstore_save(hc_refstore *store, const hc_item *item, hc_error *error);
+/* Ends the object, and adds the next item, whose name must be free. `leans` may be NULL. If much has
+ * gathered, all of it is then committed. */
+HC_MUST_CHECK hc_status hc_refstore_add(hc_refstore *store, const hc_item *item, const hc_u64s *leans, hc_error *error);
+/* Changes the name or `removed` of an item that is there. */
+HC_MUST_CHECK hc_status hc_refstore_change(hc_refstore *store, const hc_item *item, hc_error *error);
+
+/* 1 until the store is given its first item of format 2. */
+unsigned hc_refstore_version(const hc_refstore *store);
 
 HC_MUST_CHECK hc_status hc_refstore_commit(hc_refstore *store, hc_error *error);
 
@@ -45,8 +53,8 @@ typedef struct {
     void *user;
 } hc_object_source;
 
-/* Writes a damaged object's own bytes over it, and commits. Sound rows stay as they are, so a reader beside it sees no
- * change, and a crash leaves no more damage than there was. */
+/* Writes a damaged object's own bytes over it. Sound rows stay as they are, so a reader beside it sees no
+ * change, and a crash leaves no more damage than there was. The caller commits. */
 HC_MUST_CHECK hc_status hc_refstore_overwrite(hc_refstore *store, const hc_item *item, hc_object_source source,
                                               hc_error *error);
 

@@ -6,9 +6,11 @@ foreach(source ${unit_tests})
     string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1" part ${source})
     string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1_\\2" name ${source})
     add_executable(${name} ${source})
-    target_link_libraries(${name} PRIVATE hecate_${part} PkgConfig::CMOCKA)
+    target_link_libraries(${name} PRIVATE hecate_$<IF:$<STREQUAL:${part},ops>,analysis,${part}> PkgConfig::CMOCKA)
     add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+target_compile_definitions(archive_format1 PRIVATE GOLDEN="${CMAKE_CURRENT_SOURCE_DIR}/golden")
 
 if(NOT HECATE_SANITIZE)
     foreach(name faults places)

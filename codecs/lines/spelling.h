@@ -10,7 +10,7 @@
 
 /* Zeroed, it knows nothing. */
 typedef struct {
-    uint32_t recent;                           /* the last three symbols of the line, in nine bits each */
+    uint32_t recent;                           /* the last three symbols, in nine bits each */
     unsigned streak;                           /* of followers that were right, up to 3 */
     uint16_t followers[1 << HC_FOLLOWER_BITS]; /* by a hash of `recent`: what came next last time, plus one */
     hc_node follows[4][2], any_follows[4];

@@ -1,22 +1,39 @@
-/* The file is the magic number, the format version in a byte, and chunks. A chunk is HC_CHUNK_SIZE bytes of the
- * content (the last has 1 to that many) and their checksum. The content is the objects, the directory, and the
- * directory's size in four bytes.
- *
- * docs/format.md describes the columns of the directory. */
+/* The constants of a .hec file of format 2, which docs/format-archive.md describes. */
 #ifndef ARCHIVE_LAYOUT_H
 #define ARCHIVE_LAYOUT_H
 
 #include "base/checksum.h"
+#include "base/item.h"
 
+/* The header is the magic number, and a byte each for the format version and the features. */
 #define HC_ARCHIVE_MAGIC "\x89HEC\r\n\x1a\n"
-#define HC_ARCHIVE_HEADER_SIZE 9
-#define HC_CHUNK_SIZE ((size_t)64 << 10)
+#define HC_MAGIC_SIZE 8
+#define HC_ARCHIVE_HEADER_SIZE 10
 
-enum { HC_COLUMN_NUMBERS, HC_COLUMN_TEXT, HC_COLUMN_DIGESTS, HC_COLUMNS };
+/* Chunks lie on whole pages of the disk. Smaller ones would make a small read cheaper, and checksums dearer. */
+#define HC_CHUNK_SIZE ((size_t)8 << 10)
+#define HC_CHUNK_CONTENT (HC_CHUNK_SIZE - sizeof(uint32_t))
 
-/* The last chunk is marked, so that a file cut between two is found out. */
+/* Items in a page. More would learn their models better, and take longer to decode. */
+#define HC_PAGE_ITEMS 256
+
+/* A body is kept in the page if it is this small, and its object is small enough for the writer to hold back. */
+#define HC_SMALL_BODY 64
+#define HC_SMALL_OBJECT ((size_t)64 << 10)
+
+/* These numbers are stored. No release writes the first of each yet, and readers refuse them by name. */
+enum { HC_FEATURE_PARITY = 1 };
+enum { HC_EXTRA_PATHS = 1 };
+
+/* The coded sections of a page, in order. Its digests follow them. */
+enum { HC_SECTION_NUMBERS, HC_SECTION_LEANS, HC_SECTION_BODIES, HC_SECTION_NAMES, HC_SECTION_TITLES, HC_SECTIONS };
+
+/* The last chunk is marked, so that a file cut between two is found out. Format 2 keeps the lower half. */
 HC_INLINE uint64_t hc_chunk_checksum(hc_bytes chunk, uint64_t index, bool last) {
     return hc_checksum_seeded(chunk, 2 * index + last);
 }
+
+/* The bytes that each number of a table takes, if none is above `most`. */
+HC_INLINE size_t hc_table_width(uint64_t most) { return hc_divide_up(hc_bit_width(most), 8); }
 
 #endif

@@ -1,166 +1,70 @@
-#include <errno.h>
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
+/* From the root at the end of a file to its pages; or, for format 1, on to that reader. */
+#include <inttypes.h>
 
 #include "archive/archive.h"
-#include "archive/layout.h"
-#include "base/files.h"
-#include "base/names.h"
+#include "archive/format1.h"
+#include "archive/index.h"
+#include "archive/page.h"
 #include "base/reader.h"
-#include "codecs/codec.h"
 
-#define NO_CHUNK UINT64_MAX
-
-typedef struct {
-    size_t item; /* where it starts in `items`; the next one's start is its end */
-    hc_bytes numbers;
-    hc_bytes text;
-    uint64_t start; /* of the rest of the object, in the content */
-    uint64_t size;
-    hc_epoch tip; /* of a reference's cohort, as far as the directory has been read */
-    bool is_reference;
-} entry;
+/* A page that is decoded whole takes about 70 KB. */
+#define CACHED_PAGES 512
 
 struct hc_archive {
-    char *path;
-    int fd;
-    uint64_t file_size;
-    uint64_t content_size;
-    HC_ARRAY(entry) entries;
-    hc_buffer items; /* as hc_item_write() gives them */
-    hc_names names;
-    hc_buffer columns[HC_COLUMNS];
-    uint64_t chunk_index;
-    uint8_t chunk[HC_CHUNK_SIZE + 8];
+    hc_archive_file file;
+    hc_archive1 *old; /* of format 1, in place of all below but the count */
+    uint64_t count;
+    hc_chunk_reader chunks;
+    uint64_t pages, references;
+    size_t page_width;
+    uint64_t index_start, references_start, pages_start;
+    hc_page *cache[CACHED_PAGES];
+    hc_page **current; /* in the cache, or NULL */
+    hc_u64s candidates;
 };
 
-static hc_status fail_damaged(const hc_archive *archive, const char *why, hc_error *error) {
-    return hc_fail(error, HC_ERR_DAMAGED, "%s is %s; copy it again, or restore it from a backup", archive->path, why);
+/* Moves *end back over a table. */
+static bool take_table(uint64_t *end, uint64_t count, size_t width) {
+    if (count && (!width || count > *end / width)) return false;
+    *end -= count * width;
+    return true;
 }
 
-static hc_status load_chunk(hc_archive *archive, uint64_t index, hc_error *error) {
-    if (archive->chunk_index == index) return HC_OK;
-    archive->chunk_index = NO_CHUNK;
-    uint64_t left = archive->content_size - index * HC_CHUNK_SIZE, size = hc_min(left, HC_CHUNK_SIZE);
-    int code = hc_read_at(archive->fd, archive->chunk, size + 8, HC_ARCHIVE_HEADER_SIZE + index * (HC_CHUNK_SIZE + 8));
-    if (code) return hc_fail_system(error, code, "%s: cannot read it", archive->path);
-    if (hc_chunk_checksum((hc_bytes){archive->chunk, size}, index, size == left) != hc_load64(archive->chunk + size))
-        return fail_damaged(archive, size == left ? "truncated or damaged" : "damaged (a checksum fails)", error);
-    archive->chunk_index = index;
-    return HC_OK;
-}
+static hc_status read_root(hc_archive *archive, hc_error *error) {
+    hc_chunk_reader *chunks = &archive->chunks;
+    uint8_t root[UINT8_MAX];
+    uint64_t size;
+    HC_TRY(hc_chunks_open(chunks, &archive->file, error));
+    HC_TRY(hc_chunks_number(chunks, chunks->size - 1, 1, &size, error));
+    uint64_t at = chunks->size - 1 - size;
+    HC_TRY(hc_chunks_read(chunks, at, size, root, error));
 
-static hc_status read_content(hc_archive *archive, uint64_t offset, size_t size, uint8_t *out, hc_error *error) {
-    for (size_t done = 0, step; done < size; done += step, offset += step) {
-        HC_TRY(load_chunk(archive, offset / HC_CHUNK_SIZE, error));
-        step = hc_min(size - done, HC_CHUNK_SIZE - offset % HC_CHUNK_SIZE);
-        memcpy(out + done, archive->chunk + offset % HC_CHUNK_SIZE, step);
-    }
-    return HC_OK;
-}
-
-static hc_status read_header(hc_archive *archive, hc_error *error) {
-    uint8_t header[HC_ARCHIVE_HEADER_SIZE];
-    struct stat info;
-    archive->fd = open(archive->path, O_RDONLY | O_CLOEXEC);
-    if (archive->fd < 0 || fstat(archive->fd, &info) != 0) {
-        bool missing = errno == ENOENT;
-        hc_error_set_system(error, errno, "%s: cannot open it", archive->path);
-        return error->status = missing ? HC_ERR_NOT_FOUND : HC_ERR_IO;
-    }
-    int code = hc_read_at(archive->fd, header, sizeof header, 0);
-    if (code && code != ENODATA) return hc_fail_system(error, code, "%s: cannot read it", archive->path);
-    if (code || memcmp(header, HC_ARCHIVE_MAGIC, sizeof header - 1) != 0)
-        return hc_fail(error, HC_ERR_INPUT, "%s is not a .hec file; FASTA goes in with put", archive->path);
-    if (header[sizeof header - 1] != HC_FORMAT_VERSION)
-        return hc_fail_version(error, archive->path, header[sizeof header - 1]);
-
-    archive->file_size = (uint64_t)info.st_size;
-    uint64_t rest = archive->file_size - sizeof header, chunks = hc_divide_up(rest, HC_CHUNK_SIZE + 8);
-    if (rest < 12 || rest - (chunks - 1) * (HC_CHUNK_SIZE + 8) <= 8) return fail_damaged(archive, "truncated", error);
-    archive->content_size = rest - 8 * chunks;
-    return HC_OK;
-}
-
-/* Reads one item and where its object is. `at` is where that starts in the content, and `end` where all must end. */
-static bool read_entry(hc_archive *archive, hc_reader *columns, uint64_t *at, uint64_t end) {
-    hc_reader *numbers = &columns[HC_COLUMN_NUMBERS], *text = &columns[HC_COLUMN_TEXT];
-    hc_item item = {0};
-    entry next = {.item = archive->items.size, .start = *at};
-    if (!hc_item_set_flags(&item, hc_read_varint(numbers)) || item.removed) return false;
-    next.is_reference = item.kind == HC_KIND_REFERENCE;
-    item.reference = hc_read_bounded(numbers, next.is_reference ? 0 : archive->entries.count);
-    item.pooled = hc_read_bounded(numbers, next.is_reference || item.reference ? UINT64_C(1) << 40 : 0);
-    item.manifest_size = hc_read_varint(numbers);
-    item.size = hc_read_varint(numbers);
-    item.residues = item.size - hc_read_bounded(numbers, item.size);
-    item.records = hc_read_bounded(numbers, item.size);
-    *at += next.size = hc_read_bounded(numbers, end - *at);
-
-    hc_bytes name = hc_read_until(text, '\n');
-    next.text.data = text->at;
-    for (uint64_t lines = hc_read_bounded(numbers, text->left); lines; lines--)
-        next.text.size += hc_read_until(text, '\n').size + 1;
-    next.numbers = hc_read_sized(numbers);
-    item.stored_size = next.numbers.size + next.text.size + next.size;
-    item.checksum = hc_read_u64(&columns[HC_COLUMN_DIGESTS]);
-    if (next.is_reference) item.chain = hc_read_u64(&columns[HC_COLUMN_DIGESTS]);
-    if (numbers->failed || text->failed || !hc_item_set_name(&item, name) || item.manifest_size > item.stored_size ||
-        (item.joins && !item.reference) || !hc_names_add(&archive->names, name))
-        return false;
-
-    entry *cohort = item.reference ? &archive->entries.at[item.reference - 1] : &next;
-    if (item.reference && !cohort->is_reference) return false;
-    item.before = cohort->tip;
-    cohort->tip = hc_item_after(&item);
-    hc_item_write(&item, &archive->items);
-    HC_PUSH(&archive->entries, next);
-    return !archive->entries.failed && !archive->items.failed;
-}
-
-static hc_status parse_directory(hc_archive *archive, hc_bytes directory, uint64_t objects_size, hc_error *error) {
-    hc_reader reader = hc_reader_of(directory), columns[HC_COLUMNS];
-    hc_codec_context context = {0};
-    uint64_t count = hc_read_varint(&reader), at = 0;
-    for (size_t i = 0; i < HC_COLUMNS; i++) {
-        unsigned codec = (unsigned)hc_read_bounded(&reader, UINT8_MAX);
-        /* Each item has eight bytes of checksum in the file, which bounds what a column can honestly claim. */
-        uint64_t size = hc_read_bounded(&reader, hc_min(count, directory.size / 8) * 2048);
-        hc_status status = hc_decode(codec, &context, hc_read_sized(&reader), size, 8, &archive->columns[i], error);
-        if (status != HC_OK) hc_error_prefix(error, "%s", archive->path);
-        HC_TRY(status);
-        columns[i] = hc_reader_of(hc_buffer_bytes(&archive->columns[i]));
-    }
-    bool sound = hc_reader_finished(&reader);
-    while (sound && archive->entries.count < count) sound = read_entry(archive, columns, &at, objects_size);
-    if (archive->entries.failed || archive->items.failed || archive->names.failed) return hc_fail_memory(error);
-    for (size_t i = 0; i < HC_COLUMNS; i++) sound &= hc_reader_finished(&columns[i]);
-    return sound && at == objects_size ? HC_OK : fail_damaged(archive, "damaged (its directory makes no sense)", error);
-}
-
-static hc_status read_directory(hc_archive *archive, hc_error *error) {
-    uint8_t footer[4];
-    uint64_t end = archive->content_size - sizeof footer;
-    HC_TRY(read_content(archive, end, sizeof footer, footer, error));
-    uint64_t size = hc_load32(footer);
-    if (size > end) return fail_damaged(archive, "damaged (its directory is out of place)", error);
-    hc_buffer directory = {0};
-    hc_status status = hc_buffer_resize(&directory, size) ? HC_OK : hc_fail_memory(error);
-    if (status == HC_OK) status = read_content(archive, end - size, size, directory.data, error);
-    if (status == HC_OK) status = parse_directory(archive, hc_buffer_bytes(&directory), end - size, error);
-    hc_buffer_free(&directory);
-    return status;
+    hc_reader reader = hc_reader_of((hc_bytes){root, size});
+    uint64_t extras = hc_read_varint(&reader);
+    if (extras)
+        return hc_fail_unknown_feature(&archive->file, extras == HC_EXTRA_PATHS ? "file paths" : "a later section",
+                                       error);
+    archive->count = hc_read_bounded(&reader, at / sizeof(uint64_t)); /* each item has a digest */
+    archive->pages = hc_divide_up(archive->count, HC_PAGE_ITEMS);
+    archive->references = hc_read_bounded(&reader, archive->count);
+    archive->page_width = hc_read_bounded(&reader, sizeof(uint64_t));
+    uint64_t index_size = hc_read_varint(&reader);
+    bool sound = hc_reader_finished(&reader) && take_table(&at, archive->pages, archive->page_width);
+    archive->pages_start = at;
+    sound = sound && take_table(&at, archive->references, hc_table_width(archive->count));
+    archive->references_start = at;
+    sound = sound && take_table(&at, index_size, 1);
+    archive->index_start = at;
+    return sound ? HC_OK : hc_fail_catalogue(chunks, error);
 }
 
 hc_status hc_archive_open(hc_archive **archive, const char *path, hc_error *error) {
     hc_archive *self = *archive = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
-    self->fd = -1;
-    self->chunk_index = NO_CHUNK;
-    self->path = strdup(path);
-    hc_status status = self->path ? read_header(self, error) : hc_fail_memory(error);
-    if (status == HC_OK) status = read_directory(self, error);
+    hc_status status = hc_archive_file_open(&self->file, path, error);
+    if (status == HC_OK)
+        status = self->file.version == 1 ? hc_archive1_open(&self->old, &self->file, error) : read_root(self, error);
+    if (self->old) self->count = hc_archive1_count(self->old);
     if (status == HC_OK) return HC_OK;
     hc_archive_close(self);
     *archive = NULL;
@@ -169,40 +73,98 @@ hc_status hc_archive_open(hc_archive **archive, const char *path, hc_error *erro
 
 void hc_archive_close(hc_archive *archive) {
     if (!archive) return;
-    if (archive->fd >= 0) close(archive->fd);
-    HC_ARRAY_FREE(&archive->entries);
-    hc_buffer_free(&archive->items);
-    hc_names_free(&archive->names);
-    for (size_t i = 0; i < HC_COLUMNS; i++) hc_buffer_free(&archive->columns[i]);
-    free(archive->path);
+    hc_archive1_close(archive->old);
+    for (size_t i = 0; i < CACHED_PAGES; i++) hc_page_close(archive->cache[i]);
+    hc_chunks_close(&archive->chunks);
+    HC_ARRAY_FREE(&archive->candidates);
+    hc_archive_file_close(&archive->file);
     free(archive);
 }
 
-uint64_t hc_archive_count(const hc_archive *archive) { return archive->entries.count; }
-uint64_t hc_archive_size(const hc_archive *archive) { return archive->file_size; }
+unsigned hc_archive_version(const hc_archive *archive) { return archive->file.version; }
+uint64_t hc_archive_count(const hc_archive *archive) { return archive->count; }
+uint64_t hc_archive_size(const hc_archive *archive) { return archive->file.size; }
 
-void hc_archive_item(const hc_archive *archive, uint64_t id, hc_item *item) {
-    size_t start = archive->entries.at[id - 1].item;
-    size_t end = id < archive->entries.count ? archive->entries.at[id].item : archive->items.size;
-    if (!hc_item_read((hc_bytes){archive->items.data + start, end - start}, id, item)) item->id = 0;
+static hc_status check_id(const hc_archive *archive, uint64_t id, hc_error *error) {
+    if (id && id <= archive->count) return HC_OK;
+    return hc_fail(error, HC_ERR_NOT_FOUND, "%s has no item %" PRIu64, archive->file.path, id);
 }
 
-uint64_t hc_archive_find(const hc_archive *archive, const char *name) {
-    size_t index;
-    return hc_names_find(&archive->names, hc_text_bytes(name), &index) ? index + 1 : 0;
+/* The page lasts until another is asked for. */
+static hc_status get_page(hc_archive *archive, uint64_t number, hc_page **page, hc_error *error) {
+    hc_page **slot = &archive->cache[number % CACHED_PAGES];
+    uint64_t before = number * HC_PAGE_ITEMS, start;
+    if (archive->current && archive->current != slot && *archive->current) hc_page_rest(*archive->current);
+    archive->current = slot;
+    if (!*slot || !hc_page_has(*slot, before + 1)) {
+        HC_TRY(hc_chunks_number(&archive->chunks, archive->pages_start + number * archive->page_width,
+                                archive->page_width, &start, error));
+        hc_page_close(*slot);
+        size_t count = hc_min(archive->count - before, HC_PAGE_ITEMS);
+        HC_TRY(hc_page_open(slot, &archive->chunks, start, before + 1, count, error));
+    }
+    *page = *slot;
+    return HC_OK;
+}
+
+hc_status hc_archive_item(hc_archive *archive, uint64_t id, bool named, hc_item *item, hc_u64s *leans,
+                          hc_error *error) {
+    hc_page *page;
+    if (leans) leans->count = 0;
+    HC_TRY(check_id(archive, id, error));
+    if (archive->old)
+        return hc_archive1_item(archive->old, id, item)
+                   ? HC_OK
+                   : hc_fail_archive(&archive->file, "damaged (its directory makes no sense)", error);
+    HC_TRY(get_page(archive, (id - 1) / HC_PAGE_ITEMS, &page, error));
+    return hc_page_item(page, id, named, item, leans, error);
+}
+
+hc_status hc_archive_find(hc_archive *archive, const char *name, uint64_t *id, hc_error *error) {
+    *id = archive->old ? hc_archive1_find(archive->old, name) : 0;
+    if (archive->old) return HC_OK;
+    HC_TRY(hc_index_search(&archive->chunks, archive->index_start, archive->references_start - archive->index_start,
+                           archive->pages, hc_text_bytes(name), &archive->candidates, error));
+    /* A damaged page matters only if no other has the name. */
+    hc_status worst = HC_OK;
+    for (size_t i = 0; i < archive->candidates.count && !*id; i++) {
+        hc_page *page;
+        hc_status status = get_page(archive, archive->candidates.at[i], &page, error);
+        if (status == HC_OK) status = hc_page_find(page, hc_text_bytes(name), id, error);
+        if (status != HC_OK) worst = status;
+    }
+    return *id ? HC_OK : worst;
+}
+
+hc_status hc_archive_next_reference(hc_archive *archive, uint64_t after, uint64_t *id, hc_error *error) {
+    *id = archive->old ? hc_archive1_next_reference(archive->old, after) : 0;
+    size_t width = hc_table_width(archive->count);
+    for (uint64_t low = 0, high = archive->references; low < high;) {
+        uint64_t middle = low + (high - low) / 2, found;
+        HC_TRY(hc_chunks_number(&archive->chunks, archive->references_start + middle * width, width, &found, error));
+        if (found > archive->count) return hc_fail_catalogue(&archive->chunks, error);
+        if (found > after) {
+            *id = found;
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    return HC_OK;
 }
 
 hc_status hc_archive_read(hc_archive *archive, uint64_t id, uint64_t offset, size_t size, uint8_t *out,
                           hc_error *error) {
-    const entry *object = &archive->entries.at[id - 1];
-    const hc_bytes hoisted[] = {object->numbers, object->text};
-    for (size_t i = 0; i < HC_COUNT_OF(hoisted); i++) {
-        size_t skipped = hc_min(offset, hoisted[i].size), step = hc_min(size, hoisted[i].size - skipped);
-        if (step) memcpy(out, hoisted[i].data + skipped, step);
-        out += step;
-        size -= step;
-        offset -= skipped;
-    }
-    if (offset > object->size || size > object->size - offset) return hc_fail_damaged(error, "manifest");
-    return read_content(archive, object->start + offset, size, out, error);
+    hc_page *page;
+    HC_TRY(check_id(archive, id, error));
+    if (archive->old) return hc_archive1_read(archive->old, id, offset, size, out, error);
+    HC_TRY(get_page(archive, (id - 1) / HC_PAGE_ITEMS, &page, error));
+    return hc_page_read(page, id, offset, size, out, error);
+}
+
+hc_status hc_archive_check_index(hc_archive *archive, hc_error *error) {
+    uint8_t byte;
+    for (uint64_t at = archive->index_start; at < archive->chunks.size; at += HC_CHUNK_CONTENT)
+        HC_TRY(hc_chunks_read(&archive->chunks, at, 1, &byte, error));
+    return HC_OK;
 }

@@ -6,30 +6,18 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "batch.h"
 #include "get.h"
 #include "message.h"
-#include "progress.h"
 
 /* File systems allow 255 bytes. This leaves room for a number and the suffix. */
 #define LONGEST_STEM 224
 
 typedef struct {
-    hc_store *store;
-    hc_entry *samples;
-    size_t count;
-    uint64_t size; /* of them all */
-    uint64_t done;
-} batch;
-
-static hc_status get_sample(batch *all, size_t index, hc_output sink, hc_error *error) {
-    progress_part(all->done, all->samples[index].size, all->size);
-    all->done += all->samples[index].size;
-    return hc_get(all->store, all->samples[index].name, &sink, error);
-}
-
-typedef struct {
+    const batch *all;
     hc_output sink;
     bool mid_line;
+    hc_error failure;
 } line_watcher;
 
 static int watch_line_ends(void *user, const void *data, size_t size) {
@@ -38,18 +26,25 @@ static int watch_line_ends(void *user, const void *data, size_t size) {
     return self->sink.write(self->sink.user, data, size);
 }
 
+static bool end_joined(void *user, size_t index, const hc_error *failure) {
+    line_watcher *self = user;
+    if (failure) self->failure = *failure;
+    if (!failure && self->mid_line && index + 1 < self->all->count)
+        say_warning("%s has no final newline, so the next sample starts on its last line; -d DIR keeps them apart",
+                    self->all->entries[index].name);
+    self->mid_line = false;
+    return !failure;
+}
+
 static bool get_joined(const invocation *call, batch *all) {
     output out;
     if (!open_sequence_output(&out, call, all->store)) return false;
+    line_watcher watcher = {all, output_sink(&out), false, {HC_OK}};
     hc_error error;
-    hc_status status = HC_OK;
-    for (size_t i = 0; i < all->count && status == HC_OK; i++) {
-        line_watcher watcher = {.sink = output_sink(&out)};
-        status = get_sample(all, i, (hc_output){watch_line_ends, &watcher}, &error);
-        if (status == HC_OK && watcher.mid_line && i + 1 < all->count)
-            say_warning("%s has no final newline, so the next sample starts on its last line; -d DIR keeps them apart",
-                        all->samples[i].name);
-    }
+    all->on_done = end_joined;
+    all->user = &watcher;
+    hc_status status = run_batch(all, &(hc_output){watch_line_ends, &watcher}, &error);
+    if (watcher.failure.status != HC_OK) status = (error = watcher.failure).status;
     return output_close(&out, status, &error);
 }
 
@@ -57,8 +52,9 @@ typedef struct {
     const char *folder;
     bool force;
     void *written; /* a tsearch() tree of the inodes of the files written so far */
-    const char *name;
+    const batch *all;
     size_t index;
+    bool ok;
     enum { FILE_WAITING, FILE_OPEN, FILE_REFUSED } state;
     char path[PATH_MAX];
     output out;
@@ -84,14 +80,15 @@ static int compare_inodes(const void *a, const void *b) { return memcmp(a, b, si
 static bool open_file(folder_writer *self, bool fastq) {
     char stem[NAME_MAX + 1];
     struct stat status;
-    make_stem(stem, self->name, self->index);
+    const char *name = self->all->entries[self->index].name;
+    make_stem(stem, name, self->index);
     if (snprintf(self->path, PATH_MAX, "%s/%s.%s", self->folder, stem, fastq ? "fq" : "fa") >= PATH_MAX) {
-        say_error("%s: the folder's path is too long; choose another", self->name);
+        say_error("%s: the folder's path is too long; choose another", name);
         return false;
     }
     /* Some file systems take "a" and "A" for one name. */
     if (lstat(self->path, &status) == 0 && tfind(&status.st_ino, &self->written, compare_inodes)) {
-        say_error("%s: %s holds another sample; rename one of them with mv", self->name, self->path);
+        say_error("%s: %s holds another sample; rename one of them with mv", name, self->path);
         return false;
     }
     return output_open(&self->out, self->path, (output_rules){.force = self->force, .confined = true});
@@ -119,17 +116,22 @@ static bool remember_file(folder_writer *self) {
     return kept != NULL;
 }
 
-static bool get_file(folder_writer *self, batch *all, size_t index) {
-    self->name = all->samples[index].name;
-    self->index = index;
-    self->state = FILE_WAITING;
-    hc_error error;
-    hc_status status = get_sample(all, index, (hc_output){write_to_file, self}, &error);
+static bool close_file(folder_writer *self, const hc_error *failure) {
+    hc_error error = failure ? *failure : (hc_error){HC_OK};
     if (self->state == FILE_WAITING) {
-        if (!succeeded(status, &error)) return false;
+        if (!succeeded(error.status, &error)) return false;
         (void)write_to_file(self, "", 0); /* an empty sample */
     }
-    return self->state == FILE_OPEN && output_close(&self->out, status, &error) && remember_file(self);
+    return self->state == FILE_OPEN && output_close(&self->out, error.status, &error) && remember_file(self);
+}
+
+/* A damaged sample or a file in the way does not stop the rest. A failed write does. */
+static bool end_file(void *user, size_t index, const hc_error *failure) {
+    folder_writer *self = user;
+    self->ok = close_file(self, failure) && self->ok;
+    self->index = index + 1;
+    self->state = FILE_WAITING;
+    return !self->out.failure;
 }
 
 /* As `mkdir -p`. Returns 0 or an errno value. */
@@ -146,15 +148,18 @@ static int make_folders(const char *folder) {
 }
 
 static bool get_files(const invocation *call, batch *all) {
-    folder_writer self = {.folder = call->text[OPT_DIRECTORY], .force = has(call, OPT_FORCE)};
+    folder_writer self = {.folder = call->text[OPT_DIRECTORY], .force = has(call, OPT_FORCE), .all = all, .ok = true};
     int code = make_folders(self.folder);
     if (code) {
         say_error("%s: cannot make the folder: %s", self.folder, strerror(code));
         return false;
     }
-    /* A damaged sample or a file in the way does not stop the rest. A failed write does. */
-    bool ok = true;
-    for (size_t i = 0; i < all->count && !self.out.failure; i++) ok = get_file(&self, all, i) && ok;
+    hc_error error;
+    all->on_done = end_file;
+    all->user = &self;
+    hc_status status = run_batch(all, &(hc_output){write_to_file, &self}, &error);
+    if (self.state == FILE_OPEN) (void)output_close(&self.out, status, &error);
+    bool ok = self.ok && self.state != FILE_OPEN && succeeded(status, &error);
     sync_folder(self.folder);
     tdestroy(self.written, free);
     return ok;
@@ -166,16 +171,13 @@ bool get_all(const invocation *call, hc_store *store) {
     hc_error error;
     /* Files of their own show which samples are missing. A joined output would not. */
     bool whole = succeeded(hc_list(store, &entries, &listed, &error), &error);
-    batch all = {.store = store, .samples = entries};
-    bool ok = whole || (all.samples && has(call, OPT_DIRECTORY));
-    for (size_t i = 0; all.samples && i < listed; i++) {
-        if (all.samples[i].kind != HC_KIND_SAMPLE) continue;
-        all.size += all.samples[i].size;
-        all.samples[all.count++] = all.samples[i];
-    }
+    batch all = {.store = store, .entries = entries};
+    bool ok = whole || (entries && has(call, OPT_DIRECTORY));
+    for (size_t i = 0; entries && i < listed; i++)
+        if (entries[i].kind == HC_KIND_SAMPLE) entries[all.count++] = entries[i];
     if (whole && !all.count)
         say_warning("there are no samples%s", listed ? "; a reference is written only by name" : "");
     ok = ok && (has(call, OPT_DIRECTORY) ? get_files : get_joined)(call, &all) && whole;
-    free(all.samples);
+    free(entries);
     return ok;
 }

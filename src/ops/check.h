@@ -2,15 +2,13 @@
 #ifndef OPS_CHECK_H
 #define OPS_CHECK_H
 
-#include "ops/store.h"
+#include "shelf/store.h"
 
 /* Reads the item's own stored bytes against their checksums, and decodes nothing. */
 HC_MUST_CHECK hc_status hc_check_bytes(hc_store *store, const hc_item *item, hc_error *error);
 
-/* Likewise a reference, and the samples that shaped its cohort before the item `id`. A handle reads each once. */
-HC_MUST_CHECK hc_status hc_check_supports(hc_store *store, uint64_t reference, uint64_t id, hc_error *error);
-
-/* Decodes the item, and checks its supports. `task` is for reports of progress, and may be NULL. */
+/* Decodes the item, and reads the bytes of all that it leans on where the cache could hide damage.
+ * `task` is for reports of progress, and may be NULL. */
 HC_MUST_CHECK hc_status hc_check_item(hc_store *store, const hc_item *item, const char *task, hc_error *error);
 
 #endif

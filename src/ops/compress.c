@@ -1,46 +1,84 @@
 /* One file to a .hec file, with no store written. */
-#include "ops/encoder.h"
-#include "ops/export.h"
+#include "cohort/wave.h"
 
 typedef struct {
     hc_feed feed;
-    hc_exporter exporter;
-    hc_encoding encoding;
+    hc_archive_writer *writer;
+    hc_wave wave;
     hc_item item;
     hc_item reference;
+    uint64_t bases;
+    uint64_t matched_bases;
 } compression;
+
+static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
+    return hc_archive_append(((compression *)user)->writer, bytes, error);
+}
+
+/* It is the file's last item, whatever it was in the store. */
+static hc_status add(void *user, const hc_item *item, const hc_u64s *leans, hc_error *error) {
+    compression *c = user;
+    c->item = *item;
+    c->item.reference = c->reference.id != 0;
+    c->item.id = c->item.reference + 1;
+    HC_TRY(hc_archive_add(c->writer, &c->item, leans, error));
+    return hc_archive_finish(c->writer, error);
+}
+
+static hc_status read_feed(void *user, size_t index, hc_encoding *encoding, hc_item *item, hc_error *error) {
+    compression *c = user;
+    (void)index;
+    encoding->feed = &c->feed;
+    HC_TRY(hc_encode_body(encoding, item, error));
+    c->bases = encoding->bases;
+    return HC_OK;
+}
 
 /* The file names its reference, and is coded against that alone, so that it decodes wherever the reference is. */
 static hc_status cite_reference(compression *c, const char *name, hc_error *error) {
-    hc_item *reference = &c->reference;
-    HC_TRY(hc_shelf_reference(c->encoding.store, name, reference, error));
-    HC_TRY(hc_cohort_fork(c->encoding.store, reference->id, reference->id, &c->encoding.cohort, error));
-    reference->external = true;
-    reference->manifest_size = 0;
-    c->item.reference = c->item.id++;
-    return hc_archive_add(c->exporter.writer, reference, error);
+    HC_TRY(hc_shelf_reference(c->wave.encoding.store, name, &c->reference, error));
+    hc_item cited = c->reference;
+    cited.id = 1;
+    cited.external = true;
+    cited.legacy = false;
+    cited.stored_size = cited.manifest_size = 0;
+    c->item.reference = c->reference.id;
+    return hc_archive_add(c->writer, &cited, NULL, error);
+}
+
+static hc_status compress_against(compression *c, hc_error *error) {
+    hc_cohort *cohort;
+    hc_entrant *entrant;
+    HC_TRY(hc_cohort_of(c->wave.encoding.store, c->reference.id, true, &cohort, error));
+    HC_TRY(hc_wave_enter(&c->wave, cohort, 0, &entrant, error));
+    entrant->draft.item = c->item;
+    HC_TRY(hc_wave_read(&c->wave, error));
+    if (entrant->status != HC_OK) return (*error = entrant->error).status;
+    hc_entrant_judge(entrant, c->wave.encoding.store);
+    c->matched_bases = entrant->matched_bases;
+    return hc_wave_store(&c->wave, error);
 }
 
 static hc_status compress_input(compression *c, const hc_input *input, hc_error *error) {
-    hc_destination to = hc_exporter_destination(&c->exporter, NULL);
+    hc_encoding *encoding = &c->wave.encoding;
     HC_TRY(hc_name_input(input, &c->item, error));
     if (c->item.reference && strcmp(c->item.name, c->reference.name) == 0)
         return hc_fail(error, HC_ERR_EXISTS, "the name '%s' is the reference's; choose another with --name",
                        c->item.name);
-    HC_TRY(hc_feed_open(&c->feed, input, c->encoding.store->workers, false, error));
-    c->encoding.sink = to.sink;
-    c->encoding.progress = (hc_progress){"compressing", c->item.name, 0, hc_input_size(input)};
-    HC_TRY(hc_encode_item(&c->encoding, &c->item, error));
-    HC_TRY(to.add(to.sink.user, &c->item, error));
-    return hc_archive_finish(c->exporter.writer, error);
+    HC_TRY(hc_feed_open(&c->feed, input, encoding->store->workers, false, error));
+    encoding->sink = c->wave.to.sink;
+    encoding->progress = (hc_progress){"compressing", c->item.name, 0, hc_input_size(input)};
+    if (c->item.reference) return compress_against(c, error);
+    HC_TRY(read_feed(c, 0, encoding, &c->item, error));
+    return add(c, &c->item, NULL, error);
 }
 
 static hc_status compress(hc_store *store, const hc_input *input, const hc_put_options *options,
                           const hc_output *output, hc_result_fn on_result, void *user, hc_error *error) {
     hc_put_options chosen = options ? *options : (hc_put_options){0};
-    compression c = {.encoding = {.store = store, .feed = &c.feed}, .item = {.id = 1, .level = chosen.level}};
-    hc_status status = hc_encoding_configure(&c.encoding, &chosen, error);
-    if (status == HC_OK) status = hc_exporter_open(&c.exporter, output, error);
+    compression c = {.wave = {{.store = store}, {{append, &c}, add}, read_feed, &c}, .item = {.level = chosen.level}};
+    hc_status status = hc_encoding_configure(&c.wave.encoding, &chosen, error);
+    if (status == HC_OK) status = hc_archive_create(&c.writer, output, error);
     if (status == HC_OK && chosen.reference) status = cite_reference(&c, chosen.reference, error);
     if (status == HC_OK && (status = compress_input(&c, input, error)) != HC_OK && input->path)
         hc_error_prefix(error, "%s", input->path);
@@ -49,10 +87,10 @@ static hc_status compress(hc_store *store, const hc_input *input, const hc_put_o
                                          .reference = c.item.reference ? c.reference.name : NULL,
                                          .size = c.item.size,
                                          .stored_size = c.item.stored_size,
-                                         .bases = c.encoding.bases,
-                                         .matched_bases = c.encoding.matched_bases});
-    hc_cohort_free(c.encoding.cohort);
-    hc_exporter_close(&c.exporter);
+                                         .bases = c.bases,
+                                         .matched_bases = c.matched_bases});
+    hc_wave_clear(&c.wave);
+    if (c.writer) hc_archive_writer_free(c.writer);
     hc_feed_free(&c.feed);
     return status;
 }

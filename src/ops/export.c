@@ -1,61 +1,15 @@
-#include "ops/export.h"
+/* Samples that lean on one that is left out are coded again. That takes a store to lean on, so then all go through one
+ * in a temporary folder. It only names the references. */
+#include <errno.h>
 
-#include "base/sort.h"
-#include "ops/block.h"
+#include "ops/transfer.h"
 
-/* Hoisting saves some tens of bytes, which is nothing to an object larger than this. */
-#define SMALL_OBJECT ((size_t)64 << 10)
-
-static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
-    hc_exporter *self = user;
-    if (!self->large && self->held.size + bytes.size <= SMALL_OBJECT) {
-        hc_buffer_append(&self->held, bytes.data, bytes.size);
-        return hc_buffer_status(&self->held, error);
-    }
-    HC_TRY(hc_archive_append(self->writer, hc_buffer_bytes(&self->held), error));
-    self->held.size = 0;
-    self->large = true;
-    return hc_archive_append(self->writer, bytes, error);
+static hc_status append(void *writer, hc_bytes bytes, hc_error *error) {
+    return hc_archive_append(writer, bytes, error);
 }
 
-/* Hoists the descriptor of a lone block and its CTRL and HDR, as far as they are raw. Returns how many bytes. */
-static size_t hoist(hc_archive_writer *writer, hc_bytes block) {
-    hc_descriptor descriptor;
-    hc_error ignored;
-    if (hc_descriptor_read(block, block.size, &descriptor, &ignored) != HC_OK) return 0;
-    const hc_stream_entry *ctrl = &descriptor.streams[HC_STREAM_CTRL], *hdr = &descriptor.streams[HC_STREAM_HDR];
-    hc_bytes numbers = {block.data, ctrl->codec == HC_CODEC_RAW ? hdr->offset : ctrl->offset};
-    hc_bytes text = {block.data + hdr->offset,
-                     ctrl->codec == HC_CODEC_RAW && hdr->codec == HC_CODEC_RAW ? hdr->size : 0};
-    if (text.size > HC_MOST_HOISTED || numbers.size > HC_MOST_HOISTED ||
-        (text.size && text.data[text.size - 1] != '\n'))
-        return 0;
-    hc_archive_hoist(writer, numbers, text);
-    return numbers.size + text.size;
-}
-
-static hc_status add(void *user, const hc_item *item, hc_error *error) {
-    hc_exporter *self = user;
-    hc_bytes rest = hc_buffer_bytes(&self->held);
-    size_t hoisted = rest.size && !item->manifest_size ? hoist(self->writer, rest) : 0;
-    if (rest.size) HC_TRY(hc_archive_append(self->writer, (hc_bytes){rest.data + hoisted, rest.size - hoisted}, error));
-    self->held.size = 0;
-    self->large = false;
-    return hc_archive_add(self->writer, item, error);
-}
-
-hc_status hc_exporter_open(hc_exporter *exporter, const hc_output *output, hc_error *error) {
-    *exporter = (hc_exporter){0};
-    return hc_archive_create(&exporter->writer, output, error);
-}
-
-hc_destination hc_exporter_destination(hc_exporter *exporter, const char *task) {
-    return (hc_destination){{append, exporter}, add, task};
-}
-
-void hc_exporter_close(hc_exporter *exporter) {
-    hc_archive_writer_free(exporter->writer);
-    hc_buffer_free(&exporter->held);
+static hc_status add(void *writer, const hc_item *item, const hc_u64s *leans, hc_error *error) {
+    return hc_archive_add(writer, item, leans, error);
 }
 
 static hc_status list_wanted(hc_store *store, const char *const *names, size_t count, hc_u64s *ids, hc_error *error) {
@@ -66,20 +20,101 @@ static hc_status list_wanted(hc_store *store, const char *const *names, size_t c
         ids->at[ids->count++] = item.id;
         if (item.reference) ids->at[ids->count++] = item.reference;
     }
-    hc_sort(ids->at, ids->at + ids->count, ids->count, 0);
+    ids->count = hc_sort_unique(ids->at, ids->at + ids->count, ids->count);
     return HC_OK;
+}
+
+static hc_status list_all(hc_store *store, hc_u64s *ids, hc_error *error) {
+    hc_item item;
+    for (uint64_t id = 1, count = hc_shelf_count(store); id <= count; id++) {
+        HC_TRY(hc_shelf_leans(store, id, false, &item, NULL, error));
+        if (!item.removed) HC_PUSH(ids, id);
+    }
+    return ids->failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static hc_status can_copy_all(hc_store *store, const hc_u64s *ids, bool *copyable, hc_error *error) {
+    hc_transfer trial = {.from = store};
+    hc_item item;
+    hc_status status = HC_OK;
+    *copyable = true;
+    for (size_t i = 0; i < ids->count && *copyable && status == HC_OK; i++) {
+        status = hc_transfer_look(&trial, ids->at[i], &item, copyable, error);
+        if (status == HC_OK) status = hc_transfer_place(&trial, ids->at[i], i + 1, true, error);
+    }
+    hc_transfer_free(&trial);
+    return status;
+}
+
+static hc_status stage_item(hc_transfer *t, uint64_t id, hc_error *error) {
+    hc_item item;
+    HC_TRY(hc_shelf_item(t->from, id, &item, error));
+    if (item.kind != HC_KIND_REFERENCE) return hc_transfer_take(t, id, error);
+    HC_TRY(hc_transfer_flush(t, error));
+    item.id = ++t->count;
+    item.external = true;
+    item.legacy = false;
+    item.stored_size = item.manifest_size = 0;
+    HC_TRY(t->to.add(t->to.sink.user, &item, NULL, error));
+    return hc_transfer_place(t, id, item.id, true, error);
+}
+
+static hc_status stage(hc_store *store, const hc_u64s *ids, bool is_partial, hc_store *staged, hc_error *error) {
+    hc_transfer t = {store, staged, hc_store_destination(staged), "exporting", is_partial, .count = 0};
+    hc_status status = HC_OK;
+    for (size_t i = 0; i < ids->count && status == HC_OK; i++) status = stage_item(&t, ids->at[i], error);
+    if (status == HC_OK) status = hc_transfer_flush(&t, error);
+    hc_transfer_free(&t);
+    return status;
+}
+
+/* Takes the samples from `staged`, unless that is NULL. */
+static hc_status write_items(hc_store *store, const hc_u64s *ids, hc_store *staged, hc_archive_writer *writer,
+                             hc_error *error) {
+    hc_transfer own = {store, NULL, {{append, writer}, add}, "exporting", .count = 0}, others = own;
+    hc_status status = HC_OK;
+    others.from = staged;
+    for (size_t i = 0; i < ids->count && status == HC_OK; i++) {
+        hc_item item = {.external = true};
+        own.count = others.count = i;
+        if (staged) status = hc_shelf_leans(staged, i + 1, false, &item, NULL, error);
+        if (status == HC_OK)
+            status =
+                item.external ? hc_transfer_take(&own, ids->at[i], error) : hc_transfer_take(&others, i + 1, error);
+        if (status == HC_OK && staged && item.external) status = hc_transfer_place(&others, i + 1, i + 1, true, error);
+    }
+    hc_transfer_free(&own);
+    hc_transfer_free(&others);
+    return status == HC_OK ? hc_archive_finish(writer, error) : status;
+}
+
+/* The folder goes as soon as its table is open, so nothing is left however the process ends. */
+static hc_status open_staging(hc_store *store, hc_store **staged, hc_error *error) {
+    const char *parent = getenv("TMPDIR");
+    hc_path folder;
+    if (!parent || !*parent) parent = "/tmp";
+    int code = hc_path_join(&folder, parent, "hecate-XXXXXX");
+    if (!code && !mkdtemp(folder.text)) code = errno;
+    if (code) return hc_fail_system(error, code, "%s: cannot make a temporary folder; name another in TMPDIR", parent);
+    hc_status status = hc_store_open_staging(staged, folder.text, store, error);
+    (void)!hc_remove_tree(folder.text);
+    return status;
 }
 
 static hc_status export_items(hc_store *store, const char *const *names, size_t count, const hc_output *output,
                               hc_error *error) {
     hc_u64s ids = {0};
-    hc_exporter exporter;
-    hc_destination to = hc_exporter_destination(&exporter, "exporting");
-    hc_status status = hc_exporter_open(&exporter, output, error);
-    if (status == HC_OK && names) status = list_wanted(store, names, count, &ids, error);
-    if (status == HC_OK) status = hc_rewrite(store, names ? &ids : NULL, &to, error);
-    if (status == HC_OK) status = hc_archive_finish(exporter.writer, error);
-    hc_exporter_close(&exporter);
+    hc_archive_writer *writer = NULL;
+    hc_store *staged = NULL;
+    bool copyable = true;
+    hc_status status = names ? list_wanted(store, names, count, &ids, error) : list_all(store, &ids, error);
+    if (status == HC_OK) status = can_copy_all(store, &ids, &copyable, error);
+    if (status == HC_OK && !copyable) status = open_staging(store, &staged, error);
+    if (status == HC_OK && staged) status = stage(store, &ids, names != NULL, staged, error);
+    if (status == HC_OK) status = hc_archive_create(&writer, output, error);
+    if (status == HC_OK) status = write_items(store, &ids, staged, writer, error);
+    if (writer) hc_archive_writer_free(writer);
+    hc_store_close(staged);
     HC_ARRAY_FREE(&ids);
     return status;
 }

@@ -1,28 +1,20 @@
-/* A sample is copied as it is when the store's cohort has the very history that the file's had before it, as in a
- * restore. Otherwise it is decoded and encoded again. What the store has already is verified, and mended if need be. */
-#include "base/sort.h"
+/* What the store lacks is checked, and then taken in as ops/transfer.h has it. What it has already is verified, and
+ * mended if need be. */
 #include "fastx/name.h"
-#include "ops/cache.h"
 #include "ops/check.h"
-#include "ops/decoder.h"
-#include "ops/encoder.h"
+#include "ops/many.h"
 #include "ops/mend.h"
-#include "ops/reference.h"
 #include "ops/results.h"
-
-/* One for each item of the file. */
-typedef struct {
-    uint64_t id;     /* in the store: of what has its content already, or once it is stored */
-    uint64_t before; /* the chain of its cohort in the file */
-    uint64_t after;
-    uint64_t tip; /* of a reference: the chain after the samples seen so far */
-    bool external;
-} plan;
+#include "ops/transfer.h"
 
 typedef struct {
     hc_store *store;
     hc_store *file;
-    plan *plans;
+    uint64_t *twins; /* for each item of the file, what has its content in the store already, or 0 */
+    hc_transfer transfer;
+    uint64_t highest;  /* the last id that a sample of the file has kept its bytes under */
+    hc_item *replaced; /* a damaged item that has the name of the next to be added, or NULL */
+    hc_error failure;  /* of a check of the file */
     hc_results results;
     bool tried_mending;
     hc_u64s mended; /* ids in the store, sorted */
@@ -50,104 +42,75 @@ static hc_status find_twin(importer *im, const hc_item *item, uint64_t *id, hc_e
                    item->name);
 }
 
-static hc_status add_to_hasher(void *hasher, hc_bytes bytes, hc_error *error) {
-    (void)error;
-    hc_hasher_add(hasher, bytes);
-    return HC_OK;
-}
-
-/* Finds clashes of names and damage to the file before anything is stored. */
-static hc_status make_plans(importer *im, hc_hasher *hasher, hc_error *error) {
+static hc_status find_twins(importer *im, hc_error *error) {
     hc_item item;
-    uint64_t count = hc_archive_count(im->file->archive);
-    for (uint64_t id = 1; id <= count; id++) {
+    for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count; id++) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
         hc_status status = hc_name_check(hc_text_bytes(item.name), error);
-        if (status == HC_OK) status = beyond_mending(find_twin(im, &item, &im->plans[id].id, error), error);
+        if (status == HC_OK) status = beyond_mending(find_twin(im, &item, &im->twins[id], error), error);
         if (status != HC_OK) hc_error_prefix(error, "%s", im->file->path);
         HC_TRY(status);
     }
-    for (uint64_t id = 1; id <= count; id++) {
-        plan *next = &im->plans[id];
-        HC_TRY(hc_shelf_item(im->file, id, &item, error));
-        hc_hasher_reset(hasher);
-        HC_TRY(hc_shelf_copy(im->file, &item, "checking", (hc_sink){add_to_hasher, hasher}, error));
-        next->tip = next->after = item.chain;
-        next->external = item.external;
-        if (!item.reference) continue;
-        next->before = next->after = im->plans[item.reference].tip;
-        if (hc_item_changes_cohort(&item)) next->after = hc_chain(next->before, hc_hasher_result(hasher));
-        im->plans[item.reference].tip = next->after;
-    }
     return HC_OK;
 }
 
-/* Copies the object, and decodes the copy, which also fills the cache. */
-static hc_status copy_item(importer *im, const hc_item *old, const hc_item *item, hc_cohort *cohort, hc_error *error) {
-    hc_store *store = im->store;
-    HC_TRY(hc_shelf_copy(im->file, old, NULL, hc_refstore_sink(store->refstore), error));
-    HC_TRY(hc_refstore_end_object(store->refstore, error));
-    if (cohort) return hc_cohort_replay(cohort, item, HC_DECODE_TEXT, error);
-    if (item->kind == HC_KIND_SAMPLE) return hc_decode_item(store, item, 0, "verifying", NULL, error);
-    hc_segment segment;
-    HC_TRY(hc_reference_rebuild(store, item, HC_DECODE_TEXT, &segment, error));
-    hc_segment_free(&segment);
-    return HC_OK;
+/* What will be decoded on its way in, or is not needed, has only its bytes read. */
+static hc_status item_to_check(void *user, size_t index, hc_item *item, hc_error *error) {
+    const importer *im = user;
+    HC_TRY(hc_shelf_item(im->file, index + 1, item, error));
+    if (!im->twins[item->id] && !(item->legacy && item->reference)) return HC_OK;
+    hc_status status = hc_check_bytes(im->file, item, error);
+    item->id = 0;
+    return status;
 }
 
-/* `replaced` is a damaged item that has the name, or NULL. */
-static hc_status store_item(importer *im, const hc_item *old, hc_item *replaced, hc_error *error) {
-    hc_store *store = im->store;
-    plan *next = &im->plans[old->id];
-    hc_encoding encoding = {
-        .store = store, .sink = hc_refstore_sink(store->refstore), .verify = true, .progress.task = "importing"};
-    hc_item item = *old;
-    item.id = hc_refstore_next_id(store->refstore);
-    item.reference = im->plans[old->reference].id;
-    item.chain = next->after;
-    if (item.reference) {
-        HC_TRY(hc_cohort_of(store, item.reference, &encoding.cohort, error));
-        HC_TRY(hc_cohort_latest(encoding.cohort, &item.before, NULL, error));
+static bool hear_check(void *user, size_t index, const hc_error *failure) {
+    (void)index;
+    if (failure) ((importer *)user)->failure = *failure;
+    return !failure;
+}
+
+static hc_status check_file(importer *im, hc_error *error) {
+    hc_status status = hc_decode_many(
+        im->file, &(hc_many){hc_shelf_count(im->file), item_to_check, hear_check, im, NULL, "checking"}, error);
+    if (im->failure.status == HC_OK) return status;
+    *error = im->failure;
+    if (!strstr(error->message, im->file->path)) hc_error_prefix(error, "%s", im->file->path);
+    return error->status;
+}
+
+static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
+    return hc_refstore_append(((importer *)user)->store->refstore, bytes, error);
+}
+
+static hc_status add(void *user, const hc_item *item, const hc_u64s *leans, hc_error *error) {
+    importer *im = user;
+    const hc_wave *wave = &im->transfer.wave;
+    const hc_entrant *entrant = wave->entrants.count ? wave->entrants.at[wave->stored] : NULL;
+    im->store->uncommitted = true;
+    HC_TRY(hc_refstore_end_object(im->store->refstore, error));
+    if (im->replaced) {
+        im->replaced->removed = true;
+        HC_TRY(hc_refstore_change(im->store->refstore, im->replaced, error));
     }
-    store->uncommitted = true;
-    if (item.before.chain == next->before) {
-        HC_TRY(copy_item(im, old, &item, encoding.cohort, error));
-    } else {
-        HC_TRY(hc_encode_again(&encoding, im->file, old, &item, error));
-        HC_TRY(hc_refstore_end_object(store->refstore, error));
-    }
-    if (replaced) {
-        replaced->removed = true;
-        HC_TRY(hc_refstore_save(store->refstore, replaced, error));
-    }
-    HC_TRY(hc_refstore_save(store->refstore, &item, error));
-    next->id = item.id;
+    HC_TRY(hc_refstore_add(im->store->refstore, item, leans, error));
     hc_results_add(&im->results,
-                   (hc_result){.id = item.id,
-                               .mended = replaced != NULL,
-                               .bases = encoding.bases,
-                               .matched_bases = encoding.matched_bases},
-                   item.size);
+                   (hc_result){.id = item->id,
+                               .mended = im->replaced != NULL,
+                               .bases = entrant ? entrant->bases : 0,
+                               .matched_bases = entrant ? entrant->matched_bases : 0},
+                   item->size);
     return HC_OK;
-}
-
-/* Checks the store's copy of an item, or with `twin` NULL what a new copy would lean on. Files that only name their
- * reference come by the thousand, so each is spared reading the cohort. */
-static hc_status check_store(importer *im, const hc_item *item, const hc_item *twin, hc_error *error) {
-    const plan *reference = &im->plans[item->reference];
-    if (twin) return hc_check_item(im->store, twin, "verifying", error);
-    if (!item->reference || reference->external) return HC_OK;
-    return hc_check_supports(im->store, reference->id, hc_refstore_next_id(im->store->refstore), error);
 }
 
 /* The first sign of damage has the whole store mended, as far as the file can. */
-static hc_status check_and_mend(importer *im, const hc_item *item, const hc_item *twin, bool *sound, hc_error *error) {
-    hc_status status = check_store(im, item, twin, error);
+static hc_status check_and_mend(importer *im, const hc_item *twin, bool *sound, hc_error *error) {
+    hc_status status = hc_check_item(im->store, twin, "verifying", error);
     if (status == HC_ERR_DAMAGED && !im->tried_mending) {
         im->tried_mending = true;
         HC_TRY(hc_results_commit(&im->results, error));
         HC_TRY(beyond_mending(hc_mend(im->store, im->file, &im->mended, error), error));
-        status = check_store(im, item, twin, error);
+        status = hc_check_item(im->store, twin, "verifying", error);
     }
     *sound = status == HC_OK;
     return status == HC_ERR_DAMAGED ? HC_OK : status;
@@ -158,52 +121,105 @@ static bool was_mended(const importer *im, uint64_t id) {
     return at < im->mended.count && im->mended.at[at] == id;
 }
 
-/* A sample that could not be mended where it lies can be stored anew, if neither copy has a part in other damage. */
-static bool can_replace(importer *im, const hc_item *item, const hc_item *twin) {
+/* A sample that could not be mended where it lies can be stored anew, unless its reference is to blame. */
+static bool can_replace(importer *im, const hc_item *twin) {
+    hc_item reference;
     hc_error ignored;
-    return twin->kind == HC_KIND_SAMPLE && !hc_item_changes_cohort(twin) &&
-           hc_check_bytes(im->store, twin, &ignored) == HC_ERR_DAMAGED &&
-           (!item->reference || hc_check_supports(im->store, im->plans[item->reference].id,
-                                                  hc_refstore_next_id(im->store->refstore), &ignored) == HC_OK);
+    return twin->kind == HC_KIND_SAMPLE &&
+           (!twin->reference || (hc_shelf_item(im->store, twin->reference, &reference, &ignored) == HC_OK &&
+                                 hc_check_bytes(im->store, &reference, &ignored) == HC_OK));
 }
 
 static void leave_damaged(importer *im, const hc_item *item, const hc_item *twin, const hc_error *cause) {
     hc_error ignored, *error = &im->first_damage;
     if (im->left_damaged++) return;
     *error = *cause;
-    if (twin && hc_check_bytes(im->store, twin, &ignored) == HC_ERR_DAMAGED)
-        hc_error_set(error, HC_ERR_DAMAGED, "the store's copy is damaged, and this one is coded in another way; %s",
-                     twin->kind == HC_KIND_SAMPLE ? "rm it, compact, and import again" : "import into a new store");
+    if (hc_check_bytes(im->store, twin, &ignored) == HC_ERR_DAMAGED)
+        hc_error_set(error, HC_ERR_DAMAGED,
+                     "the store's copy is damaged, and this one is coded in another way; import into a new store");
     hc_error_prefix(error, "%s: %s", im->file->path, item->name);
 }
 
-static hc_status take_in(importer *im, const hc_item *item, hc_error *error) {
-    uint64_t id = im->plans[item->id].id;
-    hc_item stored, *twin = id ? &stored : NULL;
-    bool sound;
-    if (twin) HC_TRY(hc_shelf_item(im->store, id, twin, error));
-    HC_TRY(check_and_mend(im, item, twin, &sound, error));
-    if (sound ? !twin : twin && can_replace(im, item, twin)) return store_item(im, item, twin, error);
-    if (sound) {
-        bool mended = was_mended(im, id);
-        hc_results_add(&im->results, (hc_result){.id = id, .unchanged = !mended, .mended = mended}, 0);
-    } else {
-        leave_damaged(im, item, twin, error);
-    }
-    return HC_OK;
+static hc_status digest(hc_store *store, const hc_item *item, const hc_u64s *leans, uint64_t *result, hc_error *error) {
+    hc_hasher *hasher = hc_hasher_create();
+    if (!hasher) return hc_fail_memory(error);
+    const uint64_t numbers[] = {hc_item_flags(item), item->reference, item->part_size, item->lane_size, item->donors};
+    hc_hasher_add(hasher, (hc_bytes){(const uint8_t *)numbers, sizeof numbers});
+    if (leans->count) hc_hasher_add(hasher, (hc_bytes){(const uint8_t *)leans->at, leans->count * sizeof *leans->at});
+    hc_status status = hc_shelf_copy(store, item, NULL, hc_hasher_sink(hasher), error);
+    *result = hc_hasher_result(hasher);
+    hc_hasher_free(hasher);
+    return status;
 }
 
-static hc_status import_item(importer *im, uint64_t id, hc_error *error) {
+/* Later samples of the file can lean on a twin that is coded as the file's copy is, so long as ids keep their order. */
+static hc_status place_twin(importer *im, uint64_t id, hc_item *twin, hc_error *error) {
+    hc_transfer *t = &im->transfer;
+    hc_item item;
+    hc_u64s leans = {0};
+    uint64_t ours = 0, theirs = 1;
+    bool same;
+    HC_TRY(hc_transfer_look(t, id, &item, &same, error));
+    same = same && hc_item_has_lane(&item) && twin->id > im->highest && twin->stored_size == item.stored_size;
+    hc_status status = same ? hc_shelf_leans(im->store, twin->id, true, twin, &leans, error) : HC_OK;
+    if (same && status == HC_OK) status = digest(im->store, twin, &leans, &ours, error);
+    if (same && status == HC_OK) status = digest(im->file, &item, &t->leans, &theirs, error);
+    HC_ARRAY_FREE(&leans);
+    if (ours == theirs) im->highest = twin->id;
+    return status == HC_OK ? hc_transfer_place(t, id, twin->id, ours == theirs, error) : status;
+}
+
+static hc_status replace(importer *im, uint64_t id, hc_item *twin, hc_error *error) {
+    im->replaced = twin;
+    hc_status status = hc_transfer_take(&im->transfer, id, error);
+    if (status == HC_OK) status = hc_transfer_flush(&im->transfer, error);
+    im->replaced = NULL;
+    im->highest = im->transfer.count;
+    hc_release(im->store, HC_HELD_FAMILIES); /* which may have the old one as not removed */
+    return status;
+}
+
+static hc_status meet_twin(importer *im, const hc_item *item, hc_error *error) {
+    hc_item twin;
+    bool sound;
+    HC_TRY(hc_transfer_flush(&im->transfer, error));
+    hc_status status = hc_shelf_item(im->store, im->twins[item->id], &twin, error);
+    if (status == HC_OK) status = check_and_mend(im, &twin, &sound, error);
+    if (status != HC_OK) hc_error_prefix(error, "%s", item->name);
+    HC_TRY(status);
+    if (!sound && can_replace(im, &twin)) return replace(im, item->id, &twin, error);
+    if (!sound) {
+        leave_damaged(im, item, &twin, error);
+        return hc_transfer_place(&im->transfer, item->id, twin.id, false, error);
+    }
+    bool mended = was_mended(im, twin.id);
+    hc_results_add(&im->results, (hc_result){.id = twin.id, .unchanged = !mended, .mended = mended}, 0);
+    return place_twin(im, item->id, &twin, error);
+}
+
+static hc_status take_in(importer *im, uint64_t id, hc_error *error) {
     hc_item item;
     HC_TRY(hc_shelf_item(im->file, id, &item, error));
-    if (item.external) return HC_OK;
-    hc_status status = take_in(im, &item, error);
-    if (status != HC_OK) {
-        hc_error later;
-        hc_error_prefix(error, "%s: %s", im->file->path, item.name);
-        if (im->store->refstore) (void)!hc_refstore_discard(im->store->refstore, &later);
+    if (item.external) return hc_transfer_place(&im->transfer, id, im->twins[id], false, error);
+    if (im->twins[id]) return meet_twin(im, &item, error);
+    im->highest = im->transfer.count + 1;
+    return hc_transfer_take(&im->transfer, id, error);
+}
+
+static hc_status take_all(importer *im, hc_error *error) {
+    hc_status status = HC_OK;
+    im->transfer =
+        (hc_transfer){im->file, im->store, {{append, im}, add}, "importing", .count = hc_shelf_count(im->store)};
+    for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count && status == HC_OK; id++) {
+        status = take_in(im, id, error);
+        if (status == HC_OK && hc_results_due(&im->results)) HC_TRY(hc_results_commit(&im->results, error));
     }
-    return status == HC_OK && hc_results_due(&im->results) ? hc_results_commit(&im->results, error) : status;
+    if (status == HC_OK) status = hc_transfer_flush(&im->transfer, error);
+    if (status == HC_OK) return HC_OK;
+    hc_error later;
+    hc_error_prefix(error, "%s", im->file->path);
+    if (im->store->refstore) (void)!hc_refstore_discard(im->store->refstore, &later);
+    return status;
 }
 
 static hc_status fail_as_damaged(const importer *im, hc_error *error) {
@@ -217,15 +233,14 @@ hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, v
     HC_TRY(hc_begin_writing(store, error));
     hc_status status = hc_store_open_beside(&im.file, path, store, error);
     if (status != HC_OK) return hc_end_writing(store, status);
-    uint64_t count = hc_archive_count(im.file->archive);
-    hc_hasher *hasher = hc_hasher_create();
-    im.plans = calloc(count + 1, sizeof *im.plans);
-    status = im.plans && hasher ? make_plans(&im, hasher, error) : hc_fail_memory(error);
-    for (uint64_t id = 1; id <= count && status == HC_OK; id++) status = import_item(&im, id, error);
+    im.twins = calloc(hc_shelf_count(im.file) + 1, sizeof *im.twins);
+    status = im.twins ? find_twins(&im, error) : hc_fail_memory(error);
+    if (status == HC_OK) status = check_file(&im, error);
+    if (status == HC_OK) status = take_all(&im, error);
     if (status == HC_OK && im.left_damaged) status = fail_as_damaged(&im, error);
-    hc_hasher_free(hasher);
+    hc_transfer_free(&im.transfer);
     HC_ARRAY_FREE(&im.mended);
-    free(im.plans);
+    free(im.twins);
     hc_store_close(im.file);
     return hc_end_writing(store, hc_results_finish(&im.results, status, error));
 }

@@ -1,6 +1,7 @@
 /* Listing and describing what a store holds. */
-#include "ops/choice.h"
-#include "ops/decoder.h"
+#include "item/choice.h"
+#include "item/decoder.h"
+#include "ops/leans.h"
 
 #define MOST_ROWS 64
 
@@ -94,20 +95,25 @@ static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *
     details->blocks = manifest->blocks.count;
     for (size_t i = 0; i < manifest->slabs.count; i++)
         sizes[HC_STREAM_NUC][manifest->slabs.at[i].codec] += manifest->slabs.at[i].size;
+    uint8_t part_codec = 0;
+    if (d->item.part_size)
+        HC_TRY(hc_shelf_read_into(decoder->store, d->item.id, hc_item_body_size(&d->item), 1, &part_codec, error));
+    sizes[HC_STREAM_LITERALS][part_codec] += d->item.part_size;
     for (size_t i = 0; i < manifest->blocks.count; i++) {
         hc_block *block;
         HC_TRY(hc_decoder_outline(decoder, i, HC_OUTLINE_DESCRIPTOR, &block, error));
         count_bytes(sizes, &block->descriptor);
     }
     for (hc_stream_id stream = 0; stream < HC_STREAM_COUNT; stream++) {
-        for (unsigned codec = 0; codec <= UINT8_MAX && details->stream_count + 1 < MOST_ROWS; codec++) {
+        for (unsigned codec = 0; codec <= UINT8_MAX && details->stream_count + 2 < MOST_ROWS; codec++) {
             if (!sizes[stream][codec]) continue;
             d->rows[details->stream_count++] =
                 (hc_stream_size){hc_stream_name(stream), hc_codec_name(codec), sizes[stream][codec]};
             rest -= sizes[stream][codec];
         }
     }
-    d->rows[details->stream_count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest};
+    if (d->item.lane_size) d->rows[details->stream_count++] = (hc_stream_size){"nuc", "lane", d->item.lane_size};
+    d->rows[details->stream_count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest - d->item.lane_size};
     return HC_OK;
 }
 
@@ -116,22 +122,42 @@ static hc_status describe(hc_store *store, description *d, hc_error *error) {
     d->details.entry = entry_of(&d->item, d->item.name, d->item.reference ? d->reference.name : NULL);
     d->details.streams = d->rows;
     hc_decoder *decoder;
-    HC_TRY(hc_decoder_open(&decoder, store, &d->item, NULL, HC_DECODE_NOTHING, error));
+    HC_TRY(hc_decoder_open(&decoder, store, &d->item, NULL, HC_DECODE_STORED, error));
     hc_status status = describe_object(decoder, d, error);
     hc_decoder_close(decoder);
     return status;
 }
 
-static hc_status describe_named(hc_store *store, const char *name, hc_details **details, hc_error *error) {
-    description *d = calloc(1, sizeof *d);
-    *details = NULL;
-    hc_status status = d ? hc_shelf_named(store, name, &d->item, error) : hc_fail_memory(error);
-    if (status == HC_OK && (status = describe(store, d, error)) != HC_OK) hc_error_prefix(error, "%s", name);
-    if (status == HC_OK) {
-        *details = &d->details;
-    } else {
-        free(d);
+/* The leans and their names go after the description, so that one free() releases it all. */
+static hc_status describe_with(hc_store *store, const hc_item *item, const hc_leans *leans, hc_details **details,
+                               hc_error *error) {
+    description *d = calloc(1, sizeof *d + leans->list.count * sizeof(hc_lean) + leans->names.size);
+    if (!d) return hc_fail_memory(error);
+    hc_lean *list = (hc_lean *)(d + 1);
+    const char *name =
+        leans->list.count ? memcpy(list + leans->list.count, leans->names.data, leans->names.size) : NULL;
+    for (size_t i = 0; i < leans->list.count; i++, name += strlen(name) + 1) {
+        list[i] = leans->list.at[i];
+        list[i].name = name;
     }
+    d->item = *item;
+    d->details = (hc_details){
+        .format_version = item->legacy ? 1 : HC_FORMAT_VERSION, .leans = list, .lean_count = leans->list.count};
+    hc_status status = describe(store, d, error);
+    if (status == HC_OK) *details = &d->details;
+    if (status != HC_OK) free(d);
+    return status;
+}
+
+static hc_status describe_named(hc_store *store, const char *name, hc_details **details, hc_error *error) {
+    hc_item item;
+    hc_leans leans = {0};
+    *details = NULL;
+    HC_TRY(hc_shelf_named(store, name, &item, error));
+    hc_status status = hc_list_leans(store, &item, &leans, error);
+    if (status == HC_OK) status = describe_with(store, &item, &leans, details, error);
+    if (status != HC_OK) hc_error_prefix(error, "%s", name);
+    hc_leans_free(&leans);
     return status;
 }
 
@@ -142,7 +168,7 @@ hc_status hc_describe(hc_store *store, const char *name, hc_details **details, h
 }
 
 static hc_status summarize(hc_store *store, hc_summary *summary, hc_error *error) {
-    *summary = (hc_summary){.format_version = HC_FORMAT_VERSION};
+    *summary = (hc_summary){.format_version = hc_shelf_version(store)};
     for (hc_item item = {0};;) {
         HC_TRY(hc_shelf_next(store, item.id, &item, error));
         if (!item.id) break;

@@ -1,14 +1,10 @@
 #include "ops/mend.h"
 
-#include <errno.h>
-
-#include "base/reader.h"
 #include "base/sort.h"
-#include "ops/cache.h"
+#include "cohort/open.h"
+#include "item/encoder.h"
 #include "ops/check.h"
-#include "ops/decoder.h"
-#include "ops/encoder.h"
-#include "ops/overwrite.h"
+#include "shelf/cache.h"
 
 typedef struct {
     uint64_t checksum; /* first, for hc_lower_bound() */
@@ -20,7 +16,7 @@ typedef struct {
     hc_store *file;
     HC_ARRAY(content) contents; /* of the file, sorted */
     hc_item damaged;
-    hc_item donor; /* the file's item of the same content */
+    hc_item backup; /* the file's item of the same content */
     hc_buffer object;
 } mender;
 
@@ -44,113 +40,66 @@ static hc_status list_contents(mender *m, hc_error *error) {
 static bool same_shape(const hc_item *a, const hc_item *b) {
     return hc_item_same_file(a, b) && a->kind == b->kind && a->level == b->level && !a->reference == !b->reference &&
            a->stored_size == b->stored_size && a->manifest_size == b->manifest_size && a->joins == b->joins &&
-           a->pooled == b->pooled;
+           a->pooled == b->pooled && (!a->reference || a->legacy == b->legacy) && a->part_size == b->part_size &&
+           a->lane_size == b->lane_size && a->donors == b->donors &&
+           (a->kind == HC_KIND_SAMPLE || a->chain == b->chain);
 }
 
-static hc_status add_to_hasher(void *hasher, hc_bytes bytes, hc_error *error) {
-    (void)error;
-    hc_hasher_add(hasher, bytes);
-    return HC_OK;
-}
-
-/* The catalogue has a digest only of what shapes a cohort. Any other sample that needs one is encoded again. */
-static hc_status donor_has_the_object(mender *m, bool *same, hc_error *error) {
+/* Format 1 has a digest of each object that shapes a history. */
+static hc_status backup_has_the_object(mender *m, bool *same, hc_error *error) {
     const hc_item *damaged = &m->damaged;
-    *same = same_shape(damaged, &m->donor);
-    if (!*same) return HC_OK;
-    if (!damaged->reference) {
-        *same = damaged->kind == HC_KIND_SAMPLE || damaged->chain == m->donor.chain;
-        return HC_OK;
-    }
+    *same = same_shape(damaged, &m->backup);
+    if (!*same || !damaged->legacy || !damaged->reference || !hc_item_changes_cohort(damaged)) return HC_OK;
     hc_hasher *hasher = hc_hasher_create();
-    hc_status status = hasher ? hc_shelf_copy(m->file, &m->donor, NULL, (hc_sink){add_to_hasher, hasher}, error)
-                              : hc_fail_memory(error);
+    hc_status status =
+        hasher ? hc_shelf_copy(m->file, &m->backup, NULL, hc_hasher_sink(hasher), error) : hc_fail_memory(error);
     *same = status == HC_OK && hc_chain(damaged->before.chain, hc_hasher_result(hasher)) == damaged->chain;
     hc_hasher_free(hasher);
     return status;
 }
 
-/* The donor's text, as an input. */
-typedef struct {
-    hc_decoder *decoder;
-    hc_reader block;
-    hc_status status;
-    hc_error error;
-} donor_text;
-
-static int read_text(void *user, void *data, size_t capacity, size_t *size) {
-    donor_text *self = user;
-    for (hc_job *job; !self->block.left && self->status == HC_OK;) {
-        self->status = hc_decoder_next(self->decoder, &job, &self->error);
-        if (self->status != HC_OK || !job) break;
-        self->block = hc_reader_of(hc_buffer_bytes(&job->text));
-    }
-    *size = hc_min(capacity, self->block.left);
-    if (*size) memcpy(data, hc_read_bytes(&self->block, *size).data, *size);
-    return self->status == HC_OK ? 0 : ECANCELED;
-}
-
-static hc_status encode_as_put(mender *m, hc_encoding encoding, hc_item *item, hc_error *error) {
-    donor_text text = {0};
-    hc_feed feed = {0};
-    encoding.feed = &feed;
-    encoding.progress.total = item->size;
-    hc_status status = hc_decoder_open(&text.decoder, m->file, &m->donor, NULL, HC_DECODE_TEXT, error);
-    if (status == HC_OK)
-        status = hc_feed_open(&feed, &(hc_input){.read = read_text, .user = &text}, m->store->workers, false, error);
-    if (status == HC_OK) status = hc_encode_item(&encoding, item, error);
-    hc_feed_free(&feed);
-    hc_decoder_close(text.decoder);
-    if (text.status != HC_OK) *error = text.error;
-    return text.status == HC_OK ? status : text.status;
-}
-
-static hc_status encode_as_import(mender *m, hc_encoding encoding, hc_item *item, hc_error *error) {
-    return hc_encode_again(&encoding, m->file, &m->donor, item, error);
-}
-
-typedef hc_status (*encode_fn)(mender *m, hc_encoding encoding, hc_item *item, hc_error *error);
-
-static hc_status append_to_object(void *object, hc_bytes bytes, hc_error *error) {
-    hc_buffer_append(object, bytes.data, bytes.size);
-    return hc_buffer_status(object, error);
-}
-
-/* Encodes the donor against the cohort as it was before the damaged item. */
-static hc_status encode_the_object(mender *m, encode_fn encode, bool *same, hc_error *error) {
+/* What leans on nothing comes out as it was, unless it was given codecs of its own. */
+static hc_status encode_the_object(mender *m, bool *same, hc_error *error) {
     hc_item item = m->damaged;
-    hc_encoding encoding = {.store = m->store,
-                            .sink = {append_to_object, &m->object},
-                            .verify = true,
-                            .progress = {.task = "mending", .name = item.name}};
+    hc_encoding encoding = {
+        .store = m->store, .sink = hc_buffer_sink(&m->object), .verify = true, .progress.task = "mending"};
     m->object.size = 0;
-    hc_status status =
-        item.reference ? hc_cohort_fork(m->store, item.reference, item.id - 1, &encoding.cohort, error) : HC_OK;
-    if (status == HC_OK) status = encode(m, encoding, &item, error);
-    hc_cohort_free(encoding.cohort);
-    *same = status == HC_OK && same_shape(&item, &m->damaged) && item.chain == m->damaged.chain;
-    /* It may itself lean on damage that the file cannot mend. */
-    return status == HC_ERR_DAMAGED || status == HC_ERR_INPUT ? HC_OK : status;
+    HC_TRY(hc_open_item(&encoding.decoder, m->file, &m->backup, HC_DECODE_TEXT, error));
+    hc_status status = hc_encode_body(&encoding, &item, error);
+    hc_decoder_close(encoding.decoder);
+    *same = status == HC_OK && same_shape(&item, &m->damaged);
+    return status;
 }
 
-static hc_status read_donor(void *user, uint64_t offset, size_t size, hc_buffer *out, hc_error *error) {
+static hc_status read_backup(void *user, uint64_t offset, size_t size, hc_buffer *out, hc_error *error) {
     const mender *m = user;
-    return hc_shelf_read(m->file, &m->donor, offset, size, out, error);
+    return hc_shelf_read(m->file, &m->backup, offset, size, out, error);
 }
 
 static hc_status read_encoded(void *user, uint64_t offset, size_t size, hc_buffer *out, hc_error *error) {
     const mender *m = user;
     out->size = 0;
-    return append_to_object(out, (hc_bytes){m->object.data + offset, size}, error);
+    hc_buffer_append(out, m->object.data + offset, size);
+    return hc_buffer_status(out, error);
 }
 
-static hc_status mend_from_donor(mender *m, bool *mended, hc_error *error) {
-    HC_TRY(donor_has_the_object(m, mended, error));
-    if (*mended) return hc_overwrite(m->store, &m->damaged, (hc_object_source){read_donor, m}, error);
-    HC_TRY(encode_the_object(m, encode_as_put, mended, error));
-    if (!*mended && m->damaged.reference && m->donor.reference)
-        HC_TRY(encode_the_object(m, encode_as_import, mended, error));
-    return *mended ? hc_overwrite(m->store, &m->damaged, (hc_object_source){read_encoded, m}, error) : HC_OK;
+/* The bytes are kept only if they decode. The store is opened afresh, so that nothing keeps what it made of others. */
+static hc_status overwrite(mender *m, hc_object_source source, bool *mended, hc_error *error) {
+    hc_store *store = m->store;
+    HC_TRY(hc_refstore_overwrite(store->refstore, &m->damaged, source, error));
+    hc_release_all(store);
+    hc_status status = hc_decode_item(store, &m->damaged, HC_DECODE_STORED, "verifying", NULL, error);
+    if (status == HC_OK) status = hc_store_commit(store, error);
+    *mended = status == HC_OK;
+    return status == HC_OK || status == HC_ERR_DAMAGED ? hc_store_reopen(store, error) : status;
+}
+
+static hc_status mend_from_backup(mender *m, bool *mended, hc_error *error) {
+    HC_TRY(backup_has_the_object(m, mended, error));
+    if (*mended) HC_TRY(overwrite(m, (hc_object_source){read_backup, m}, mended, error));
+    if (*mended || m->damaged.reference) return HC_OK;
+    HC_TRY(encode_the_object(m, mended, error));
+    return *mended ? overwrite(m, (hc_object_source){read_encoded, m}, mended, error) : HC_OK;
 }
 
 static bool has_content(const mender *m, size_t at) {
@@ -163,8 +112,8 @@ static hc_status mend_if_damaged(mender *m, bool *mended, hc_error *error) {
     hc_status status = hc_check_bytes(m->store, &m->damaged, error);
     if (status != HC_ERR_DAMAGED) return status;
     for (; has_content(m, at) && !*mended; at++) {
-        HC_TRY(hc_shelf_item(m->file, m->contents.at[at].id, &m->donor, error));
-        HC_TRY(mend_from_donor(m, mended, error));
+        HC_TRY(hc_shelf_item(m->file, m->contents.at[at].id, &m->backup, error));
+        HC_TRY(mend_from_backup(m, mended, error));
     }
     return HC_OK;
 }
@@ -177,13 +126,13 @@ static hc_status mend_all(mender *m, hc_u64s *ids, hc_error *error) {
         hc_status status = hc_shelf_item(m->store, id, &m->damaged, error);
         if (status == HC_ERR_DAMAGED) continue;
         HC_TRY(status);
-        if (item->removed && !(item->reference && hc_item_changes_cohort(item))) continue;
+        if (item->removed && !item->reference) continue;
         HC_TRY(mend_if_damaged(m, &mended, error));
         if (!mended) continue;
         HC_PUSH(ids, id);
-        if (item->removed || strcmp(item->name, m->donor.name) != 0)
+        if (item->removed || strcmp(item->name, m->backup.name) != 0)
             hc_note(m->store, HC_NOTE_INFO, "%s%s: was damaged, and is mended from %s", item->name,
-                    item->removed ? " (removed)" : "", m->donor.name);
+                    item->removed ? " (removed)" : "", m->backup.name);
     }
     return ids->failed ? hc_fail_memory(error) : HC_OK;
 }

@@ -3,7 +3,7 @@
 #ifndef OPS_MEND_H
 #define OPS_MEND_H
 
-#include "ops/store.h"
+#include "shelf/store.h"
 
 /* Mends each damaged object whose content the file has, under any name, and appends its id to `mended` in order. One
  * that does not come out as it was is left alone. All else must be committed, and the store's cohorts are closed. */

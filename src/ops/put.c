@@ -1,9 +1,6 @@
+#include "cohort/pick.h"
 #include "ops/check.h"
-#include "ops/claims.h"
-#include "ops/encoder.h"
-#include "ops/jobs.h"
-#include "ops/pick.h"
-#include "ops/results.h"
+#include "ops/intake.h"
 
 typedef struct {
     hc_store *store;
@@ -16,6 +13,9 @@ typedef struct {
     hc_feed feed;
     hc_progress progress;
     hc_encoding encoding; /* what all samples share */
+    hc_intake intake;
+    uint64_t waiting; /* the size of the files there */
+    bool stopped;     /* by a failure of those */
 
     /* The sample in hand. */
     const hc_input *input;
@@ -89,15 +89,13 @@ static hc_status refuse_as_damaged(batch *b, hc_error *error) {
     return refuse(b, HC_ERR_DAMAGED);
 }
 
-static const char *label_of(const hc_input *input) { return input->path ? input->path : input->name; }
-
 /* For a name that this very call has given out, which --replace is not meant for. */
 static hc_status compare_with_earlier(batch *b, const hc_name_claim *claim, hc_error *error) {
     HC_TRY(skip_sample(b, error));
     b->result.id = b->old.id;
     b->result.unchanged = b->result.repeated = same_content(&b->old, &b->feed);
     if (b->result.repeated) return HC_OK;
-    const char *earlier = label_of(&b->inputs[claim->input]);
+    const char *earlier = hc_label_of(&b->inputs[claim->input]);
     return refuse(b, hc_fail(error, HC_ERR_EXISTS,
                              "the name '%s' is taken by an earlier %s %s, which has other content; %s", b->old.name,
                              b->options.split_records ? "record of" : "input,", earlier ? earlier : "a stream",
@@ -131,9 +129,9 @@ static hc_status check_not_emptied(batch *b, const hc_item *item, hc_error *erro
 }
 
 /* A replacement that would change nothing is dropped. */
-static hc_status confirm_replacement(void *user, const hc_item *item, bool *wanted, hc_error *error) {
-    batch *b = user;
+static hc_status confirm(batch *b, const hc_item *item, bool *wanted, hc_error *error) {
     *wanted = true;
+    if (!b->old.id) return HC_OK;
     if (!same_content(&b->old, &b->feed)) return check_not_emptied(b, item, error);
     if (b->old.reference != item->reference || b->old.level != item->level) return HC_OK;
     hc_status status = check_old(b, error);
@@ -141,52 +139,151 @@ static hc_status confirm_replacement(void *user, const hc_item *item, bool *want
     return b->old_damaged ? HC_OK : status;
 }
 
-/* A new copy may lean on the very damage that it was meant to undo. */
-static hc_status warn_of_supports(batch *b, hc_error *error) {
-    hc_status status = hc_check_supports(b->store, b->item.reference, b->item.id, error);
+/* A new copy needs its reference, which may be what was damaged. */
+static hc_status warn_if_still_damaged(batch *b, hc_error *error) {
+    hc_status status = hc_check_item(b->store, &b->item, NULL, error);
     if (status != HC_ERR_DAMAGED) return status;
     hc_note(b->store, HC_NOTE_WARNING, "%s: %s", b->item.name, error->message);
     return HC_OK;
 }
 
-static hc_status choose_cohort(batch *b, hc_cohort **cohort, hc_error *error) {
-    *cohort = NULL;
-    if (!b->references.count) return HC_OK;
+static hc_status choose_reference(batch *b, hc_error *error) {
     b->item.reference = b->references.at[0];
     b->result.reference_chosen = b->references.count > 1;
-    if (b->result.reference_chosen)
-        HC_TRY(hc_pick_reference(b->store, &b->feed, &b->references, &b->item.reference, error));
-    return hc_cohort_of(b->store, b->item.reference, cohort, error);
+    return b->result.reference_chosen ? hc_pick_reference(b->store, &b->feed, &b->references, &b->item.reference, error)
+                                      : HC_OK;
+}
+
+static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
+    return hc_refstore_append(((batch *)user)->store->refstore, bytes, error);
+}
+
+static hc_status add_in_place_of_old(void *user, const hc_item *item, const hc_u64s *leans, hc_error *error) {
+    batch *b = user;
+    b->store->uncommitted = b->old.removed = true;
+    HC_TRY(hc_refstore_end_object(b->store->refstore, error));
+    if (b->old.id) HC_TRY(hc_refstore_change(b->store->refstore, &b->old, error));
+    return hc_refstore_add(b->store->refstore, item, leans, error);
+}
+
+static hc_status read_feed(void *user, size_t index, hc_encoding *encoding, hc_item *item, hc_error *error) {
+    (void)index;
+    encoding->feed = &((batch *)user)->feed;
+    return hc_encode_body(encoding, item, error);
+}
+
+static hc_status store_by_itself(batch *b, bool *wanted, hc_error *error) {
+    hc_encoding encoding = b->encoding;
+    encoding.progress = b->progress;
+    encoding.sink = (hc_sink){append, b};
+    HC_TRY(read_feed(b, 0, &encoding, &b->item, error));
+    HC_TRY(confirm(b, &b->item, wanted, error));
+    b->item.id = hc_refstore_next_id(b->store->refstore);
+    b->result.bases = encoding.bases;
+    return *wanted ? add_in_place_of_old(b, &b->item, NULL, error) : HC_OK;
+}
+
+static hc_status store_as_wave(batch *b, hc_wave *wave, bool *wanted, hc_error *error) {
+    hc_cohort *cohort;
+    hc_entrant *entrant;
+    wave->encoding.progress = b->progress;
+    HC_TRY(choose_reference(b, error));
+    HC_TRY(hc_cohort_of(b->store, b->item.reference, false, &cohort, error));
+    HC_TRY(hc_wave_enter(wave, cohort, 0, &entrant, error));
+    entrant->draft.item = b->item;
+    HC_TRY(hc_wave_read(wave, error));
+    if (entrant->status != HC_OK) return (*error = entrant->error).status;
+    HC_TRY(confirm(b, &entrant->draft.item, wanted, error));
+    if (!*wanted) return HC_OK;
+    hc_entrant_judge(entrant, b->store);
+    HC_TRY(hc_wave_store(wave, error));
+    b->item = entrant->draft.item;
+    b->result.bases = entrant->bases;
+    b->result.matched_bases = entrant->matched_bases;
+    return HC_OK;
 }
 
 static hc_status store_sample(batch *b, hc_error *error) {
-    hc_refstore *refstore = b->store->refstore;
-    hc_encoding encoding = b->encoding;
-    encoding.progress = b->progress;
-    encoding.confirm = b->old.id ? confirm_replacement : NULL;
-    HC_TRY(choose_cohort(b, &encoding.cohort, error));
-    HC_TRY(hc_encode_item(&encoding, &b->item, error));
-    b->result.unchanged = encoding.unwanted;
-    b->result.id = encoding.unwanted ? b->old.id : b->item.id;
-    if (encoding.unwanted) return hc_refstore_discard(refstore, error);
-
-    b->store->uncommitted = b->old.removed = true;
+    hc_wave wave = {b->encoding, {{append, b}, add_in_place_of_old}, read_feed, b, .in_turn = false};
+    bool wanted = false;
+    hc_status status =
+        b->references.count ? store_as_wave(b, &wave, &wanted, error) : store_by_itself(b, &wanted, error);
+    hc_wave_clear(&wave);
+    HC_TRY(status);
+    b->result.unchanged = !wanted;
+    b->result.id = wanted ? b->item.id : b->old.id;
+    if (!wanted) b->result.bases = 0;
+    if (!wanted) return hc_refstore_discard(b->store->refstore, error);
     b->result.replaced = b->old.id;
-    b->result.bases = encoding.bases;
-    b->result.matched_bases = encoding.matched_bases;
-    HC_TRY(hc_refstore_end_object(refstore, error));
-    if (b->old.id) HC_TRY(hc_refstore_save(refstore, &b->old, error));
-    HC_TRY(hc_refstore_save(refstore, &b->item, error));
-    return b->old_damaged && b->item.reference ? warn_of_supports(b, error) : HC_OK;
+    if (b->old.id) hc_release(b->store, HC_HELD_FAMILIES); /* which has the old one as not removed */
+    return b->old_damaged && b->item.reference ? warn_if_still_damaged(b, error) : HC_OK;
 }
 
-static hc_status put_sample(batch *b, hc_error *error) {
-    b->item = (hc_item){.id = hc_refstore_next_id(b->store->refstore), .kind = b->kind, .level = b->options.level};
+static hc_status flush(batch *b, hc_error *error) {
+    hc_status status = hc_intake_flush(&b->intake, b->progress, error);
+    b->progress.done += b->waiting;
+    b->waiting = 0;
+    b->stopped = status != HC_OK;
+    return status;
+}
+
+static void start_sample(batch *b) {
+    b->item = (hc_item){.kind = b->kind, .level = b->options.level};
     b->result = (hc_result){.input = b->result.input};
     b->progress.name = b->item.name;
     b->refused = b->old_damaged = false;
+}
+
+/* Finds what has the item's name, once that is stored. */
+static hc_status find_old(batch *b, hc_error *error) {
+    if (hc_intake_has(&b->intake, b->item.name)) HC_TRY(flush(b, error));
+    return hc_shelf_find(b->store, b->item.name, &b->old, error);
+}
+
+static hc_status let_wait(batch *b, hc_arrival arrival, uint64_t size, hc_error *error) {
+    arrival.input = b->input;
+    arrival.result = b->result;
+    HC_TRY(hc_intake_add(&b->intake, arrival, &b->item, size, error));
+    return hc_wave_is_full(&b->intake.wave) ? flush(b, error) : HC_OK;
+}
+
+/* A new record that is one block waits for a wave. */
+static hc_status offer_record(batch *b, bool *waits, hc_error *error) {
+    hc_arrival arrival = {.is_record = true};
+    const hc_buffer *text;
+    HC_TRY(hc_feed_peek(&b->feed, 0, &text, &arrival.cut, error));
+    if (!(*waits = b->references.count && !b->old.id && arrival.cut.last)) return HC_OK;
+    HC_TRY(choose_reference(b, error));
+    HC_TRY(hc_feed_next(&b->feed, &arrival.text, &arrival.cut, error));
+    return let_wait(b, arrival, arrival.text.size, error);
+}
+
+/* So does a small file with a new name, since that can be read on any thread. Whatever is amiss with it is left for the
+ * slow way to find. */
+static hc_status offer_file(batch *b, bool *waits, hc_error *error) {
+    uint64_t size = b->references.count && !b->options.split_records ? hc_input_size(b->input) : 0;
+    start_sample(b);
+    *waits = false;
+    if (!size || size > HC_LARGEST_IN_WAVE || hc_name_input(b->input, &b->item, error) != HC_OK) return HC_OK;
+    if (find_old(b, error) != HC_OK || b->old.id) return b->stopped ? error->status : HC_OK;
+    hc_status status =
+        b->references.count > 1 ? hc_feed_open(&b->feed, b->input, b->store->workers, false, error) : HC_OK;
+    if (status == HC_OK) status = choose_reference(b, error);
+    hc_feed_close(&b->feed);
+    if (status != HC_OK) return status == HC_ERR_CANCELLED ? status : HC_OK;
+    *waits = true;
+    b->waiting += size;
+    return let_wait(b, (hc_arrival){0}, size, error);
+}
+
+static hc_status put_sample(batch *b, hc_error *error) {
+    bool waits = false;
+    start_sample(b);
     HC_TRY(b->options.split_records ? name_by_record(b, error) : refuse(b, hc_name_input(b->input, &b->item, error)));
-    HC_TRY(hc_shelf_find(b->store, b->item.name, &b->old, error));
+    HC_TRY(find_old(b, error));
+    if (b->options.split_records) HC_TRY(offer_record(b, &waits, error));
+    if (waits) return HC_OK;
+    HC_TRY(flush(b, error));
     const hc_name_claim *claim = hc_claims_find(&b->claims, b->item.name, b->old.id);
     if (claim) {
         HC_TRY(compare_with_earlier(b, claim, error));
@@ -209,7 +306,8 @@ static hc_status take_back(batch *b, size_t first, hc_error *error) {
         for (size_t i = 0; i < HC_COUNT_OF(ids) && ids[i]; i++) {
             HC_TRY(hc_shelf_item(b->store, ids[i], &item, error));
             item.removed = i == 0;
-            HC_TRY(hc_refstore_save(b->store->refstore, &item, error));
+            hc_release(b->store, HC_HELD_FAMILIES);
+            HC_TRY(hc_refstore_change(b->store->refstore, &item, error));
         }
     }
     return HC_OK;
@@ -218,9 +316,10 @@ static hc_status take_back(batch *b, size_t first, hc_error *error) {
 /* Records the failure if it is the sample's own and someone listens, and otherwise passes it on. */
 static hc_status note_failure(batch *b, hc_status status, size_t first_result, hc_error *error) {
     hc_error later;
-    const char *label = label_of(b->input);
-    bool own = status != HC_ERR_MEMORY &&
-               (b->refused || b->feed.failed || status == HC_ERR_LIMIT || status == HC_ERR_ARGUMENT);
+    const char *label = hc_label_of(b->input);
+    bool own = hc_is_own_failure(status, b->refused || b->feed.failed);
+    if (b->stopped) return status;
+    if (flush(b, &later) != HC_OK) return (*error = later).status;
     if (label) hc_error_prefix(error, "%s", label);
     if (hc_refstore_discard(b->store->refstore, &later) != HC_OK ||
         (b->feed.failed && take_back(b, first_result, &later) != HC_OK) || !own || !b->results.report ||
@@ -244,7 +343,7 @@ static hc_status put_input(batch *b, hc_error *error) {
         status = skip_sample(b, error);
         if (status != HC_OK) return note_failure(b, status, first_result, error);
     } while (hc_feed_next_sample(&b->feed));
-    return HC_OK;
+    return flush(b, error);
 }
 
 static hc_status list_references(batch *b, hc_error *error) {
@@ -268,36 +367,47 @@ static hc_status list_references(batch *b, hc_error *error) {
                    b->store->path);
 }
 
+static hc_status put_next(batch *b, hc_error *error) {
+    bool waits;
+    HC_TRY(offer_file(b, &waits, error));
+    if (waits) return HC_OK;
+    HC_TRY(flush(b, error));
+    hc_status status = put_input(b, error);
+    b->progress.done += hc_feed_consumed(&b->feed);
+    hc_feed_close(&b->feed);
+    return status;
+}
+
 static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
-    b->encoding =
-        (hc_encoding){.store = b->store, .feed = &b->feed, .sink = hc_refstore_sink(b->store->refstore), .user = b};
+    b->encoding = (hc_encoding){.store = b->store};
     HC_TRY(hc_encoding_configure(&b->encoding, &b->options, error));
     HC_TRY(list_references(b, error));
+    b->intake = (hc_intake){{b->encoding, hc_store_destination(b->store), .in_turn = false},
+                            &b->results,
+                            &b->claims,
+                            .names = {.failed = false}};
     for (size_t i = 0; i < count && b->store->options.on_progress; i++) b->progress.total += hc_input_size(&inputs[i]);
     for (size_t i = 0; i < count; i++) {
         b->input = &inputs[i];
         b->result.input = i;
-        hc_status status = put_input(b, error);
-        if (b->feed.cutter.stream) b->progress.done += hc_stream_consumed(b->feed.cutter.stream);
-        hc_feed_close(&b->feed);
-        HC_TRY(status);
+        HC_TRY(put_next(b, error));
         if (hc_results_due(&b->results)) HC_TRY(hc_results_commit(&b->results, error));
     }
-    return HC_OK;
+    return flush(b, error);
 }
 
 static hc_status index_reference(batch *b, hc_error *error) {
-    hc_cohort *cohort;
-    const hc_segment *segment;
-    hc_jobs_free(b->store); /* indexing is the peak */
-    HC_TRY(hc_cohort_of(b->store, b->result.id, &cohort, error));
-    return hc_cohort_index(cohort, &segment, error);
+    hc_reference *reference;
+    hc_release(b->store, HC_HELD_JOBS); /* indexing is the peak */
+    HC_TRY(hc_reference_of(b->store, b->result.id, &reference, error));
+    return hc_reference_load(reference, true, error);
 }
 
 static hc_status run_batch(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
     b->progress.task = "storing";
     b->inputs = inputs;
     hc_status status = hc_results_finish(&b->results, put_all(b, inputs, count, error), error);
+    hc_intake_free(&b->intake);
     hc_feed_free(&b->feed);
     hc_claims_free(&b->claims);
     HC_ARRAY_FREE(&b->references);

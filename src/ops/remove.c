@@ -1,6 +1,6 @@
 /* Changes to the catalogue alone. */
 #include "fastx/name.h"
-#include "ops/store.h"
+#include "shelf/store.h"
 
 static hc_status check_unused(hc_store *store, const hc_item *reference, hc_error *error) {
     for (hc_item item = *reference;;) {
@@ -25,9 +25,10 @@ static hc_status remove_all(hc_store *store, const char *const *names, size_t co
             if (item.kind != kind) continue;
             if (kind == HC_KIND_REFERENCE) HC_TRY(check_unused(store, &item, error));
             item.removed = true;
-            HC_TRY(hc_refstore_save(store->refstore, &item, error));
+            HC_TRY(hc_refstore_change(store->refstore, &item, error));
         }
     }
+    hc_release(store, HC_HELD_FAMILIES); /* which have them as not removed */
     return hc_store_commit(store, error);
 }
 
@@ -47,7 +48,7 @@ static hc_status rename_item(hc_store *store, const char *from, const char *to, 
     if (other.id == item.id) return HC_OK;
     if (other.id || !hc_item_set_name(&item, hc_text_bytes(to)))
         return hc_fail(error, HC_ERR_EXISTS, "the name '%s' is taken; rm that first, or choose another", to);
-    HC_TRY(hc_refstore_save(store->refstore, &item, error));
+    HC_TRY(hc_refstore_change(store->refstore, &item, error));
     return hc_store_commit(store, error);
 }
 

@@ -2,8 +2,12 @@
 
 #include <stdio.h>
 
+#include "cohort/cohort.h"
+
 #define DUE_SIZE ((uint64_t)32 << 20)
-#define DUE_COUNT 256
+#define DUE_COUNT 2048
+/* What a killed writer has not put in the cache, the next learns again. */
+#define SAVED_EVERY 16384
 
 void hc_results_add(hc_results *results, hc_result result, uint64_t size) {
     HC_PUSH(&results->waiting, result);
@@ -56,6 +60,7 @@ static hc_status report_success(const hc_results *results, const hc_result *resu
 hc_status hc_results_commit(hc_results *results, hc_error *error) {
     if (results->waiting.failed || results->text.failed) return hc_fail_memory(error);
     hc_status status = results->store->uncommitted ? hc_store_commit(results->store, error) : HC_OK;
+    if (status == HC_OK) hc_cohorts_save(results->store, SAVED_EVERY);
     for (size_t i = 0; i < results->waiting.count && results->report; i++) {
         const hc_result *result = &results->waiting.at[i];
         if (!result->id) report_failure(results, result);
@@ -68,6 +73,7 @@ hc_status hc_results_commit(hc_results *results, hc_error *error) {
 hc_status hc_results_finish(hc_results *results, hc_status status, hc_error *error) {
     hc_error later;
     hc_status last = hc_results_commit(results, status == HC_OK ? error : &later);
+    if (last == HC_OK) hc_cohorts_save(results->store, 1);
     HC_ARRAY_FREE(&results->waiting);
     hc_buffer_free(&results->text);
     return status == HC_OK ? last : status;

@@ -2,7 +2,7 @@
 #ifndef OPS_RESULTS_H
 #define OPS_RESULTS_H
 
-#include "ops/store.h"
+#include "shelf/store.h"
 
 typedef struct {
     size_t input;

@@ -1,7 +1,8 @@
-/* Opening reads the headers. A region decodes the blocks that it lies in, which are then kept for a while. */
+/* Opening reads the headers. A region decodes the slices that it lies in. */
 #include "ops/sample.h"
 
 #include "base/sort.h"
+#include "cohort/open.h"
 #include "fastx/region.h"
 #include "fastx/residues.h"
 
@@ -31,26 +32,6 @@ static void add_record(void *user, hc_bytes header, uint64_t offset) {
     HC_PUSH(&lister->sample->starts, lister->block_start + offset);
 }
 
-static hc_status load_block(hc_sample *sample, size_t index, const hc_kept_block **found, hc_error *error) {
-    hc_kept_block *slot = sample->kept;
-    for (hc_kept_block *other = slot; other < sample->kept + HC_KEPT_BLOCKS; other++) {
-        if (other->last_used && other->index == index) {
-            other->last_used = ++sample->clock;
-            *found = other;
-            return HC_OK;
-        }
-        if (other->last_used < slot->last_used) slot = other;
-    }
-    hc_job *job;
-    HC_TRY(hc_decoder_block(sample->decoder, index, &job, error));
-    hc_streams *streams = &job->block.streams;
-    hc_sequence spare = slot->sequence;
-    *slot = (hc_kept_block){index, ++sample->clock, streams->alphabet, streams->sequence};
-    streams->sequence = spare;
-    *found = slot;
-    return HC_OK;
-}
-
 static hc_status read_records(hc_sample *sample, hc_error *error) {
     hc_decoder *decoder = sample->decoder;
     if (decoder->item.records > MOST_RECORDS)
@@ -71,7 +52,7 @@ static hc_status read_records(hc_sample *sample, hc_error *error) {
 static hc_status open_sample(hc_sample *sample, const char *name, hc_error *error) {
     hc_item item;
     HC_TRY(hc_shelf_named(sample->session, name, &item, error));
-    hc_status status = hc_decoder_open(&sample->decoder, sample->session, &item, NULL, 0, error);
+    hc_status status = hc_open_item(&sample->decoder, sample->session, &item, 0, error);
     if (status == HC_OK) status = read_records(sample, error);
     if (status != HC_OK) hc_error_prefix(error, "%s", name);
     return status;
@@ -97,7 +78,7 @@ void hc_sample_close(hc_sample *sample) {
     hc_session_give_back(sample->session);
     hc_names_free(&sample->names);
     HC_ARRAY_FREE(&sample->starts);
-    for (size_t i = 0; i < HC_KEPT_BLOCKS; i++) hc_sequence_free(&sample->kept[i].sequence);
+    hc_slices_free(&sample->slices);
     hc_buffer_free(&sample->residues);
     free(sample);
 }
@@ -125,18 +106,13 @@ hc_status hc_sample_locate(const hc_sample *sample, const char *text, hc_region 
 }
 
 static hc_status fetch(hc_sample *sample, uint64_t at, uint64_t end, char *residues, hc_error *error) {
-    const hc_manifest *manifest = &sample->decoder->manifest;
-    size_t index = hc_lower_bound(manifest->blocks.at, manifest->blocks.count, sizeof(hc_block_entry), at + 1) - 1;
-    for (uint64_t count; at < end; index++, at += count, residues += count) {
-        const hc_block_entry *entry = &manifest->blocks.at[index];
-        const hc_kept_block *block;
-        uint64_t start = at - entry->first_residue;
-        count = hc_min(end - at, entry->residues - start);
-        if (!count) continue;
-        HC_TRY(load_block(sample, index, &block, error));
+    for (uint64_t count; at < end; at += count, residues += count) {
+        const hc_slice *slice;
+        HC_TRY(hc_slice_at(&sample->slices, sample->decoder, at, &slice, error));
+        count = hc_min(end, slice->end) - at;
         if (!hc_buffer_resize(&sample->residues, count)) return hc_fail_memory(error);
-        hc_spell_residues(sample->decoder->store->cpu, block->alphabet, &block->sequence, start, start + count,
-                          sample->residues.data);
+        hc_spell_residues(sample->decoder->store->cpu, slice->alphabet, &slice->sequence, at - slice->start,
+                          at - slice->start + count, sample->residues.data);
         memcpy(residues, sample->residues.data, count);
     }
     return HC_OK;

@@ -3,17 +3,7 @@
 #define OPS_SAMPLE_H
 
 #include "base/names.h"
-#include "ops/decoder.h"
-
-/* With the encoder's size of block, about a megabyte each. */
-#define HC_KEPT_BLOCKS 96
-
-typedef struct {
-    size_t index;
-    uint64_t last_used; /* 0 if the slot is empty */
-    hc_alphabet alphabet;
-    hc_sequence sequence;
-} hc_kept_block;
+#include "ops/slices.h"
 
 struct hc_sample {
     hc_store *session;
@@ -22,8 +12,7 @@ struct hc_sample {
 
     pthread_mutex_t mutex; /* over the rest */
     hc_decoder *decoder;
-    uint64_t clock;
-    hc_kept_block kept[HC_KEPT_BLOCKS];
+    hc_slices slices;
     hc_buffer residues;
 };
 

@@ -1,5 +1,6 @@
 """format-codecs.md: the table of codecs, and those that take only a few lines."""
 import ctypes
+from collections.abc import Sequence
 
 import zstandard
 
@@ -7,6 +8,7 @@ from .basics import Cursor, FormatError, clamp, packed_size, require, unpack
 from .bwt import decode_bwt
 from .cohort import Panel, Source
 from .light import decode_light
+from .lines import decode_lines
 from .nodes import NodeDecoder, built_in_model
 from .script import decode_script
 from .text import decode_text
@@ -14,10 +16,11 @@ from .tiles import decode_tiles
 
 RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS = 0, 1, 2, 3, 4, 5, 9, 11
 TILES = 15
+RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS, LINES = 0, 1, 2, 3, 4, 5, 9, 11, 16
 
 
-def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"") -> bytes:
-    """`count` symbols, one to a byte."""
+def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"", lengths: Sequence[int] = ()) -> bytes:
+    """`count` symbols, one to a byte. `lengths` are those of the records, for headers."""
     if count == 0:
         return b""
     if codec == RAW:
@@ -32,6 +35,8 @@ def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"")
         return decode_text(coded, count, primer)
     if codec == NAMES and bits == 8:
         return unpack(decode_names(coded, primer), bits, count)
+    if codec == LINES and bits == 8:
+        return decode_lines(coded, count, primer, lengths)
     if codec == REPEATS and bits == 2:
         return decode_repeats(coded, count)
     if codec == TILES and bits == 2:

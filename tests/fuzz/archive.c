@@ -1,4 +1,4 @@
-/* A .hec file of one chunk, whose checksum is put right so that the change gets past it: the directory, manifests,
+/* A .hec file of one chunk, whose checksum is put right so that the change gets past it: the catalogue, manifests,
  * blocks, scripts and the cohort that is rebuilt from them. */
 #include <sys/mman.h>
 #include <unistd.h>
@@ -25,11 +25,15 @@ static void read_entry(hc_store *store, const char *name) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    if (size < HC_ARCHIVE_HEADER_SIZE + 8 || size > HC_CHUNK_SIZE) return 0;
-    hc_bytes content = {data + HC_ARCHIVE_HEADER_SIZE, size - HC_ARCHIVE_HEADER_SIZE - 8};
-    uint64_t checksum = hc_chunk_checksum(content, 0, true);
+    if (size < HC_ARCHIVE_HEADER_SIZE + 8) return 0;
+    /* A chunk of format 1 is larger, leaves the header out, and has a longer checksum. */
+    bool old = data[HC_MAGIC_SIZE] == 1;
+    if (size > (old ? (size_t)64 << 10 : HC_CHUNK_SIZE)) return 0;
+    size_t start = old ? HC_MAGIC_SIZE + 1 : 0, kept = old ? sizeof(uint64_t) : sizeof(uint32_t);
+    uint64_t checksum = hc_chunk_checksum((hc_bytes){data + start, size - start - kept}, 0, true);
     int fd = memfd_create("fuzz", 0);
-    require(!hc_write_all(fd, (hc_bytes){data, size - 8}) && !hc_write_all(fd, (hc_bytes){(uint8_t *)&checksum, 8}));
+    require(!hc_write_all(fd, (hc_bytes){data, size - kept}) &&
+            !hc_write_all(fd, (hc_bytes){(uint8_t *)&checksum, kept}));
     char path[32];
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
 

@@ -1,12 +1,13 @@
 /* Every decoder, on any bytes. The input is a codec, a width, a count in two bytes, and the coded stream. With the top
  * bit of the width set the rest is symbols instead: they must come back, and their coded form is then decoded again
  * with one byte changed, which reaches deeper than random bytes do. */
-#include "ops/choice.h"
+#include "item/choice.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hc_reader input = hc_reader_of((hc_bytes){data, size});
-    unsigned codec = hc_read_byte(&input) % 16, setting = hc_read_byte(&input), bits = 2U << (setting & 3) % 3;
+    unsigned codec = hc_read_byte(&input) % (HC_CODEC_LINES + 1), setting = hc_read_byte(&input),
+             bits = 2U << (setting & 3) % 3;
     uint64_t count = hc_read_byte(&input);
     count |= (uint64_t)(hc_read_byte(&input) & 31) << 8;
     if (input.failed || codec == HC_CODEC_MODEL || (codec != HC_CODEC_REPEATS && !hc_codec_by_id(codec))) return 0;

@@ -34,7 +34,7 @@ def main(folder):
     corpora = {"split": [bytes([i * 41]) + text for i, text in enumerate([*texts, gzip.compress(texts[0])])],
                "region": [b"chr:1,000-2k", b"{chr:1}:5", b"a:1-2:-3", b"{{b}}:1.5e3"],
                "codec": [bytes([codec, 132 + width, 9, 0]) + text[:150] * 2 + b"\n"
-                         for codec in range(16) for width in range(3) for text in texts[:2]],
+                         for codec in range(17) for width in range(3) for text in texts[:2]],
                "archive": archives(rng, genome, texts)}
     for name, seeds in corpora.items():
         Path(folder, name).mkdir(parents=True, exist_ok=True)

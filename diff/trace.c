@@ -1,0 +1,97 @@
+#include "diff/trace.h"
+
+void hc_trace_clear(hc_trace *trace) {
+    trace->legs.count = trace->changes.count = 0;
+    hc_bases_clear(&trace->literals);
+}
+
+hc_status hc_trace_status(const hc_trace *trace, hc_error *error) {
+    return trace->legs.failed || trace->changes.failed || trace->literals.bytes.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+void hc_trace_free(hc_trace *trace) {
+    HC_ARRAY_FREE(&trace->legs);
+    HC_ARRAY_FREE(&trace->changes);
+    hc_buffer_free(&trace->literals.bytes);
+    trace->literals.count = 0;
+}
+
+void hc_put_stride(hc_cpu cpu, hc_strand source, uint64_t origin, const hc_stride *stretch, hc_bases *bases) {
+    uint64_t first = bases->count;
+    hc_bases_copy(cpu, bases, source, source.reversed ? origin + source.count - stretch->end : stretch->start - origin,
+                  stretch->end - stretch->start);
+    if (bases->bytes.failed) return;
+    uint8_t *data = bases->bytes.data;
+    uint64_t flip = source.reversed ? UINT64_MAX : 0,
+             shift = source.reversed ? first + stretch->end : first - stretch->start;
+    for (const hc_change *change = stretch->substitutions, *end = change + stretch->count; change < end; change++) {
+        uint64_t at = shift + (change->at ^ flip);
+        data[at / 4] = (uint8_t)((data[at / 4] & ~(3U << at % 4 * 2)) | ((change->word ^ flip) & 3) << at % 4 * 2);
+    }
+}
+
+uint64_t hc_trace_residues(const hc_trace *trace) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < trace->legs.count; i++) count += trace->legs.at[i].span;
+    for (size_t i = 0; i < trace->changes.count; i++) {
+        uint64_t word = trace->changes.at[i].word;
+        if (!hc_is_substitution(word)) count += hc_word_gives(word) - hc_word_takes(word);
+    }
+    return count;
+}
+
+/* A piece ends at a mask, and where two indels touch. */
+static void add_stretches(hc_walk walk, hc_alignment *alignment) {
+    hc_piece piece = {.reversed = walk.reversed};
+    for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {
+        if (!piece.length) {
+            piece.start = stretch.start;
+            piece.end = stretch.end;
+            piece.first_edit = alignment->edits.count;
+        }
+        piece.start = hc_min(piece.start, stretch.start);
+        piece.end = hc_max(piece.end, stretch.end);
+        piece.length += stretch.end - stretch.start;
+        for (size_t i = 0; i < stretch.count; i++) {
+            const hc_change *change = &stretch.substitutions[walk.reversed ? stretch.count - 1 - i : i];
+            HC_PUSH(&alignment->edits, (hc_edit){change->at, hc_word_bases(change->word), 1, 1});
+        }
+        uint64_t word = stretch.then ? stretch.then->word : 0;
+        if (hc_is_edit(word) && stretch.end > stretch.start) {
+            HC_PUSH(&alignment->edits, (hc_edit){stretch.then->at, hc_word_bases(word), (uint16_t)hc_word_deleted(word),
+                                                 (uint16_t)hc_word_inserted(word)});
+            piece.length += hc_word_inserted(word);
+            continue;
+        }
+        piece.edit_count = alignment->edits.count - piece.first_edit;
+        for (size_t i = 0; piece.length && walk.reversed && i < piece.edit_count / 2; i++) {
+            hc_edit *edits = alignment->edits.at + piece.first_edit, spare = edits[i];
+            edits[i] = edits[piece.edit_count - 1 - i];
+            edits[piece.edit_count - 1 - i] = spare;
+        }
+        if (piece.length) HC_PUSH(&alignment->pieces, piece);
+        piece.length = 0;
+        if (hc_is_edit(word) && hc_word_inserted(word))
+            HC_PUSH(&alignment->pieces, (hc_piece){.literal = true, .length = hc_word_inserted(word)});
+    }
+}
+
+/* Turns the pieces from `first` on into literals. */
+static void make_literal(hc_alignment *alignment, size_t first) {
+    for (size_t i = first; i < alignment->pieces.count; i++)
+        alignment->pieces.at[i] = (hc_piece){.literal = true, .length = alignment->pieces.at[i].length};
+}
+
+hc_status hc_trace_to_alignment(const hc_trace *trace, uint64_t own, hc_alignment *alignment, hc_error *error) {
+    hc_alignment_clear(alignment);
+    for (size_t i = 0, first = 0; i < trace->legs.count; first += trace->legs.at[i++].changes) {
+        const hc_leg *leg = &trace->legs.at[i];
+        size_t before = alignment->pieces.count;
+        if (leg->kind == HC_LEG_RUN)
+            HC_PUSH(&alignment->pieces, (hc_piece){.literal = true, .length = leg->span, .bases = leg->at});
+        if (leg->kind != HC_LEG_COPY) continue;
+        add_stretches(hc_walk_of(trace, leg, first), alignment);
+        if (hc_owner_of(leg->at) == own) make_literal(alignment, before);
+    }
+    return hc_alignment_status(alignment, error);
+}

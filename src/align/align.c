@@ -1,0 +1,180 @@
+/* Each record is aligned by itself, and within it each stretch between long holes. What the pattern does not have goes
+ * to the matcher, with a little of the spans on either side, so that indels are placed as they always are. */
+#include "align/align.h"
+
+#include "align/tracer.h"
+#include "diff/match.h"
+
+/* Shorter holes are taken for mismatches. */
+#define LONG_HOLE 3
+#define CONTEXT 48
+/* A diagonal is offered to the matcher where so many bases agree. */
+#define HINT_BASES 12
+/* What is left of a span that has lost its ends to its neighbours is dropped below this. */
+#define SHORTEST_REMAINS 16
+
+typedef struct {
+    hc_tracer tracer;
+    hc_bases expanded;
+    hc_holes holes;
+    hc_spans spans; /* of the record in hand */
+    size_t floor;   /* and how many of them come before the stretch in hand */
+    hc_spans inherited;
+    hc_spans found;
+    hc_bases piece;
+    hc_route route;
+    hc_alignment alignment;
+} worker;
+
+static void expand(worker *w, const hc_sequence *sequence) {
+    hc_strand symbols = hc_bases_strand(&sequence->symbols);
+    uint64_t done = 0;
+    for (size_t i = 0; i < sequence->holes.count; i++) {
+        hc_hole hole = sequence->holes.at[i];
+        hc_bases_copy(w->tracer.aligner->cpu, &w->expanded, symbols, done, hole.at - done);
+        done = hole.at;
+        HC_PUSH(&w->holes, (hc_hole){w->expanded.count, hole.length, hole.letter});
+        for (uint32_t step; hole.length; hole.length -= step)
+            hc_bases_put(&w->expanded, 0, step = (uint32_t)hc_min(hole.length, HC_WORD_BASES));
+    }
+    if (w->holes.count) hc_bases_copy(w->tracer.aligner->cpu, &w->expanded, symbols, done, symbols.count - done);
+    w->tracer.query = w->holes.count ? hc_bases_strand(&w->expanded) : symbols;
+    w->tracer.holes = w->holes.at;
+    w->tracer.hole_count = w->holes.count;
+}
+
+/* A seed on the span's diagonal, for the part of the query from `start` to `end`: at its start, or with `last` its end.
+ */
+static const hc_seed *hint(const worker *w, const hc_span *span, uint64_t start, uint64_t end, bool last,
+                           hc_seed *seed) {
+    for (uint64_t skipped = 0; span && skipped <= CONTEXT - HINT_BASES && start + skipped + HINT_BASES <= end;
+         skipped += HINT_BASES) {
+        uint64_t at = last ? end - HINT_BASES - skipped : start + skipped, target = span->target + at - span->query;
+        hc_strand source = hc_track_strand(&span->track);
+        if (target >= source.count || source.count - target < HINT_BASES) continue;
+        if ((hc_strand_word(w->tracer.query, at) ^ hc_strand_word(source, target)) &
+            hc_low_bits(2 * (uint64_t)HINT_BASES))
+            continue;
+        *seed = (hc_seed){span->track, at - start, target, 0};
+        return seed;
+    }
+    return NULL;
+}
+
+/* Replaces `found`. */
+static hc_status match(worker *w, const hc_span *left, const hc_span *right, uint64_t start, uint64_t end,
+                       hc_error *error) {
+    const hc_aligner *aligner = w->tracer.aligner;
+    hc_search search = {aligner->cpu, &aligner->pool->source, w->tracer.query, aligner->thorough};
+    hc_seed first, last;
+    if (end - start < search.query.count) {
+        hc_bases_clear(&w->piece);
+        hc_bases_copy(aligner->cpu, &w->piece, search.query, start, end - start);
+        HC_TRY(hc_buffer_status(&w->piece.bytes, error));
+        search.query = hc_bases_strand(&w->piece);
+    }
+    HC_TRY(hc_match_between(&search, hint(w, left, start, end, false, &first), hint(w, right, start, end, true, &last),
+                            &w->route, &w->alignment, error));
+    w->found.count = 0;
+    hc_alignment_spans(&w->alignment, start, &w->found);
+    return HC_OK;
+}
+
+/* Keeps of the found spans what lies from `low` to `high`. */
+static void clip_found(hc_spans *found, uint64_t low, uint64_t high) {
+    size_t kept = 0;
+    for (size_t i = 0; i < found->count; i++) {
+        hc_span span = found->at[i];
+        uint64_t start = hc_max(span.query, low), end = hc_min(hc_span_end(&span), high);
+        if (end <= start || end - start < hc_min(span.length, SHORTEST_REMAINS)) continue;
+        hc_span_start_at(&span, start);
+        span.length = end - start;
+        found->at[kept++] = span;
+    }
+    found->count = kept;
+}
+
+static void reach_out(const worker *w, hc_span *left, hc_span *right, uint64_t *start, uint64_t *end) {
+    hc_cpu cpu = w->tracer.aligner->cpu;
+    hc_strand query = w->tracer.query;
+    if (left) {
+        left->length += hc_similar_length(cpu, query, *start, hc_track_strand(&left->track),
+                                          left->target + left->length, *end - *start);
+        *start = hc_span_end(left);
+    }
+    if (!right) return;
+    hc_strand source = hc_strand_flipped(hc_track_strand(&right->track));
+    *end -= hc_similar_length(cpu, hc_strand_flipped(query), query.count - *end, source, source.count - right->target,
+                              *end - *start);
+    hc_span_start_at(right, *end);
+}
+
+/* Aligns what lies between the spans so far, or `start`, and `right`, or `end`. */
+static hc_status fill_gap(worker *w, uint64_t start, hc_span *right, uint64_t end, hc_error *error) {
+    hc_span *before = w->spans.count ? &w->spans.at[w->spans.count - 1] : NULL,
+            *left = w->spans.count > w->floor ? before : NULL;
+    if (left) start = hc_span_end(left);
+    if (right) end = right->query;
+    reach_out(w, left, right, &start, &end);
+    if (left && right ? hc_same_diagonal(left, right) && end - start <= 2 : start == end) return HC_OK;
+    HC_TRY(match(w, before, right, left ? start - hc_min(left->length - 1, CONTEXT) : start,
+                 right ? end + hc_min(right->length - 1, CONTEXT) : end, error));
+    hc_spans *found = &w->found;
+    if (!found->count) return HC_OK;
+    clip_found(found, !left || hc_same_diagonal(left, found->at) ? 0 : start,
+               !right || hc_same_diagonal(right, &found->at[found->count - 1]) ? UINT64_MAX : end);
+    if (!found->count) return HC_OK;
+    if (left) left->length = hc_min(start, found->at->query) - left->query;
+    if (right) hc_span_start_at(right, hc_max(end, hc_span_end(&found->at[found->count - 1])));
+    for (size_t i = 0; i < found->count; i++) hc_put_span(&w->spans, w->floor, found->at[i]);
+    return HC_OK;
+}
+
+static hc_status align_stretch(worker *w, uint64_t start, uint64_t end, hc_error *error) {
+    const hc_aligner *aligner = w->tracer.aligner;
+    w->floor = w->spans.count;
+    for (uint64_t at = start; aligner->pattern && at < end;) {
+        at = hc_pattern_next(aligner->pattern, aligner->cpu, w->tracer.query, at, end, &w->inherited);
+        if (w->inherited.count) HC_TRY(fill_gap(w, start, w->inherited.at, end, error));
+        for (size_t i = 0; i < w->inherited.count; i++) {
+            if (i) HC_PUSH(&w->spans, w->inherited.at[i]);
+            if (!i) hc_put_span(&w->spans, w->floor, w->inherited.at[i]);
+        }
+    }
+    return fill_gap(w, start, NULL, end, error);
+}
+
+static hc_status align_record(worker *w, uint64_t start, uint64_t end, hc_error *error) {
+    const hc_tracer *t = &w->tracer;
+    uint64_t at = start;
+    w->spans.count = 0;
+    for (size_t i = hc_hole_after(t, start); i < t->hole_count && t->holes[i].at < end; i++) {
+        if (t->holes[i].length < LONG_HOLE) continue;
+        if (t->holes[i].at > at) HC_TRY(align_stretch(w, at, t->holes[i].at, error));
+        at = t->holes[i].at + t->holes[i].length;
+    }
+    if (at < end) HC_TRY(align_stretch(w, at, end, error));
+    if (w->spans.failed || w->inherited.failed || w->found.failed) return hc_fail_memory(error);
+    hc_trace_record(t, w->spans.at, w->spans.count, start, end);
+    return HC_OK;
+}
+
+hc_status hc_align(const hc_aligner *aligner, const hc_sequence *sequence, const hc_u64s *cuts, hc_trace *trace,
+                   hc_error *error) {
+    worker w = {.tracer = {.aligner = aligner, .trace = trace}};
+    expand(&w, sequence);
+    hc_status status = w.holes.failed ? hc_fail_memory(error) : hc_buffer_status(&w.expanded.bytes, error);
+    for (size_t i = 0; i <= cuts->count && status == HC_OK; i++) {
+        if (i) HC_PUSH(&trace->legs, (hc_leg){.kind = HC_LEG_CUT});
+        status = align_record(&w, i ? cuts->at[i - 1] : 0, i < cuts->count ? cuts->at[i] : w.tracer.query.count, error);
+    }
+    hc_buffer_free(&w.expanded.bytes);
+    hc_buffer_free(&w.piece.bytes);
+    HC_ARRAY_FREE(&w.holes);
+    HC_ARRAY_FREE(&w.spans);
+    HC_ARRAY_FREE(&w.inherited);
+    HC_ARRAY_FREE(&w.found);
+    hc_route_free(&w.route);
+    hc_alignment_free(&w.alignment);
+    return status == HC_OK ? hc_trace_status(trace, error) : status;
+}

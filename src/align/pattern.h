@@ -1,0 +1,32 @@
+/* A pattern is a close relative, spelled out with its alignment. Where a sample has the same bases it takes the same
+ * alignment, which is quicker than finding one, and gives the very legs and edits that its donors have. */
+#ifndef ALIGN_PATTERN_H
+#define ALIGN_PATTERN_H
+
+#include "align/pool.h"
+#include "align/span.h"
+#include "diff/trace.h"
+
+/* Zeroed, it is empty. */
+typedef struct {
+    hc_bases bases;
+    hc_spans spans;
+    uint32_t *words; /* a hash table of every few positions, plus one */
+    unsigned word_bits;
+} hc_pattern;
+
+/* No pattern has more bases. */
+#define HC_LONGEST_PATTERN (UINT64_C(48) << 20)
+
+/* Appends a block. What the pool lacks is left out. */
+HC_MUST_CHECK hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace,
+                                       hc_error *error);
+HC_MUST_CHECK hc_status hc_pattern_finish(hc_pattern *pattern, hc_error *error);
+void hc_pattern_free(hc_pattern *pattern);
+
+/* Replaces `spans` with those of the next stretch of the query, from `start` up to `end`, that the pattern has. Returns
+ * where that stretch ends, and leaves no spans if there is none. */
+uint64_t hc_pattern_next(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, uint64_t start, uint64_t end,
+                         hc_spans *spans);
+
+#endif

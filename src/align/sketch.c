@@ -1,0 +1,65 @@
+#include "align/sketch.h"
+
+#include "base/sort.h"
+
+#define HALF 4
+#define BASES_PER_PALINDROME 256
+#define USUAL_SIZE 1024
+#define LARGEST (8 * USUAL_SIZE)
+
+/* The low bit of each base of `low` at which a palindrome starts. */
+static uint64_t palindromes(uint64_t low, uint64_t high) {
+    uint64_t found = UINT64_MAX;
+    for (unsigned i = 0; i < HALF; i++) {
+        unsigned left = 2 * i, right = 2 * (2 * HALF - 1 - i);
+        found &= (low >> left | high << 1 << (63 - left)) ^ (low >> right | high << (64 - right));
+    }
+    return found & found >> 1 & HC_EVERY_BASE;
+}
+
+static uint64_t mix(uint64_t word) {
+    word = hc_scatter(word ^ word >> 29, 64);
+    return hc_scatter(word ^ word >> 32, 64);
+}
+
+void hc_sketch_add(hc_strand bases, uint64_t size, hc_u64s *hashes) {
+    uint64_t bound = ((uint64_t)USUAL_SIZE * BASES_PER_PALINDROME << 32) / hc_max(size, 1), last = 0;
+    for (uint64_t at = HC_WORD_BASES; at + 3 * (uint64_t)HC_WORD_BASES <= bases.count; at += HC_WORD_BASES) {
+        const uint8_t *words = bases.data + at / 4;
+        for (uint64_t found = palindromes(hc_load64(words), hc_load64(words + 8)); found; found &= found - 1) {
+            uint64_t middle = at + hc_lowest_bit(found) / 2 + HALF;
+            uint64_t hash = mix(hc_packed_word(bases.data, middle - HC_WORD_BASES)) +
+                            mix(hc_word_reverse_complement(hc_packed_word(bases.data, middle)));
+            if (hash >> 32 < bound && hash != last) HC_PUSH(hashes, (uint32_t)(last = hash));
+        }
+    }
+}
+
+hc_status hc_sketch_finish(hc_u64s *hashes, hc_u32s *sketch, hc_error *error) {
+    if (hashes->failed || !HC_RESERVE(hashes, hashes->count + 1)) return hc_fail_memory(error);
+    hashes->count = hc_min(hc_sort_unique(hashes->at, hashes->at + hashes->count, hashes->count), LARGEST);
+    sketch->count = 0;
+    for (size_t i = 0; i < hashes->count; i++) HC_PUSH(sketch, (uint32_t)hashes->at[i]);
+    return sketch->failed ? hc_fail_memory(error) : HC_OK;
+}
+
+unsigned hc_sketch_distance(hc_sketch ours, hc_sketch theirs) {
+    size_t shared = 0;
+    for (size_t i = 0, j = 0; i < ours.count && j < theirs.count;) {
+        uint32_t a = ours.at[i], b = theirs.at[j];
+        shared += a == b;
+        i += a <= b;
+        j += b <= a;
+    }
+    return (unsigned)(2 * (ours.count - shared) +
+                      (theirs.count - shared) * hc_min(ours.count, theirs.count) / hc_max(theirs.count, 1));
+}
+
+void hc_sketch_differences(hc_sketch a, hc_sketch b, hc_u32s *hashes) {
+    for (size_t i = 0, j = 0; i < a.count || j < b.count;) {
+        uint64_t ours = i < a.count ? a.at[i] : UINT64_MAX, theirs = j < b.count ? b.at[j] : UINT64_MAX;
+        if (ours != theirs) HC_PUSH(hashes, (uint32_t)hc_min(ours, theirs));
+        i += ours <= theirs;
+        j += theirs <= ours;
+    }
+}

@@ -1,0 +1,104 @@
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "fields.h"
+#include "message.h"
+#include "store.h"
+
+static bool describe_store(hc_store *store, fields *to) {
+    hc_summary summary;
+    hc_error error;
+    if (!succeeded(hc_summarize(store, &summary, &error), &error)) return false;
+    field_count(to, "format_version", summary.format_version);
+    field_count(to, "references", summary.references);
+    field_count(to, "samples", summary.samples);
+    field_size(to, "size", summary.size);
+    field_size(to, "stored_size", summary.stored_size);
+    field_size(to, "removed_size", summary.removed_size);
+    field_size(to, "data_size", summary.data_size);
+    field_size(to, "cache_size", summary.cache_size);
+    return true;
+}
+
+static void print_streams_json(fields *to, const hc_details *details) {
+    field_key(to, "streams");
+    for (size_t i = 0; i < details->stream_count; i++) {
+        fields object = {.json = true};
+        json_item(i);
+        field_text(&object, "stream", details->streams[i].stream);
+        field_text(&object, "codec", details->streams[i].codec);
+        field_size(&object, "stored_size", details->streams[i].stored_size);
+        fields_end(&object);
+    }
+    json_items_end(details->stream_count);
+}
+
+static void print_streams_table(const hc_details *details) {
+    printf("\n\n%-10s%-10s%12s", "stream", "codec", "bytes");
+    for (size_t i = 0; i < details->stream_count; i++) {
+        const hc_stream_size *row = &details->streams[i];
+        printf("\n%-10s%-10s%12" PRIu64, row->stream, row->codec ? row->codec : "-", row->stored_size);
+    }
+}
+
+static const char *role_of(const hc_lean *lean) {
+    return lean->kind == HC_LEAN_DONOR ? "donor" : lean->kind == HC_LEAN_SEQUENCE ? "sequence" : "model";
+}
+
+static void print_leans_json(fields *to, const hc_details *details) {
+    field_key(to, "leans");
+    for (size_t i = 0; i < details->lean_count; i++) {
+        fields object = {.json = true};
+        json_item(i);
+        field_text(&object, "name", details->leans[i].name);
+        field_text(&object, "for", role_of(&details->leans[i]));
+        field_key(&object, "direct");
+        fputs(details->leans[i].direct ? "true" : "false", stdout);
+        field_key(&object, "removed");
+        fputs(details->leans[i].removed ? "true" : "false", stdout);
+        fields_end(&object);
+    }
+    json_items_end(details->lean_count);
+}
+
+static void print_leans_table(const hc_details *details) {
+    if (details->lean_count) printf("\n\n%-10s%-13s%s", "for", "how", "leans on");
+    for (const hc_lean *lean = details->leans; lean < details->leans + details->lean_count; lean++) {
+        printf("\n%-10s%-13s", role_of(lean), lean->direct ? "directly" : "at a remove");
+        (void)print_name(lean->name);
+        if (lean->removed) fputs(" (removed)", stdout);
+    }
+}
+
+static bool describe_entry(hc_store *store, const char *name, fields *to) {
+    hc_details *details = NULL;
+    hc_error error;
+    if (!succeeded(hc_describe(store, name, &details, &error), &error)) return false;
+    fields_of_entry(to, &details->entry);
+    field_count(to, "records", details->records);
+    field_count(to, "residues", details->residues);
+    field_count(to, "blocks", details->blocks);
+    field_count(to, "format_version", details->format_version);
+    if (to->json) {
+        print_streams_json(to, details);
+        print_leans_json(to, details);
+    } else {
+        print_streams_table(details);
+        print_leans_table(details);
+    }
+    free(details);
+    return true;
+}
+
+int run_info(const invocation *call) {
+    hc_store *store = open_store(call, HC_OPEN_READ);
+    if (!store) return EXIT_FAILURE;
+    fields to = {.json = has(call, OPT_JSON)};
+    bool ok = call->operand_count ? describe_entry(store, call->operands[0], &to) : describe_store(store, &to);
+    hc_store_close(store);
+    if (!ok) return EXIT_FAILURE;
+    fields_end(&to);
+    putchar('\n');
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,42 @@
+#include <stdlib.h>
+
+#include "batch.h"
+#include "message.h"
+#include "store.h"
+
+static bool count_good(void *good, size_t index, const hc_error *failure) {
+    (void)index;
+    if (!failure || succeeded(failure->status, failure)) ++*(size_t *)good;
+    return true;
+}
+
+static bool sum_up(size_t good, size_t count) {
+    say("%zu of %zu verified", good, count);
+    return good == count;
+}
+
+static bool verify_named(hc_store *store, const char *const *names, size_t count) {
+    size_t good = 0;
+    hc_error error;
+    bool whole = succeeded(hc_verify_many(store, names, count, count_good, &good, &error), &error);
+    return sum_up(good, count) && whole;
+}
+
+static bool verify_all(hc_store *store) {
+    hc_entry *entries = NULL;
+    size_t count = 0, good = 0;
+    hc_error error;
+    bool whole = succeeded(hc_list(store, &entries, &count, &error), &error);
+    if (!entries) return false;
+    whole = succeeded(run_batch(&(batch){store, entries, count, count_good, &good}, NULL, &error), &error) && whole;
+    free(entries);
+    return sum_up(good, count) && whole;
+}
+
+int run_verify(const invocation *call) {
+    hc_store *store = open_store(call, HC_OPEN_READ);
+    if (!store) return EXIT_FAILURE;
+    bool ok = call->operand_count ? verify_named(store, call->operands, call->operand_count) : verify_all(store);
+    hc_store_close(store);
+    return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,149 @@
+#include "cohort/coding.h"
+
+/* A cohort is given a lesson each time it has doubled, or has grown by this many. */
+#define LESSON_INTERVAL ((uint64_t)hc_tune(16, 4096))
+/* After so many lessons one starts afresh, since a reader needs them all. */
+#define MOST_LESSONS 24
+/* A sample with this many steps is worth a lesson of its own. */
+#define MANY_STEPS ((size_t)hc_tune(17, 20000))
+#define LEAST_SAVED_BITS 32
+/* A donor of a few microseconds' work is not worth going to sleep for. */
+#define SPINS 20000
+
+typedef struct {
+    hc_entrants wave;
+    const hc_encoding *encoding;
+    pthread_mutex_t mutex;
+    pthread_cond_t finished;
+    atomic_uint sleepers;
+} coding;
+
+/* Entrants are begun in order, so an earlier one is always under way. */
+static hc_status wait_for(coding *c, hc_entrant *other, hc_error *error) {
+    for (unsigned i = 0; i < SPINS && !atomic_load(&other->done); i++) continue;
+    if (!atomic_load(&other->done)) {
+        pthread_mutex_lock(&c->mutex);
+        c->sleepers++;
+        while (!atomic_load(&other->done)) pthread_cond_wait(&c->finished, &c->mutex);
+        c->sleepers--;
+        pthread_mutex_unlock(&c->mutex);
+    }
+    if (other->status != HC_OK) *error = other->error;
+    return other->status;
+}
+
+static hc_status choose_steps(hc_draft *draft, hc_error *error) {
+    HC_TRY(hc_draft_choose_steps(draft, error));
+    HC_TRY(hc_draft_choose_guides(draft, error));
+    return hc_draft_keep_donors(draft, error);
+}
+
+/* What is damaged is done without. */
+static hc_status lean(coding *c, hc_entrant *e, uint64_t *teacher, hc_error *error) {
+    hc_draft *draft = &e->draft;
+    const hc_taught_model *model;
+    for (size_t i = 0; i < draft->leans.count; i++) {
+        hc_entrant *donor = hc_entrant_by_id(c->wave, draft->leans.at[i]);
+        if (donor) HC_TRY(wait_for(c, donor, error));
+    }
+    hc_status status = choose_steps(draft, error);
+    if (status == HC_ERR_DAMAGED) {
+        draft->leans.count = 0;
+        status = choose_steps(draft, error);
+    }
+    HC_TRY(status);
+    *teacher = e->kept_lesson ? 0 : e->cohort->tip.teacher;
+    status = hc_model_of(draft->family, *teacher, &model, error);
+    if (status == HC_ERR_DAMAGED || (status == HC_OK && e->teaches && model->lessons >= MOST_LESSONS))
+        status = hc_model_of(draft->family, *teacher = 0, &model, error);
+    if (status == HC_OK) draft->taught = &model->model;
+    return status;
+}
+
+/* Returns through *weight how many times over the same is likely to come. */
+static hc_status train(coding *c, hc_entrant *e, hc_lane_model *trained, unsigned *weight, hc_error *error) {
+    uint64_t count = 1;
+    *trained = *e->draft.taught;
+    hc_lane_model_forget(trained);
+    for (hc_entrant **other = c->wave.at; e->teaches && *other != e; other++) {
+        if ((*other)->cohort != e->cohort || !hc_entrant_has_lane(*other)) continue;
+        HC_TRY(wait_for(c, *other, error));
+        HC_TRY(hc_draft_train(&(*other)->draft, trained, error));
+        count++;
+    }
+    *weight = e->teaches ? (unsigned)hc_max(hc_min(e->cohort->tip.members, LESSON_INTERVAL) / count, 1) : 1;
+    return hc_draft_train(&e->draft, trained, error);
+}
+
+static hc_status plan_lesson(coding *c, hc_entrant *e, hc_error *error) {
+    hc_draft *draft = &e->draft;
+    hc_lane_model *trained = malloc(sizeof *trained);
+    unsigned weight;
+    draft->lesson = malloc(sizeof *draft->lesson);
+    hc_status status = trained && draft->lesson ? train(c, e, trained, &weight, error) : hc_fail_memory(error);
+    if (status == HC_OK) *draft->lesson = *draft->taught;
+    if (status != HC_OK || hc_plan_lesson(draft->lesson, trained, weight) < LEAST_SAVED_BITS) {
+        free(draft->lesson);
+        draft->lesson = NULL;
+    }
+    free(trained);
+    return status;
+}
+
+static hc_status code_lane(coding *c, hc_entrant *e, hc_error *error) {
+    hc_draft *draft = &e->draft;
+    hc_store *store = draft->store;
+    hc_choice choice = {
+        {.cpu = store->cpu, .workers = store->workers, .level = draft->item.level}, c->encoding->assignment, true};
+    uint64_t teacher;
+    hc_lane *lane;
+    HC_TRY(hc_part_encode(&choice, hc_bases_strand(&draft->part), c->encoding->verify, &draft->coded_part, error));
+    if (!e->layered) HC_TRY(hc_draft_layer(draft, error));
+    HC_TRY(lean(c, e, &teacher, error));
+    HC_TRY(hc_draft_name_leans(draft, teacher, error));
+    draft->lesson = e->kept_lesson;
+    e->kept_lesson = NULL;
+    draft->schooling.teaches = e->teaches || draft->lesson;
+    bool alone_in_stream = draft->item.joined && !e->cohort->tip.members;
+    if (!draft->lesson && !alone_in_stream && (e->teaches || hc_draft_steps(draft) >= MANY_STEPS))
+        HC_TRY(plan_lesson(c, e, error));
+    HC_TRY(hc_draft_code(draft, error));
+    if (c->encoding->verify) return hc_draft_verify(draft, error);
+    return hc_lane_adopt(draft->family, &draft->item, &draft->leans, hc_buffer_bytes(&draft->coded_lane), &lane, error);
+}
+
+static void code_entrant(void *user, size_t index) {
+    coding *c = user;
+    hc_entrant *e = c->wave.at[index];
+    hc_store *store = c->encoding->store, *session = c->wave.count > 1 ? hc_session_take_quiet(store->root) : store;
+    e->draft.store = session;
+    e->status = !session ? hc_fail_memory(&e->error) : hc_entrant_has_lane(e) ? code_lane(c, e, &e->error) : HC_OK;
+    if (session && session != store) hc_session_give_back(session);
+    atomic_store(&e->done, true);
+    if (!c->sleepers) return;
+    pthread_mutex_lock(&c->mutex);
+    pthread_cond_broadcast(&c->finished);
+    pthread_mutex_unlock(&c->mutex);
+}
+
+/* The last entrant of a cohort teaches, from all of them, if they take it past such a number of members. */
+static void appoint_teachers(hc_entrants wave, hc_cohort *cohorts) {
+    for (const hc_cohort *cohort = cohorts; cohort; cohort = cohort->next) {
+        uint64_t before = cohort->tip.members, after = before;
+        hc_entrant *last = NULL;
+        for (size_t i = 0; i < wave.count; i++) {
+            if (wave.at[i]->cohort != cohort || !hc_entrant_has_lane(wave.at[i])) continue;
+            last = wave.at[i];
+            after++;
+        }
+        if (last)
+            last->teaches =
+                hc_bit_width(after) > hc_bit_width(before) || after / LESSON_INTERVAL > before / LESSON_INTERVAL;
+    }
+}
+
+void hc_code_entrants(hc_entrants wave, const hc_encoding *encoding) {
+    coding c = {wave, encoding, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+    appoint_teachers(wave, encoding->store->held[HC_HELD_COHORTS].data);
+    hc_workers_for(encoding->store->workers, wave.count, code_entrant, &c);
+}

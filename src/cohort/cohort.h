@@ -1,0 +1,73 @@
+/* What the encoder knows of a reference's samples, which are its members. No reader needs it. All of it is cache, and
+ * what is missing or damaged is made again from the members, in order, and comes out the same. */
+#ifndef COHORT_COHORT_H
+#define COHORT_COHORT_H
+
+#include "cohort/marks.h"
+#include "cohort/pool.h"
+#include "item/reference.h"
+#include "lane/lane.h"
+
+/* Founders lean only on each other, and any later member may lean on all of them. */
+#define HC_MOST_FOUNDERS ((size_t)hc_tune(3, 48))
+#define HC_MOST_LATEST 128
+
+/* An item, known well enough to tell whether a store is still the one that had it. */
+typedef struct {
+    uint64_t id;
+    uint64_t digest;
+} hc_landmark;
+
+typedef struct {
+    hc_landmark seen; /* the last item that was looked at */
+    hc_landmark last_member;
+    hc_landmark last_owner;
+    uint64_t members;
+    uint64_t teacher; /* the latest member that teaches, or 0 */
+    uint64_t chain;   /* a digest of the members */
+} hc_cohort_tip;
+
+typedef struct hc_cohort {
+    struct hc_cohort *next;
+    hc_store *store;
+    hc_reference *reference;
+    bool small; /* the reference is; then members are compared by their panes, and have no sketches */
+    bool apart; /* it has no members, and takes none */
+
+    hc_cohort_tip tip;
+    hc_pool pool;
+    hc_marks marks;
+    hc_u64s founders;
+    hc_u64s latest; /* members, in order */
+    hc_u32s sketch; /* of the reference */
+    hc_pool fresh;  /* the parts of a wave that is not stored yet */
+
+    hc_path path;
+    const char *folder; /* NULL keeps it in memory */
+    bool started;
+    bool broken; /* a file is missing, or it is half changed */
+    uint64_t unsaved;
+} hc_cohort;
+
+/* It lasts until the store is closed or reopened. One that is `apart` is the reference alone. */
+HC_MUST_CHECK hc_status hc_cohort_of(hc_store *store, uint64_t reference, bool apart, hc_cohort **cohort,
+                                     hc_error *error);
+
+/* Mends it, brings it up to date with the catalogue, and makes its indexes. No job may be using it. */
+HC_MUST_CHECK hc_status hc_cohort_prepare(hc_cohort *cohort, hc_error *error);
+
+/* Whether a check has failed since. */
+bool hc_cohort_damaged(const hc_cohort *cohort);
+
+/* Takes in the store's next member, whose lane and part the family can give. */
+HC_MUST_CHECK hc_status hc_cohort_admit(hc_cohort *cohort, hc_family *family, const hc_item *item, hc_sketch sketch,
+                                        hc_error *error);
+
+/* Brings the cache of the store's cohorts up to date, where at least so many members are not in it. They must all be
+ * committed. */
+void hc_cohorts_save(hc_store *store, uint64_t least);
+
+/* Appends the marks of the words that one list has and the other lacks. */
+void hc_mark_differences(hc_words a, hc_words b, hc_u32s *marks);
+
+#endif

@@ -1,0 +1,169 @@
+/* A run has three sections: postings, which are each a mark above an id; a directory of pairs, each an id and where its
+ * sketch starts above its size; and the sketches. */
+#include "cohort/marks.h"
+
+#include "shelf/cache.h"
+
+enum { POSTINGS, DIRECTORY, SKETCHES, SECTIONS };
+
+#define SIZE_BITS 16
+/* A run is merged with the one before until that is this many times its size. */
+#define RATIO 4
+
+hc_status hc_marks_add(hc_marks *marks, uint64_t id, const hc_u32s *own, hc_sketch sketch, hc_error *error) {
+    for (size_t i = 0; i < own->count; i++) HC_PUSH(&marks->postings, (uint64_t)own->at[i] << 32 | id);
+    if (sketch.count) HC_PUSH(&marks->directory, (hc_pair){id, marks->sketches.count << SIZE_BITS | sketch.count});
+    for (size_t i = 0; i < sketch.count; i++) HC_PUSH(&marks->sketches, sketch.at[i]);
+    return marks->postings.failed || marks->directory.failed || marks->sketches.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static size_t size_of(const hc_image *run) { return run->sections[POSTINGS].size + run->sections[SKETCHES].size; }
+
+static void merge_postings(hc_image_writer *writer, hc_bytes older, hc_bytes newer) {
+    const uint64_t *a = (const uint64_t *)older.data, *b = (const uint64_t *)newer.data;
+    const uint64_t *a_end = a + older.size / sizeof *a, *b_end = b + newer.size / sizeof *b;
+    uint64_t batch[2048];
+    while (a < a_end && b < b_end) {
+        size_t count = 0;
+        for (; count < HC_COUNT_OF(batch) && a < a_end && b < b_end; count++) batch[count] = *a < *b ? *a++ : *b++;
+        hc_image_append(writer, batch, count * sizeof *batch);
+    }
+    hc_image_append(writer, a, (size_t)(a_end - a) * sizeof *a);
+    hc_image_put_section(writer, b, (size_t)(b_end - b) * sizeof *b);
+}
+
+static hc_status merge_last(hc_marks *marks, const hc_image_place *place, hc_error *error) {
+    hc_image **runs = marks->runs.at + marks->runs.count - 2, *merged;
+    hc_image_writer *writer;
+    for (unsigned i = 0; i < 2 * SECTIONS; i++)
+        if (!hc_image_check(runs[i % 2], runs[i % 2]->sections[i / 2].data, runs[i % 2]->sections[i / 2].size))
+            return hc_fail_damaged(error, "cache");
+    const hc_bytes *older = runs[0]->sections, *newer = runs[1]->sections;
+    HC_TRY(hc_image_begin(&writer, place, error));
+    merge_postings(writer, older[POSTINGS], newer[POSTINGS]);
+    hc_image_append(writer, older[DIRECTORY].data, older[DIRECTORY].size);
+    for (size_t i = 0; i < newer[DIRECTORY].size / sizeof(hc_pair); i++) {
+        hc_pair entry = ((const hc_pair *)newer[DIRECTORY].data)[i];
+        entry.value += older[SKETCHES].size / sizeof(uint32_t) << SIZE_BITS;
+        hc_image_append(writer, &entry, sizeof entry);
+    }
+    hc_image_end_section(writer);
+    hc_image_append(writer, older[SKETCHES].data, older[SKETCHES].size);
+    hc_image_put_section(writer, newer[SKETCHES].data, newer[SKETCHES].size);
+    HC_TRY(hc_image_finish(writer, &merged, error));
+    hc_image_free(runs[0]);
+    hc_image_free(runs[1]);
+    runs[0] = merged;
+    marks->chains.count = --marks->runs.count;
+    return HC_OK;
+}
+
+static bool wants_merge(const hc_marks *marks) {
+    size_t count = marks->runs.count;
+    return count > 1 && size_of(marks->runs.at[count - 2]) < RATIO * size_of(marks->runs.at[count - 1]);
+}
+
+hc_status hc_marks_settle(hc_marks *marks, uint64_t chain, hc_error *error) {
+    hc_u64s *postings = &marks->postings;
+    hc_image_writer *writer;
+    if (!postings->count && !marks->directory.count) return HC_OK;
+    if (!HC_RESERVE(postings, postings->count + 1) || !HC_RESERVE(&marks->runs, 1) || !HC_RESERVE(&marks->chains, 1))
+        return hc_fail_memory(error);
+    hc_image_place place = hc_cache_place(marks->folder, HC_CACHE_MARKS, chain);
+    HC_TRY(hc_image_begin(&writer, &place, error));
+    hc_image_put_section(writer, postings->at,
+                         hc_sort_unique(postings->at, postings->at + postings->count, postings->count) *
+                             sizeof(uint64_t));
+    hc_image_put_section(writer, marks->directory.at, marks->directory.count * sizeof(hc_pair));
+    hc_image_put_section(writer, marks->sketches.at, marks->sketches.count * sizeof(uint32_t));
+    HC_TRY(hc_image_finish(writer, &marks->runs.at[marks->runs.count], error));
+    marks->runs.count++;
+    marks->chains.at[marks->chains.count++] = chain;
+    postings->count = marks->directory.count = marks->sketches.count = 0;
+    while (wants_merge(marks)) {
+        place = hc_cache_place(marks->folder, HC_CACHE_MARKS,
+                               chain = hc_chain(chain, marks->chains.at[marks->runs.count - 2]));
+        HC_TRY(merge_last(marks, &place, error));
+        marks->chains.at[marks->chains.count - 1] = chain;
+    }
+    return HC_OK;
+}
+
+/* Marks are spread evenly, so the search starts where the key should be. Whatever it passes on the way, the result is
+ * right if its two neighbours are sound. */
+static size_t find_posting(const uint64_t *postings, size_t count, uint64_t key) {
+    size_t low = hc_min((key >> 32) * count >> 32, count), high = low;
+    for (size_t step = 8; low && postings[low - 1] >= key; step *= 4) low -= hc_min(step, high = low);
+    for (size_t step = 8; high < count && postings[high] < key; step *= 4) high = hc_min((low = high) + step, count);
+    return low + hc_lower_bound(postings + low, high - low, sizeof key, key);
+}
+
+size_t hc_marks_holders(const hc_marks *marks, uint32_t mark, uint64_t ids[HC_MOST_HOLDERS]) {
+    size_t total = 0;
+    for (size_t i = marks->runs.count; i--;) {
+        hc_image *run = marks->runs.at[i];
+        const uint64_t *postings = (const uint64_t *)run->sections[POSTINGS].data;
+        size_t count = run->sections[POSTINGS].size / sizeof *postings,
+               first = find_posting(postings, count, (uint64_t)mark << 32), end = first;
+        if (first < count && postings[first] >> 32 == mark)
+            end = hc_max(find_posting(postings, count, (uint64_t)mark << 32 | UINT32_MAX), first);
+        size_t low = first - (first > 0), high = hc_min(end + 1, count);
+        if (!hc_image_check(run, postings + low, (high - low) * sizeof *postings)) continue;
+        for (size_t at = end, taken = total; at > first && taken < HC_MOST_HOLDERS;)
+            ids[taken++] = (uint32_t)postings[--at];
+        total += end - first;
+    }
+    return total;
+}
+
+static hc_sketch sketch_at(const uint32_t *sketches, const hc_pair *entry) {
+    return (hc_sketch){sketches + (entry->value >> SIZE_BITS), entry->value & hc_low_bits(SIZE_BITS)};
+}
+
+hc_sketch hc_marks_sketch(const hc_marks *marks, uint64_t id) {
+    size_t at = hc_lower_bound(marks->directory.at, marks->directory.count, sizeof(hc_pair), id), end;
+    if (at < marks->directory.count && marks->directory.at[at].key == id)
+        return sketch_at(marks->sketches.at, &marks->directory.at[at]);
+    for (size_t i = 0; i < marks->runs.count; i++) {
+        hc_image *run = marks->runs.at[i];
+        if (!hc_image_find(run, DIRECTORY, sizeof(hc_pair), id, id + 1, &at, &end) || at == end) continue;
+        hc_sketch sketch = sketch_at((const uint32_t *)run->sections[SKETCHES].data,
+                                     (const hc_pair *)run->sections[DIRECTORY].data + at);
+        if (hc_image_check(run, sketch.at, sketch.count * sizeof *sketch.at)) return sketch;
+    }
+    return (hc_sketch){0};
+}
+
+bool hc_marks_damaged(const hc_marks *marks) {
+    bool damaged = false;
+    for (size_t i = 0; i < marks->runs.count; i++) damaged |= marks->runs.at[i]->damaged;
+    return damaged;
+}
+
+bool hc_marks_load(hc_marks *marks, uint64_t chain) {
+    hc_image_place place = hc_cache_place(marks->folder, HC_CACHE_MARKS, chain);
+    hc_image *run = HC_RESERVE(&marks->runs, 1) && HC_RESERVE(&marks->chains, 1) ? hc_cache_open(&place) : NULL;
+    if (!run) return false;
+    marks->runs.at[marks->runs.count++] = run;
+    marks->chains.at[marks->chains.count++] = chain;
+    return true;
+}
+
+bool hc_marks_save(const hc_marks *marks) {
+    bool saved = true;
+    for (size_t i = 0; i < marks->runs.count && saved; i++) {
+        hc_image_place place = hc_cache_place(marks->folder, HC_CACHE_MARKS, marks->chains.at[i]);
+        saved = hc_cache_save(marks->runs.at[i], &place);
+    }
+    return saved;
+}
+
+void hc_marks_free(hc_marks *marks) {
+    for (size_t i = 0; i < marks->runs.count; i++) hc_image_free(marks->runs.at[i]);
+    HC_ARRAY_FREE(&marks->runs);
+    HC_ARRAY_FREE(&marks->chains);
+    HC_ARRAY_FREE(&marks->postings);
+    HC_ARRAY_FREE(&marks->directory);
+    HC_ARRAY_FREE(&marks->sketches);
+    marks->folder = NULL;
+}

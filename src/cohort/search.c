@@ -1,0 +1,151 @@
+/* It starts from the founders and the latest members. Then it looks up what sets the sample apart from the nearest so
+ * far, and tries those who have most of these marks, the rare ones above all, until none is nearer. */
+#include "cohort/search.h"
+
+#include "draft/parse.h"
+
+#define ROUNDS 4
+#define TRIED_IN_A_ROUND ((size_t)hc_tune(4, 12))
+#define LATEST_SKETCHES 8
+#define MOST_LOOKED_UP 512
+#define SEEN_BITS 10
+
+void hc_neighbours_offer(hc_neighbours *list, uint64_t id, unsigned distance) {
+    if (distance >= hc_neighbours_limit(list)) return;
+    unsigned at = list->count < list->wanted ? list->count++ : list->count - 1;
+    for (; at && list->at[at - 1].distance > distance; at--) list->at[at] = list->at[at - 1];
+    list->at[at] = (hc_neighbour){id, distance};
+}
+
+static unsigned pane_distance(const hc_draft_pane *ours, const hc_pane *theirs, unsigned limit) {
+    unsigned bits = 0;
+    for (unsigned list = 0; ours && list < HC_LISTS && bits < limit; list++)
+        bits += hc_list_distance(&ours->wishes[list], list == HC_MASKS, theirs->lists[list], limit - bits);
+    return bits;
+}
+
+unsigned hc_distance_between(const hc_likeness *ours, const hc_likeness *theirs, unsigned limit) {
+    if (!ours->cohort->small)
+        return theirs->sketch.count ? (unsigned)hc_min(hc_sketch_distance(ours->sketch, theirs->sketch), limit) : limit;
+    if (!theirs->pane) return ours->pane ? limit : 0;
+    return pane_distance(
+        ours->pane, &(hc_pane){{theirs->pane->wishes[HC_EDITS].words, theirs->pane->wishes[HC_MASKS].words}}, limit);
+}
+
+hc_status hc_usable_lane(hc_family *family, uint64_t id, hc_lane **lane, hc_error *error) {
+    hc_status status = hc_lane_of(family, id, lane, error);
+    if (status != HC_OK || (*lane)->removed) *lane = NULL;
+    return status == HC_ERR_DAMAGED ? HC_OK : status;
+}
+
+static hc_status first_pane(hc_family *family, uint64_t id, const hc_pane **pane, hc_error *error) {
+    hc_lane *lane;
+    HC_TRY(hc_usable_lane(family, id, &lane, error));
+    hc_status status = lane ? hc_lane_pane(lane, 0, 0, pane, error) : HC_ERR_DAMAGED;
+    if (status != HC_OK) *pane = NULL;
+    return status == HC_ERR_DAMAGED ? HC_OK : status;
+}
+
+hc_status hc_distance_to(const hc_likeness *ours, uint64_t id, unsigned limit, unsigned *distance, hc_error *error) {
+    const hc_pane *pane;
+    if (!ours->cohort->small) {
+        *distance =
+            hc_distance_between(ours, &(hc_likeness){.sketch = hc_marks_sketch(&ours->cohort->marks, id)}, limit);
+        return HC_OK;
+    }
+    HC_TRY(first_pane(ours->family, id, &pane, error));
+    *distance = pane ? pane_distance(ours->pane, pane, limit) : limit;
+    return HC_OK;
+}
+
+unsigned hc_naming_distance(const hc_cohort *cohort, uint64_t ids_between) {
+    return cohort->small ? hc_bit_width(ids_between) : 0;
+}
+
+typedef struct {
+    const hc_likeness *ours;
+    hc_neighbours *list;
+    uint32_t seen[1 << SEEN_BITS];
+    hc_u32s marks;
+    HC_ARRAY(hc_pair) votes;
+} searcher;
+
+static uint32_t *slot_for(searcher *s, uint64_t id) {
+    size_t at = hc_scatter(id, SEEN_BITS);
+    while (s->seen[at] && s->seen[at] != id) at = (at + 1) % HC_COUNT_OF(s->seen);
+    return &s->seen[at];
+}
+
+static hc_status consider(searcher *s, uint64_t id, hc_error *error) {
+    const hc_cohort *cohort = s->ours->cohort;
+    uint32_t *slot = slot_for(s, id);
+    unsigned naming = hc_naming_distance(cohort, cohort->tip.seen.id + HC_MOST_LATEST - id),
+             limit = hc_neighbours_limit(s->list), distance;
+    if (*slot || naming >= limit) return HC_OK;
+    *slot = (uint32_t)id;
+    HC_TRY(hc_distance_to(s->ours, id, limit - naming, &distance, error));
+    hc_neighbours_offer(s->list, id, distance + naming);
+    return HC_OK;
+}
+
+static hc_status list_marks(searcher *s, uint64_t nearest, hc_error *error) {
+    const hc_likeness *ours = s->ours;
+    const hc_pane *pane = NULL;
+    s->marks.count = 0;
+    if (!ours->cohort->small) {
+        hc_sketch_differences(
+            ours->sketch,
+            nearest ? hc_marks_sketch(&ours->cohort->marks, nearest) : hc_sketch_of(&ours->cohort->sketch), &s->marks);
+    } else if (ours->pane) {
+        if (nearest) HC_TRY(first_pane(ours->family, nearest, &pane, error));
+        hc_mark_differences(ours->pane->wishes[HC_EDITS].words, (pane ? pane : &hc_empty_pane)->lists[HC_EDITS],
+                            &s->marks);
+    }
+    return s->marks.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+/* Leaves the votes as the members that have not been seen, the most promising first. */
+static hc_status count_votes(searcher *s, hc_error *error) {
+    size_t count = 0;
+    s->votes.count = 0;
+    for (size_t i = 0; i < hc_min(s->marks.count, MOST_LOOKED_UP); i++) {
+        uint64_t ids[HC_MOST_HOLDERS];
+        size_t holders = hc_marks_holders(&s->ours->cohort->marks, s->marks.at[i], ids);
+        for (size_t j = 0; j < hc_min(holders, HC_MOST_HOLDERS); j++)
+            if (!*slot_for(s, ids[j])) HC_PUSH(&s->votes, (hc_pair){~ids[j], 64 / hc_bit_width(holders)});
+    }
+    if (s->votes.failed || !HC_RESERVE(&s->votes, s->votes.count + 1)) return hc_fail_memory(error);
+    hc_pair *votes = s->votes.at, *spare = votes + s->votes.count;
+    hc_sort_pairs(votes, spare, s->votes.count);
+    for (size_t i = 0; i < s->votes.count; count++) {
+        hc_pair sum = {UINT32_MAX, ~votes[i].key};
+        for (; i < s->votes.count && ~votes[i].key == sum.value; i++) sum.key -= votes[i].value;
+        votes[count] = sum;
+    }
+    hc_sort_pairs(votes, spare, s->votes.count = count);
+    return HC_OK;
+}
+
+static hc_status search(searcher *s, hc_error *error) {
+    const hc_cohort *cohort = s->ours->cohort;
+    for (size_t i = 0; i < hc_min(cohort->latest.count, cohort->small ? (size_t)hc_tune(5, 32) : LATEST_SKETCHES); i++)
+        HC_TRY(consider(s, cohort->latest.at[cohort->latest.count - 1 - i], error));
+    for (size_t i = 0; i < cohort->founders.count; i++) HC_TRY(consider(s, cohort->founders.at[i], error));
+    for (uint64_t round = 0, before = UINT64_MAX; round < ROUNDS; round++) {
+        uint64_t nearest = s->list->count ? s->list->at->id : 0;
+        if (nearest == before) break;
+        HC_TRY(list_marks(s, before = nearest, error));
+        HC_TRY(count_votes(s, error));
+        for (size_t i = 0; i < hc_min(s->votes.count, TRIED_IN_A_ROUND); i++)
+            HC_TRY(consider(s, s->votes.at[i].value, error));
+    }
+    return HC_OK;
+}
+
+hc_status hc_find_neighbours(const hc_likeness *ours, hc_neighbours *list, hc_error *error) {
+    searcher s = {.ours = ours, .list = list};
+    hc_status status = ours->cohort->tip.members ? search(&s, error) : HC_OK;
+    HC_ARRAY_FREE(&s.marks);
+    HC_ARRAY_FREE(&s.votes);
+    return status;
+}

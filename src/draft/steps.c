@@ -1,0 +1,155 @@
+/* The steps of a draft's panes, a window at a time: which lists they are offered. */
+#include "draft/parse.h"
+
+/* So many donors, the nearest, offer their upper layers to the draft's. */
+#define LAYERED_DONORS 8
+/* Windows between looks at the family's size. */
+#define WINDOWS_AT_ONCE 32
+
+typedef struct {
+    hc_draft *draft;
+    HC_ARRAY(hc_lane *) donors;
+    hc_u64s starts; /* the first pane of each window, and then their number */
+} stepper;
+
+/* A window in hand. */
+typedef struct {
+    const stepper *stepper;
+    HC_ARRAY(hc_offer) offers;
+    hc_u64s own[HC_LAYER_GROUP][HC_LISTS]; /* the lists of the group's layers so far */
+    hc_pane below[HC_LAYER_GROUP];
+    uint64_t present; /* a bit for each of those */
+} window;
+
+static void offer(window *w, hc_words words, hc_lead lead) {
+    for (size_t i = 0; i < w->offers.count; i++)
+        if (w->offers.at[i].words.at == words.at || (!words.count && !w->offers.at[i].words.count)) return;
+    HC_PUSH(&w->offers, (hc_offer){words, lead, .reach = 0});
+}
+
+static hc_status gather_offers(window *w, const hc_draft_pane *pane, unsigned list, hc_error *error) {
+    const stepper *s = w->stepper;
+    unsigned place = pane->layer % HC_LAYER_GROUP;
+    offer(w, hc_empty_pane.lists[list], HC_LEAD_NOTHING);
+    for (unsigned distance = 1; distance <= place; distance++)
+        if (w->present >> (place - distance) & 1)
+            offer(w, w->below[place - distance].lists[list], hc_lead_below(distance));
+    for (unsigned i = 0; i < s->donors.count; i++) {
+        unsigned layers = pane->layer && i < LAYERED_DONORS ? HC_LENT_LAYERS : i ? 1 : 2;
+        for (unsigned layer = 0; layer < layers; layer++) {
+            const hc_pane *theirs;
+            HC_TRY(hc_lane_pane(s->donors.at[i], pane->window, layer, &theirs, error));
+            offer(w, theirs->lists[list], hc_lead_of_donor(i, layer));
+        }
+    }
+    return w->offers.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static hc_status step_list(window *w, hc_draft_pane *pane, unsigned list, hc_words *words, hc_error *error) {
+    const hc_wish *wish = &pane->wishes[list];
+    const uint64_t *wished = wish->words.at, *home = words->at;
+    hc_u64s *result = &w->own[pane->layer % HC_LAYER_GROUP][list];
+    if (hc_next_difference(wish, &wished, &home) == HC_NO_WORD) {
+        hc_follower follower = hc_follower_of(*words, pane->window, result);
+        HC_PUSH(&pane->ops, hc_next_op(&follower));
+        return pane->ops.failed ? hc_fail_memory(error) : HC_OK;
+    }
+    w->offers.count = 0;
+    offer(w, *words, HC_LEAD_HOME);
+    HC_TRY(gather_offers(w, pane, list, error));
+    HC_TRY(
+        hc_parse_list(wish, list == HC_MASKS, pane->window, w->offers.at, w->offers.count, &pane->ops, result, error));
+    *words = (hc_words){result->at, result->count};
+    return HC_OK;
+}
+
+static hc_status step_pane(window *w, hc_draft_pane *pane, hc_error *error) {
+    const hc_pane *home = &hc_empty_pane;
+    if (w->stepper->donors.count)
+        HC_TRY(hc_lane_pane(w->stepper->donors.at[0], pane->window, pane->layer, &home, error));
+    hc_pane *result = &w->below[pane->layer % HC_LAYER_GROUP];
+    *result = *home;
+    pane->ops.count = 0;
+    for (unsigned list = 0; list < HC_LISTS; list++) HC_TRY(step_list(w, pane, list, &result->lists[list], error));
+    if (pane->ops.count == HC_LISTS) pane->ops.count = 0;
+    if (pane->ops.count && !w->stepper->draft->item.joined) pane->check = hc_pane_check(result);
+    w->present |= UINT64_C(1) << pane->layer % HC_LAYER_GROUP;
+    return HC_OK;
+}
+
+static hc_status step_window(void *user, size_t index, hc_error *error) {
+    const stepper *s = user;
+    hc_draft_pane *first = s->draft->panes.at + s->starts.at[index],
+                  *end = s->draft->panes.at + s->starts.at[index + 1];
+    size_t used = hc_min((uint64_t)end[-1].layer + 1, HC_LAYER_GROUP);
+    window w;
+    w.stepper = s;
+    memset(&w.offers, 0, sizeof w.offers);
+    memset(w.own, 0, used * sizeof *w.own);
+    hc_status status = HC_OK;
+    for (hc_draft_pane *pane = first; pane < end && status == HC_OK; pane++) {
+        if (pane == first || pane->layer / HC_LAYER_GROUP != pane[-1].layer / HC_LAYER_GROUP) w.present = 0;
+        status = step_pane(&w, pane, error);
+    }
+    for (size_t i = 0; i < used * HC_LISTS; i++) HC_ARRAY_FREE(&w.own[i / HC_LISTS][i % HC_LISTS]);
+    HC_ARRAY_FREE(&w.offers);
+    return status;
+}
+
+static hc_status step_windows(stepper *s, size_t first, size_t end, hc_error *error) {
+    hc_draft *draft = s->draft;
+    HC_TRY(hc_draft_renew(draft, error));
+    if (!HC_RESERVE(&s->donors, draft->leans.count + 1)) return hc_fail_memory(error);
+    for (s->donors.count = 0; s->donors.count < draft->leans.count; s->donors.count++)
+        HC_TRY(hc_lane_of(draft->family, draft->leans.at[s->donors.count], &s->donors.at[s->donors.count], error));
+    return hc_draft_for(draft, first, end, step_window, s, error);
+}
+
+hc_status hc_draft_choose_steps(hc_draft *draft, hc_error *error) {
+    stepper s = {.draft = draft};
+    for (size_t i = 0; i <= draft->panes.count; i++)
+        if (i == 0 || i == draft->panes.count || draft->panes.at[i].window != draft->panes.at[i - 1].window)
+            HC_PUSH(&s.starts, i);
+    hc_status status = s.starts.failed ? hc_fail_memory(error) : HC_OK;
+    size_t count = s.starts.count - 1,
+           step = draft->may_renew ? hc_max(WINDOWS_AT_ONCE, hc_workers_threads(draft->store->workers)) : count;
+    for (size_t first = 0; status == HC_OK && first < count; first += step)
+        status = step_windows(&s, first, hc_min(first + step, count), error);
+    HC_ARRAY_FREE(&s.donors);
+    HC_ARRAY_FREE(&s.starts);
+    return status;
+}
+
+hc_status hc_draft_keep_donors(hc_draft *draft, hc_error *error) {
+    hc_pair uses[2 * (UINT8_MAX + 1)];
+    unsigned places[UINT8_MAX + 1];
+    uint64_t ids[UINT8_MAX + 1];
+    size_t count = draft->leans.count;
+    draft->item.donors = (unsigned)count;
+    if (count > UINT8_MAX) return hc_fail_verification(error);
+    if (count <= 1) return HC_OK;
+    for (size_t i = 0; i < count; i++) uses[i] = (hc_pair){i ? UINT64_MAX : UINT64_MAX / 2, i};
+    for (size_t i = 0; i < draft->panes.count; i++)
+        for (const hc_op *op = draft->panes.at[i].ops.at, *end = op + draft->panes.at[i].ops.count; op && op < end;
+             op++)
+            if (hc_lead_is_donor(op->lead)) uses[hc_lead_donor(op->lead)].key--;
+    for (size_t i = 0; i < draft->blocks.count; i++)
+        for (unsigned j = 0; j < draft->blocks.at[i].guides.count; j++)
+            uses[draft->blocks.at[i].guides.at[j].donor].key--;
+    hc_sort_pairs(uses, uses + count, count);
+    memcpy(ids, draft->leans.at, count * sizeof *ids);
+    for (draft->leans.count = 0; draft->leans.count < count && uses[draft->leans.count].key != UINT64_MAX;
+         draft->leans.count++) {
+        places[uses[draft->leans.count].value] = (unsigned)draft->leans.count;
+        draft->leans.at[draft->leans.count] = ids[uses[draft->leans.count].value];
+    }
+    draft->item.donors = (unsigned)draft->leans.count;
+    for (size_t i = 0; i < draft->panes.count; i++)
+        for (hc_op *op = draft->panes.at[i].ops.at, *end = op + draft->panes.at[i].ops.count; op && op < end; op++)
+            if (hc_lead_is_donor(op->lead))
+                op->lead = hc_lead_of_donor(places[hc_lead_donor(op->lead)], hc_lead_layer(op->lead));
+    for (hc_draft_block *block = draft->blocks.at; block < draft->blocks.at + draft->blocks.count; block++)
+        for (unsigned j = 0; j < block->guides.count; j++)
+            block->guides.at[j].donor = places[block->guides.at[j].donor];
+    return HC_OK;
+}

@@ -1,0 +1,77 @@
+/* A donor brings all its own leans, a teacher only its teacher, and an owner none. */
+#include "ops/leans.h"
+
+#include "lane/lane.h"
+
+enum { DONOR = 1, OWNER = 2, TEACHER = 4, DIRECT = 8, ROLE_BITS = 4 };
+
+typedef struct {
+    hc_store *store;
+    hc_u64s waiting; /* a heap of ids above their roles, the highest first */
+    hc_u64s found;   /* likewise, falling */
+    hc_u64s leans;
+} walker;
+
+static void push(hc_u64s *heap, uint64_t value) {
+    if (!HC_RESERVE(heap, 1)) return;
+    size_t at = heap->count++;
+    for (; at && heap->at[(at - 1) / 2] < value; at = (at - 1) / 2) heap->at[at] = heap->at[(at - 1) / 2];
+    heap->at[at] = value;
+}
+
+static uint64_t pop(hc_u64s *heap) {
+    uint64_t top = heap->at[0], value = heap->at[--heap->count];
+    size_t at = 0;
+    for (size_t child; (child = 2 * at + 1) < heap->count; at = child) {
+        child += child + 1 < heap->count && heap->at[child + 1] > heap->at[child];
+        if (heap->at[child] <= value) break;
+        heap->at[at] = heap->at[child];
+    }
+    heap->at[at] = value;
+    return top;
+}
+
+static hc_status follow(walker *w, uint64_t id, unsigned roles, unsigned direct, hc_error *error) {
+    hc_item item;
+    hc_schooling schooling;
+    HC_TRY(hc_shelf_leans(w->store, id, false, &item, &w->leans, error));
+    HC_TRY(hc_read_schooling(w->store, &item, &schooling, error));
+    for (size_t i = 0; i < w->leans.count; i++) {
+        unsigned role = i < item.donors ? DONOR : i == item.donors && schooling.taught ? TEACHER : OWNER;
+        if (roles & DONOR || role == TEACHER) push(&w->waiting, w->leans.at[i] << ROLE_BITS | role | direct);
+    }
+    return w->waiting.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static hc_status walk(walker *w, uint64_t start, hc_leans *leans, hc_error *error) {
+    HC_TRY(follow(w, start, DONOR, DIRECT, error));
+    while (w->waiting.count) {
+        uint64_t next = pop(&w->waiting);
+        while (w->waiting.count && w->waiting.at[0] >> ROLE_BITS == next >> ROLE_BITS) next |= pop(&w->waiting);
+        HC_PUSH(&w->found, next);
+        if (next & (DONOR | TEACHER)) HC_TRY(follow(w, next >> ROLE_BITS, next & DONOR, 0, error));
+    }
+    for (size_t i = w->found.count; i--;) {
+        uint64_t roles = w->found.at[i];
+        hc_item item;
+        HC_TRY(hc_shelf_item(w->store, roles >> ROLE_BITS, &item, error));
+        hc_lean_kind kind = roles & DONOR ? HC_LEAN_DONOR : roles & OWNER ? HC_LEAN_SEQUENCE : HC_LEAN_MODEL;
+        HC_PUSH(&leans->list, (hc_lean){NULL, kind, roles & DIRECT, item.removed});
+        hc_buffer_append(&leans->names, item.name, strlen(item.name) + 1);
+    }
+    return w->found.failed || leans->list.failed ? hc_fail_memory(error) : hc_buffer_status(&leans->names, error);
+}
+
+hc_status hc_list_leans(hc_store *store, const hc_item *item, hc_leans *leans, hc_error *error) {
+    walker w = {.store = store};
+    hc_status status = hc_item_has_lane(item) ? walk(&w, item->id, leans, error) : HC_OK;
+    HC_ARRAY_FREE(&w.waiting);
+    HC_ARRAY_FREE(&w.found);
+    HC_ARRAY_FREE(&w.leans);
+    return status;
+}
+
+void hc_leans_free(hc_leans *leans) {
+    HC_ARRAY_FREE(&leans->list);
+    hc_buffer_free(&leans->names);
+}

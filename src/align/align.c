@@ -130,18 +130,42 @@ static hc_status fill_gap(worker *w, uint64_t start, hc_span *right, uint64_t en
     return HC_OK;
 }
 
+static bool is_insertion(const hc_span *after) {
+    uint64_t size = after->query - hc_span_end(after - 1);
+    return size >= HC_WORD_BASES && size <= HC_MAX_INSERTED && hc_same_track(after - 1, after);
+}
+
+/* The matcher takes what is inserted into a long match for new, but a relative has often put it in the pool. */
+static hc_status match_insertions(worker *w, hc_error *error) {
+    hc_spans *all = &w->inherited;
+    size_t first = w->floor + 1;
+    while (first < w->spans.count && !is_insertion(&w->spans.at[first])) first++;
+    all->count = 0;
+    for (size_t i = first; i < w->spans.count; i++) {
+        const hc_span *span = &w->spans.at[i];
+        w->found.count = 0;
+        if (is_insertion(span)) HC_TRY(match(w, NULL, NULL, hc_span_end(span - 1), span->query, error));
+        for (size_t j = 0; j < w->found.count; j++) HC_PUSH(all, w->found.at[j]);
+        HC_PUSH(all, *span);
+    }
+    w->spans.count = hc_min(first, w->spans.count);
+    for (size_t i = 0; i < all->count; i++) hc_put_span(&w->spans, w->floor, all->at[i]);
+    return HC_OK;
+}
+
 static hc_status align_stretch(worker *w, uint64_t start, uint64_t end, hc_error *error) {
     const hc_aligner *aligner = w->tracer.aligner;
     w->floor = w->spans.count;
-    for (uint64_t at = start; aligner->pattern && at < end;) {
-        at = hc_pattern_next(aligner->pattern, aligner->cpu, w->tracer.query, at, end, &w->inherited);
+    for (hc_pattern_scan scan = {.at = start, .end = end}; aligner->pattern && scan.at < end;) {
+        hc_pattern_next(aligner->pattern, aligner->cpu, w->tracer.query, &scan, &w->inherited);
         if (w->inherited.count) HC_TRY(fill_gap(w, start, w->inherited.at, end, error));
         for (size_t i = 0; i < w->inherited.count; i++) {
             if (i) HC_PUSH(&w->spans, w->inherited.at[i]);
             if (!i) hc_put_span(&w->spans, w->floor, w->inherited.at[i]);
         }
     }
-    return fill_gap(w, start, NULL, end, error);
+    HC_TRY(fill_gap(w, start, NULL, end, error));
+    return match_insertions(w, error);
 }
 
 static hc_status align_record(worker *w, uint64_t start, uint64_t end, hc_error *error) {

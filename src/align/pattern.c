@@ -1,8 +1,13 @@
 #include "align/pattern.h"
 
 #define STRIDE 32
-/* A stretch that is shorter may well be another copy of a repeat. */
-#define SHORTEST_STRETCH 96
+/* A copy is rough if it is shorter than this, and so much more for each change. */
+#define SHORT_COPY ((uint64_t)hc_tune(27, 2000))
+#define BASES_PER_CHANGE ((uint64_t)hc_tune(28, 40))
+/* A stretch that is shorter may well be another copy of a repeat, above all if it does not follow on from the last. */
+#define SHORTEST_STRETCH ((uint64_t)hc_tune(25, 64))
+#define SHORTEST_ELSEWHERE ((uint64_t)hc_tune(26, 500))
+#define NEARBY 256
 /* At either end of one, so short a span may be there by chance. */
 #define SHORTEST_EDGE 20
 /* After this many bases without a stretch, words are tried less often. */
@@ -43,13 +48,14 @@ static void add_copy(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, 
     }
 }
 
-hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace,
+hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace, bool rough_only,
                          hc_error *error) {
     uint64_t residues = hc_trace_residues(trace);
     if (pattern->bases.count + residues > HC_LONGEST_PATTERN) return HC_OK;
     if (!hc_buffer_reserve(&pattern->bases.bytes, hc_packed_size(residues) + HC_SLACK)) return hc_fail_memory(error);
     for (size_t i = 0, first = 0; i < trace->legs.count; first += trace->legs.at[i++].changes) {
         const hc_leg *leg = &trace->legs.at[i];
+        if (rough_only && leg->span > SHORT_COPY + (uint64_t)leg->changes * BASES_PER_CHANGE) continue;
         if (leg->kind == HC_LEG_COPY) add_copy(pattern, cpu, pool, leg, hc_walk_of(trace, leg, first));
         if (leg->kind == HC_LEG_RUN) hc_bases_put(&pattern->bases, leg->at, leg->span);
         if (leg->kind == HC_LEG_FILL) put_unknown(&pattern->bases, leg->span);
@@ -66,7 +72,7 @@ hc_status hc_pattern_finish(hc_pattern *pattern, hc_error *error) {
     pattern->word_bits = hc_bit_width(count + count / 2 + 1);
     pattern->words = calloc((size_t)1 << pattern->word_bits, sizeof *pattern->words);
     if (!pattern->words) return hc_fail_memory(error);
-    for (uint64_t i = 0; i < count; i++)
+    for (uint64_t i = count; i--;)
         pattern->words[slot_of(pattern, hc_load64(pattern->bases.bytes.data + i * STRIDE / 4))] = (uint32_t)i + 1;
     return HC_OK;
 }
@@ -97,38 +103,31 @@ static void project(const hc_pattern *pattern, uint64_t low, uint64_t high, bool
     while (out->count && out->at[out->count - 1].length < SHORTEST_EDGE) out->count--;
 }
 
-/* Tries the pattern's word at `place` for the query's at `at`. Returns where the stretch ends, or 0. */
-static uint64_t try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, uint64_t start, uint64_t at,
-                         uint64_t end, uint64_t place, hc_spans *spans) {
+/* Tries the pattern's word at `place` for the query's at `at`. */
+static bool try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_pattern_scan *scan, uint64_t at, uint64_t place, hc_spans *spans) {
     hc_strand theirs = hc_bases_strand(&pattern->bases);
     uint64_t word = hc_load64(theirs.data + place / 4), ours = hc_packed_word(query.data, at);
     theirs.reversed = word != ours;
-    if (theirs.reversed && hc_word_reverse_complement(word) != ours) return 0;
+    if (theirs.reversed && hc_word_reverse_complement(word) != ours) return false;
     if (theirs.reversed) place = theirs.count - place - HC_WORD_BASES;
-    uint64_t ahead = hc_similar_length(cpu, query, at, theirs, place, end - at);
-    uint64_t back = hc_similar_length(cpu, hc_strand_flipped(query), query.count - at, hc_strand_flipped(theirs),
-                                      theirs.count - place, at - start);
-    if (back + ahead < SHORTEST_STRETCH) return 0;
+    uint64_t ahead = hc_similar_length(cpu, query, at, theirs, place, scan->end - at);
+    uint64_t back = hc_similar_length(cpu, hc_strand_flipped(query), query.count - at, hc_strand_flipped(theirs), theirs.count - place, at - scan->at);
+    bool follows = scan->found && scan->reversed == theirs.reversed && place - at - scan->shift + NEARBY <= 2 * (uint64_t)NEARBY;
+    if (back + ahead < (follows ? SHORTEST_STRETCH : hc_min(SHORTEST_ELSEWHERE, hc_max((scan->end - scan->at) / 2, SHORTEST_STRETCH)))) return false;
     uint64_t low = theirs.reversed ? theirs.count - place - ahead : place - back;
     project(pattern, low, low + back + ahead, theirs.reversed, at - back, spans);
-    return spans->count ? at + ahead : 0;
+    if (spans->count) *scan = (hc_pattern_scan){at + ahead, scan->end, true, theirs.reversed, place - at};
+    return spans->count;
 }
 
-uint64_t hc_pattern_next(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, uint64_t start, uint64_t end,
-                         hc_spans *spans) {
+void hc_pattern_next(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_pattern_scan *scan, hc_spans *spans) {
     spans->count = 0;
-    for (uint64_t at = start; pattern->words && at + HC_WORD_BASES <= end;) {
+    for (uint64_t at = scan->at; pattern->words && at + HC_WORD_BASES <= scan->end; at += at - scan->at > PATIENCE ? SKIP : STRIDE) {
         uint32_t found[STRIDE];
-        uint64_t count = hc_min(STRIDE, end - HC_WORD_BASES + 1 - at);
+        uint64_t count = hc_min(STRIDE, scan->end - HC_WORD_BASES + 1 - at);
+        for (uint64_t i = 0; i < count; i++) found[i] = pattern->words[slot_of(pattern, hc_packed_word(query.data, at + i))];
         for (uint64_t i = 0; i < count; i++)
-            found[i] = pattern->words[slot_of(pattern, hc_packed_word(query.data, at + i))];
-        for (uint64_t i = 0; i < count; i++) {
-            uint64_t stop =
-                found[i] ? try_word(pattern, cpu, query, start, at + i, end, (found[i] - 1) * (uint64_t)STRIDE, spans)
-                         : 0;
-            if (stop) return stop;
-        }
-        at += at - start > PATIENCE ? SKIP : STRIDE;
+            if (found[i] && try_word(pattern, cpu, query, scan, at + i, (found[i] - 1) * (uint64_t)STRIDE, spans)) return;
     }
-    return end;
+    scan->at = scan->end;
 }

@@ -62,16 +62,15 @@ static hc_status search(hc_entrant *e, hc_error *error) {
     return hc_find_neighbours(&likeness, &e->neighbours, error);
 }
 
-static hc_status spell_out(hc_entrant *e, hc_lane *lane, hc_error *error) {
+static hc_status spell_out(hc_entrant *e, hc_lane *lane, bool rough_only, hc_error *error) {
     hc_trace trace = {0};
     hc_status status = HC_OK;
     for (size_t i = 0; i < lane->trail_count && status == HC_OK; i++) {
         if (!lane->trails[i].present) continue;
         status = hc_lane_trace(lane, i, &trace, error);
-        if (status == HC_OK) status = hc_pattern_add(&e->pattern, e->aligner.cpu, &e->pool, &trace, error);
+        if (status == HC_OK) status = hc_pattern_add(&e->pattern, e->aligner.cpu, &e->pool, &trace, rough_only, error);
     }
     hc_trace_free(&trace);
-    if (status == HC_OK) status = hc_pattern_finish(&e->pattern, error);
     return status == HC_ERR_DAMAGED ? HC_OK : status;
 }
 
@@ -81,9 +80,12 @@ static hc_status find_pattern(hc_entrant *e, hc_error *error) {
     hc_pattern_free(&e->pattern);
     if (e->cohort->small) return HC_OK;
     HC_TRY(search(e, error));
-    for (unsigned i = 0; i < e->neighbours.count && !lane; i++)
+    unsigned taken = 0;
+    for (unsigned i = 0; i < e->neighbours.count && taken < (unsigned)hc_tune(7, 8); i++) {
         HC_TRY(hc_usable_lane(e->draft.family, e->neighbours.at[i].id, &lane, error));
-    return lane && lane->residues <= HC_LONGEST_PATTERN && hc_tune(7, 1) ? spell_out(e, lane, error) : HC_OK;
+        if (lane && lane->residues <= HC_LONGEST_PATTERN) HC_TRY(spell_out(e, lane, taken++ > 0, error));
+    }
+    return taken ? hc_pattern_finish(&e->pattern, error) : HC_OK;
 }
 
 static void sketch_block(const hc_entrant *e, const hc_block *block, hc_u64s *hashes) {

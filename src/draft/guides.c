@@ -3,7 +3,7 @@
 #include "draft/draft.h"
 
 /* Each further guide must bring this many, since a reader has to decode it too. */
-#define LEAST_BROUGHT hc_tune(1, 4)
+#define LEAST_BROUGHT hc_tune(1, 2)
 #define MOST_CONTENDERS 256
 
 typedef struct {

@@ -3,12 +3,12 @@
  * those. Fewest steps is not quite fewest bits, so rough prices settle what is close. */
 #include "draft/parse.h"
 
-#define MOST_PASSED_OVER 24
+#define MOST_PASSED_OVER ((unsigned)hc_tune(31, 24))
 /* Prices in bits, beside those of the counts and distances. */
-#define FRESH_BITS 4
-#define DROP_BITS 3
-#define LEAD_BITS 7
-#define RETURN_BITS 3
+#define FRESH_BITS ((unsigned)hc_tune(30, 4))
+#define DROP_BITS ((unsigned)hc_tune(24, 3))
+#define LEAD_BITS ((unsigned)hc_tune(22, 5))
+#define RETURN_BITS ((unsigned)hc_tune(23, 3))
 #define FRESH_MASK_BITS 9
 #define ALTER_BITS 6
 
@@ -159,7 +159,9 @@ static hc_op own_step(const parser *p, bool wanted, hc_offer *stay) {
     op.kind = alters ? HC_OP_ALTER : wanted ? HC_OP_FRESH : HC_OP_DROP;
     op.word = *p->wished;
     op.like = *p->theirs;
-    op.count = (uint32_t)(p->theirs - p->follower.at);
+    op.substitution = op.kind == HC_OP_DROP && hc_is_substitution(op.like);
+    for (const uint64_t *word = p->follower.at; op.kind != HC_OP_FRESH && word < p->theirs; word++)
+        op.count += hc_is_substitution(*word) == op.substitution;
     stay->wished = p->wished + (op.kind != HC_OP_DROP);
     stay->ahead = p->theirs + (op.kind != HC_OP_FRESH);
     return op;
@@ -180,8 +182,8 @@ static hc_op choose_step(parser *p, uint64_t word, const hc_offer **lead) {
     other.lead = best->lead;
     other.count = hc_count_until(&p->follower, other.kind, best->words, word);
     int gain = (int)own_bits(p, &own) - (int)(lead_bits(p, best) + hc_bit_width(other.count));
-    if (best->reach > stay.reach) gain += hc_tune(0, 4);
-    if (other.kind == HC_OP_SWITCH && best == p->offers) gain += RETURN_BITS;
+    if (best->reach > stay.reach) gain += hc_tune(0, 8);
+    if (other.kind == HC_OP_SWITCH && best == p->offers) gain += (int)RETURN_BITS;
     *lead = best;
     return gain > 0 ? other : own;
 }

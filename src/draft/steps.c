@@ -35,7 +35,7 @@ static hc_status gather_offers(window *w, const hc_draft_pane *pane, unsigned li
         if (w->present >> (place - distance) & 1)
             offer(w, w->below[place - distance].lists[list], hc_lead_below(distance));
     for (unsigned i = 0; i < s->donors.count; i++) {
-        unsigned layers = pane->layer && i < LAYERED_DONORS ? HC_LENT_LAYERS : i ? 1 : 2;
+        unsigned layers = i < LAYERED_DONORS ? HC_LENT_LAYERS : 1;
         for (unsigned layer = 0; layer < layers; layer++) {
             const hc_pane *theirs;
             HC_TRY(hc_lane_pane(s->donors.at[i], pane->window, layer, &theirs, error));

@@ -67,6 +67,12 @@ static bool follow_lead(hc_follower *f, const hc_op *op, hc_words lead) {
     return pass(f, word, taken);
 }
 
+static bool drop(hc_follower *f, const hc_op *op) {
+    const uint64_t *word = f->at;
+    for (uint64_t left = op->count + UINT64_C(1); word < f->end && (left -= hc_is_substitution(*word) == op->substitution);) word++;
+    return word < f->end && take_until(f, word) && pass(f, *f->at++, false);
+}
+
 bool hc_follow(hc_follower *f, const hc_op *op, hc_words lead) {
     switch (op->kind) {
     case HC_OP_END:
@@ -76,7 +82,7 @@ bool hc_follow(hc_follower *f, const hc_op *op, hc_words lead) {
     case HC_OP_FRESH:
         return op->word >= f->least && take_until(f, hc_seek_word(f->at, f->end, op->word)) && *f->at != op->word &&
                pass(f, op->word, true);
-    case HC_OP_DROP: return op->count < op->left && take_until(f, f->at + op->count) && pass(f, *f->at++, false);
+    case HC_OP_DROP: return drop(f, op);
     case HC_OP_ALTER:
         if (op->count >= op->left || !take_until(f, f->at + op->count)) return false;
         return op->word >= (op->count ? f->at[-1] + 1 : f->least) && op->word < *++f->at && pass(f, op->word, true);

@@ -7,9 +7,9 @@
 #define LEVEL_BITS 6
 #define LEVEL_STEP 88
 /* A node that was taught counts for this many bits. */
-#define TAUGHT_COUNT 60
+#define TAUGHT_COUNT ((unsigned)hc_tune(18, 60))
 /* What a node costs in a lesson, and the least that it must have gained in the training not to be chance. */
-#define NODE_BITS 10
+#define NODE_BITS hc_tune(19, 10)
 #define LEAST_GAIN 3
 
 static void start_list(hc_list_model *list, bool masks) {
@@ -22,7 +22,7 @@ static void start_list(hc_list_model *list, bool masks) {
                                                                                           : 4,
                                                                                2);
     }
-    for (unsigned kind = 0; kind < 3; kind++) list->any_order[kind][1] = hc_percent(2, 8);
+    for (unsigned kind = 0; kind < 4; kind++) list->any_order[kind][1] = hc_percent(2, 8);
     list->any_kind[1] = hc_percent(70, 2);
     list->nothing[0] = list->nothing[1] = list->own[0] = list->own[1] = hc_percent(15, 2);
     hc_expect_small(&list->below, 1);
@@ -88,7 +88,7 @@ int64_t hc_plan_lesson(hc_lane_model *model, const hc_lane_model *trained, unsig
         int64_t gain =
             count * (price(truth, hc_node_probability(nodes[i])) - price(truth, hc_node_probability(taught))) / 256;
         /* A node that knows nothing pays for learning in every stream. */
-        if (hc_node_count(nodes[i]) < TAUGHT_COUNT) gain = gain / 2 + count / 32;
+        if (hc_node_count(nodes[i]) < TAUGHT_COUNT) gain = gain * hc_tune(20, 25) / 100 + count / hc_tune(21, 32);
         if (gain < LEAST_GAIN || gain * weight <= NODE_BITS) continue;
         nodes[i] = taught;
         total += gain * weight - NODE_BITS;

@@ -66,9 +66,10 @@ typedef struct {
     hc_node ends[2][3][16];
     hc_node any_kind[HC_OP_KINDS];
     hc_node kind[HC_OP_KINDS][HC_OP_KINDS][3][HC_OP_KINDS];
-    hc_node any_order[3][32];
-    hc_node order[3][HC_OP_DENSITIES][3][32];
-    hc_digits digits[3];
+    hc_node any_order[4][32];
+    hc_node order[4][HC_OP_DENSITIES][3][32];
+    hc_digits digits[4];
+    hc_node drops_substitution[HC_OP_DENSITIES][2];
     hc_node home[2];
     hc_node previous[2][2];
     hc_node nothing[2];

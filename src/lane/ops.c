@@ -38,9 +38,11 @@ static hc_op_kind code_kind(hc_op_coder *c, const hc_op *op) {
     return kind;
 }
 
+static size_t density_class(const hc_op_coder *c) { return hc_min(c->density / 384, HC_OP_DENSITIES - 1); }
+
 static uint32_t code_count(hc_op_coder *c, unsigned use, uint64_t limit, uint32_t count) {
     hc_list_model *model = &c->model->lists[c->list];
-    hc_node *orders = model->order[use][hc_min(c->density / 384, HC_OP_DENSITIES - 1)][c->last_order];
+    hc_node *orders = model->order[use][density_class(c)][c->last_order];
     unsigned order = hc_code_tree(c->coder, orders, model->any_order[use], 5, hc_order(limit), hc_order(count));
     c->last_order = 0U + (order > 0) + (order > 2);
     return (uint32_t)hc_code_digits(c->coder, &model->digits[use], 4, order, limit, count);
@@ -127,7 +129,9 @@ static hc_status code_details(hc_op_coder *c, const uint64_t *following, hc_op *
         op->word = code_mask(c, op->floor, op->word);
         return HC_OK;
     }
-    op->count = code_count(c, 0, op->left - 1, op->count);
+    hc_node *classes = c->model->lists[c->list].drops_substitution[density_class(c)];
+    if (c->list == HC_EDITS) op->substitution = hc_code_flag(c->coder, &classes[c->before[0] == HC_OP_DROP], op->substitution);
+    op->count = code_count(c, op->substitution ? 3 : 0, op->left - 1, op->count);
     if (op->kind == HC_OP_ALTER) op->word = code_altered(c, following ? following[op->count] : op->like, op->word);
     return HC_OK;
 }

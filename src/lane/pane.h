@@ -44,7 +44,7 @@ HC_INLINE unsigned hc_lead_layer(hc_lead lead) { return lead & 255; }
 typedef enum {
     HC_OP_END,    /* takes all that is left */
     HC_OP_FRESH,  /* takes those below `word`, and then that */
-    HC_OP_DROP,   /* takes `count`, and passes over the next */
+    HC_OP_DROP,   /* passes over the word that has `count` of its class before it, and takes all those before */
     HC_OP_SWITCH, /* takes as far as the list agrees with the lead's but for `count` words, and follows that one on */
     HC_OP_TAKE,   /* as FRESH, with the word of the lead's that comes after `count` others that the list lacks */
     HC_OP_ALTER   /* as DROP, with `word` in its place; for masks */
@@ -58,6 +58,7 @@ typedef struct {
     uint32_t floor; /* as they were before it; see hc_follower */
     uint32_t left;
     hc_op_kind kind;
+    bool substitution; /* the class of a DROP */
 } hc_op;
 
 typedef HC_ARRAY(hc_op) hc_ops;

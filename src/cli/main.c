@@ -4,6 +4,7 @@
 
 #include "arguments.h"
 #include "descriptor.h"
+#include "heap.h"
 #include "message.h"
 #include "progress.h"
 #include "signals.h"
@@ -17,6 +18,7 @@ static int run(const invocation *call) {
         printf(PROGRAM " %s\n", hc_version());
         return EXIT_SUCCESS;
     }
+    prepare_heap();
     (has(call, OPT_QUIET) ? silence : progress_enable)();
     return call->command->run(call);
 }

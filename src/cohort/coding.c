@@ -1,7 +1,7 @@
 #include "cohort/coding.h"
 
 /* A cohort is given a lesson each time it has doubled, or has grown by this many. */
-#define LESSON_INTERVAL ((uint64_t)hc_tune(16, 4096))
+#define LESSON_INTERVAL ((uint64_t)4096)
 /* After so many lessons one starts afresh, since a reader needs them all. */
 #define MOST_LESSONS 24
 /* A sample with this many steps is worth a lesson of its own. */

@@ -9,7 +9,7 @@
 #include "lane/lane.h"
 
 /* Founders lean only on each other, and any later member may lean on all of them. */
-#define HC_MOST_FOUNDERS ((size_t)hc_tune(3, 48))
+#define HC_MOST_FOUNDERS ((size_t)hc_tune(3, 24))
 #define HC_MOST_LATEST 128
 
 /* An item, known well enough to tell whether a store is still the one that had it. */

@@ -2,14 +2,14 @@
 
 /* How many lanes besides the founders' it may take to decode a sample, its own included. Beyond the nearest donor,
  * others are admitted only up to a share of that, which leaves room for its heirs. */
-#define MOST_REACH ((unsigned)hc_tune(8, 64))
+#define MOST_REACH ((unsigned)hc_tune(8, 32))
 #define MOST_REACH_IF_LARGE 16
 #define LARGE_REFERENCE (UINT64_C(48) << 20)
 #define SHARE_PERCENT ((unsigned)hc_tune(9, 60))
 /* A sample becomes a founder if its nearest relative is at least this share as far as strangers are, in percent. */
 #define FOUNDER_PERCENT ((unsigned)hc_tune(10, 30))
 /* In a small cohort, further donors pay for their names only from this distance on. */
-#define WORTH_MORE_DONORS ((unsigned)hc_tune(11, 200))
+#define WORTH_MORE_DONORS ((unsigned)hc_tune(11, 100))
 #define MOST_MET ((size_t)hc_tune(12, 96))
 
 void hc_meet_entrants(hc_entrants wave, size_t index) {

@@ -22,11 +22,12 @@ static hc_status create(hc_stock **stock, hc_store *store, const hc_item *item, 
     return HC_OK;
 }
 
-/* Memory that is never touched costs nothing, and huge pages would make each tile touch much. */
+/* Memory that is never touched costs nothing. */
 static hc_status finish(hc_stock **stock, hc_status status, hc_error *error) {
     hc_stock *self = *stock;
     if (status == HC_OK) {
-        self->bases = calloc(hc_packed_size(self->count) + ZEROS_AFTER, 1);
+        self->bases = malloc(hc_packed_size(self->count) + ZEROS_AFTER);
+        if (self->bases) memset(self->bases + hc_packed_size(self->count), 0, ZEROS_AFTER);
         if (self->root) self->tiles = calloc(self->count / HC_TILE_BASES + 1, sizeof *self->tiles);
         if (!self->bases || (self->root && !self->tiles)) status = hc_fail_memory(error);
     }

@@ -1,5 +1,7 @@
 /* The stream is the model with its size before it, the final states of rANS, and its 16-bit words. An empty model says
  * that there were too many different bytes for scores, and that rans-o1 follows. */
+#include "codecs/binned/binned.h"
+
 #include "base/reader.h"
 #include "codecs/binned/model.h"
 #include "codecs/table.h"

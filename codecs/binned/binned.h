@@ -4,23 +4,8 @@
 #ifndef CODECS_BINNED_BINNED_H
 #define CODECS_BINNED_BINNED_H
 
+#include "codecs/binned/techniques.h"
 #include "codecs/codec.h"
-
-/* A state of one byte that each score moves on through one table. These numbers are stored. */
-typedef enum {
-    HC_HIDDEN_NONE,
-    HC_HIDDEN_WINDOW, /* the last six scores, ever more coarsely binned */
-    HC_HIDDEN_MEAN    /* a running mean */
-} hc_hidden_state;
-
-/* What the encoder uses beyond the last two scores, which it bins directly. Any choice decodes. */
-typedef struct {
-    bool nested; /* the two scores before, through the same bins */
-    hc_hidden_state hidden;
-    bool position;
-    unsigned clusters; /* of reads, 1 to 8 */
-    bool adaptive;     /* distributions drift towards what they see */
-} hc_binned_techniques;
 
 /* As the codec does with its own choice of techniques. */
 HC_MUST_CHECK hc_status hc_binned_encode(const hc_codec_context *context, hc_symbols letters,

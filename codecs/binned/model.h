@@ -2,7 +2,8 @@
 #ifndef CODECS_BINNED_MODEL_H
 #define CODECS_BINNED_MODEL_H
 
-#include "codecs/binned/binned.h"
+#include "codecs/binned/techniques.h"
+#include "codecs/codec.h"
 #include "codecs/range.h"
 
 /* Scores are numbered from 0 among those that occur. */

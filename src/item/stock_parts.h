@@ -1,4 +1,4 @@
-/* What the files of a stock share: stock.c keeps what is decoded, and stock_units.c finds and decodes it. */
+/* What the files of a stock share: stock_bases.c keeps what is decoded, and stock_units.c finds and decodes it. */
 #ifndef ITEM_STOCK_PARTS_H
 #define ITEM_STOCK_PARTS_H
 

@@ -1,4 +1,4 @@
-/* Matching, coding and patching, over a cohort that grows as a store's does. */
+/* Matching, coding and patching, over a cohort that grows as one of format 1 did. */
 #include "diff/index.h"
 #include "diff/match.h"
 #include "diff/share.h"
@@ -57,7 +57,9 @@ static hc_status code_all(hc_coder coder, const cohort *c, hc_script *script, hc
         if (script->literals != script->alignment.literals.count) return HC_ERR_DAMAGED;
         hc_patch(hc_cpu_detect(), &script->alignment, &sequence->symbols);
     }
-    HC_TRY(hc_code_case(&coder, script, true, sequence, &error));
+    script->toggles.count = 0;
+    HC_TRY(hc_foresee_case(script, &error));
+    HC_TRY(hc_code_case(&coder, script, sequence, &error));
     if (!coder.decoding && !sequence->holes.count) HC_PUSH(&sequence->holes, (hc_hole){0, 1, 'N'});
     HC_TRY(hc_code_holes(&coder, script, true, sequence, &error));
     hc_coder_finish(&coder);
@@ -66,14 +68,21 @@ static hc_status code_all(hc_coder coder, const cohort *c, hc_script *script, hc
 
 #define ARRAY_BYTES(array) ((hc_bytes){(const uint8_t *)(array).at, (array).count * sizeof *(array).at})
 
+static void pool_long_literals(hc_alignment *alignment) {
+    for (size_t i = 0; i < alignment->pieces.count; i++) {
+        hc_piece *piece = &alignment->pieces.at[i];
+        piece->pooled = piece->literal && piece->length >= 100;
+    }
+}
+
 /* Checks that the sample comes back and that damage is safe, and returns its size. */
 static size_t round_trip(cohort *c, hc_sequence *sample, bool thorough, test_rng *rng) {
     hc_search search = {hc_cpu_detect(), &c->basis.source, hc_bases_strand(&sample->symbols), thorough};
     hc_buffer coded = {0};
     hc_sequence back = {0};
     hc_error error;
-    assert_ok(hc_match(&search, &c->basis.panel, &c->route, &c->encoded.alignment, &error));
-    hc_choose_pooled(&c->encoded.alignment);
+    assert_ok(hc_match(&search, &c->route, &c->encoded.alignment, &error));
+    pool_long_literals(&c->encoded.alignment);
     assert_ok(code_all(hc_coder_encoding(&coded), c, &c->encoded, sample));
     assert_ok(code_all(hc_coder_decoding(hc_buffer_bytes(&coded)), c, &c->decoded, &back));
     assert_int_equal(back.symbols.count, sample->symbols.count);

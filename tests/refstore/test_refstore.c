@@ -9,8 +9,7 @@ static void add_item(hc_refstore *store, hc_bytes object, const char *name) {
     assert_ok(hc_refstore_append(store, (hc_bytes){object.data, object.size / 3}, &error));
     assert_ok(
         hc_refstore_append(store, (hc_bytes){object.data + object.size / 3, object.size - object.size / 3}, &error));
-    assert_ok(hc_refstore_end_object(store, &error));
-    assert_ok(hc_refstore_save(store, &item, &error));
+    assert_ok(hc_refstore_add(store, &item, NULL, &error));
 }
 
 static void objects_of_any_size_read_back_from_any_offset(void **state) {
@@ -44,6 +43,30 @@ static void objects_of_any_size_read_back_from_any_offset(void **state) {
     assert_int_equal(item.id, 3);
     hc_refstore_close(store);
     hc_buffer_free(&bytes);
+}
+
+static void leans_of_any_number_come_back_and_outlast_a_change(void **state) {
+    static const size_t counts[] = {0, 1, 900, HC_MAX_VALUE_SIZE, 3 * (size_t)HC_MAX_VALUE_SIZE};
+    hc_u64s leans = {0}, back = {0};
+    hc_refstore *store;
+    hc_error error;
+    assert_ok(hc_refstore_open(&store, *state, true, &error));
+    add_item(store, hc_text_bytes("bases"), "reference");
+    add_item(store, hc_text_bytes("bases"), "first");
+    for (size_t i = 0; i < HC_COUNT_OF(counts); i++) {
+        hc_item item = {.id = hc_refstore_next_id(store), .reference = 1, .name = "sample"}, found;
+        while (leans.count < counts[i]) HC_PUSH(&leans, item.id - 1);
+        assert_ok(hc_refstore_add(store, &item, &leans, &error));
+        item.removed = true;
+        assert_ok(hc_refstore_change(store, &item, &error));
+        assert_ok(hc_refstore_commit(store, &error));
+        assert_ok(hc_refstore_next(store, item.id - 1, &found, &back, &error));
+        assert_true(found.id == item.id && found.removed && back.count == counts[i]);
+        if (back.count) assert_memory_equal(back.at, leans.at, back.count * sizeof *back.at);
+    }
+    hc_refstore_close(store);
+    HC_ARRAY_FREE(&leans);
+    HC_ARRAY_FREE(&back);
 }
 
 static void an_object_without_an_item_is_swept_and_its_room_used_again(void **state) {
@@ -81,6 +104,7 @@ static void overwriting_keeps_the_pieces_and_stops_when_the_claim_is_lost(void *
     hc_refstore_heed(store, claim);
     add_item(store, (hc_bytes){bytes, sizeof bytes}, "x");
     assert_ok(hc_refstore_overwrite(store, &item, (hc_object_source){read_letters, "A"}, &error));
+    assert_ok(hc_refstore_commit(store, &error));
     assert_int_equal(hc_path_join(&lock, *state, HC_CLAIM_FOLDER), 0);
     assert_int_equal(hc_remove_tree(lock.text), 0);
     assert_int_equal(hc_refstore_overwrite(store, &item, (hc_object_source){read_letters, "C"}, &error), HC_ERR_IO);
@@ -108,6 +132,7 @@ static void a_newer_format_is_refused_with_advice(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {scratch_test(objects_of_any_size_read_back_from_any_offset),
+                                       scratch_test(leans_of_any_number_come_back_and_outlast_a_change),
                                        scratch_test(an_object_without_an_item_is_swept_and_its_room_used_again),
                                        scratch_test(overwriting_keeps_the_pieces_and_stops_when_the_claim_is_lost),
                                        scratch_test(a_newer_format_is_refused_with_advice)};

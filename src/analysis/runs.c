@@ -190,10 +190,8 @@ static hc_status match_bases(mapper *m, const hc_source *source, const hc_bases 
 }
 
 /* For a block that was stored without an alignment, as one is that is thick with gaps or ambiguous letters. */
-static hc_status match_block(mapper *m, size_t index, hc_error *error) {
-    hc_decoder *decoder = m->sample->decoder;
-    hc_job *job;
-    HC_TRY(hc_decoder_block(decoder, index, &job, error));
+static hc_status match_block(mapper *m, const hc_job *job, hc_error *error) {
+    const hc_decoder *decoder = m->sample->decoder;
     HC_TRY(hc_reference_load(m->reference, true, error));
     const hc_streams *streams = &job->block.streams;
     hc_buffer *residues = &m->sample->residues;
@@ -208,20 +206,30 @@ static hc_status match_block(mapper *m, size_t index, hc_error *error) {
     return status;
 }
 
+/* A lane's alignment goes around each hole, or lays it over bases of the reference, whereas a gap stands for nothing.
+ */
+static bool has_gaps_in_lane(const hc_block *block) {
+    const hc_holes *holes = &block->streams.sequence.holes;
+    for (size_t i = 0; block->descriptor.placement == HC_PLACED_LANE && i < holes->count; i++)
+        if (hc_is_gap((uint8_t)holes->at[i].letter)) return true;
+    return false;
+}
+
 static hc_status map_block(mapper *m, size_t index, hc_error *error) {
     hc_decoder *decoder = m->sample->decoder;
     uint64_t pool_start = m->reference->basis.source.size;
     hc_block *block;
     if (!decoder->manifest.blocks.at[index].residues) return HC_OK;
     HC_TRY(hc_decoder_outline(decoder, index, HC_OUTLINE_SKELETON, &block, error));
-    if (block->descriptor.placement < HC_PLACED_SOURCE) {
-        if (!m->skipped || hc_alphabet_bits(block->descriptor.alphabet) > 2) return match_block(m, index, error);
+    bool aligned = block->descriptor.placement >= HC_PLACED_SOURCE;
+    if (!aligned && m->skipped && hc_alphabet_bits(block->descriptor.alphabet) == 2) {
         *m->skipped = true;
         return HC_OK;
     }
-    if (!is_worth_decoding(m, &block->script.alignment, pool_start)) return HC_OK;
+    if (aligned && !is_worth_decoding(m, &block->script.alignment, pool_start)) return HC_OK;
     hc_job *job;
     HC_TRY(hc_decoder_block(decoder, index, &job, error));
+    if (!aligned || has_gaps_in_lane(&job->block)) return match_block(m, job, error);
     HC_TRY(leave_the_pool(m, &job->block, pool_start, error));
 
     const hc_sequence *sequence = &job->block.streams.sequence;

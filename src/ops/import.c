@@ -12,6 +12,7 @@ typedef struct {
     hc_store *file;
     uint64_t *twins; /* for each item of the file, what has its content in the store already, or 0 */
     hc_transfer transfer;
+    bool cites;        /* it only names its reference, so its sample was coded with no cohort, and can gain from ours */
     uint64_t highest;  /* the last id that a sample of the file has kept its bytes under */
     hc_item *replaced; /* a damaged item that has the name of the next to be added, or NULL */
     hc_error failure;  /* of a check of the file */
@@ -46,6 +47,7 @@ static hc_status find_twins(importer *im, hc_error *error) {
     hc_item item;
     for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count; id++) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
+        im->cites |= item.external;
         hc_status status = hc_name_check(hc_text_bytes(item.name), error);
         if (status == HC_OK) status = beyond_mending(find_twin(im, &item, &im->twins[id], error), error);
         if (status != HC_OK) hc_error_prefix(error, "%s", im->file->path);
@@ -58,7 +60,8 @@ static hc_status find_twins(importer *im, hc_error *error) {
 static hc_status item_to_check(void *user, size_t index, hc_item *item, hc_error *error) {
     const importer *im = user;
     HC_TRY(hc_shelf_item(im->file, index + 1, item, error));
-    if (!im->twins[item->id] && !(item->legacy && item->reference)) return HC_OK;
+    bool is_coded_again = item->reference && (item->legacy || (im->cites && hc_item_has_lane(item)));
+    if (!im->twins[item->id] && !is_coded_again) return HC_OK;
     hc_status status = hc_check_bytes(im->file, item, error);
     item->id = 0;
     return status;
@@ -101,6 +104,15 @@ static hc_status add(void *user, const hc_item *item, const hc_u64s *leans, hc_e
                                .matched_bases = entrant ? entrant->matched_bases : 0},
                    item->size);
     return HC_OK;
+}
+
+/* Mending passes over an entry that cannot be read, and the store is not sound without it. */
+static hc_status check_catalogue(importer *im, hc_error *error) {
+    hc_item item;
+    hc_status status = HC_OK;
+    for (uint64_t id = 1, count = hc_shelf_count(im->store); id <= count && status == HC_OK; id++)
+        status = hc_shelf_leans(im->store, id, false, &item, NULL, error);
+    return beyond_mending(status, error);
 }
 
 /* The first sign of damage has the whole store mended, as far as the file can. */
@@ -208,8 +220,8 @@ static hc_status take_in(importer *im, uint64_t id, hc_error *error) {
 
 static hc_status take_all(importer *im, hc_error *error) {
     hc_status status = HC_OK;
-    im->transfer =
-        (hc_transfer){im->file, im->store, {{append, im}, add}, "importing", .count = hc_shelf_count(im->store)};
+    im->transfer = (hc_transfer){im->file,    im->store,           {{append, im}, add},
+                                 "importing", .afresh = im->cites, .count = hc_shelf_count(im->store)};
     for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count && status == HC_OK; id++) {
         status = take_in(im, id, error);
         if (status == HC_OK && hc_results_due(&im->results)) HC_TRY(hc_results_commit(&im->results, error));
@@ -237,6 +249,7 @@ hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, v
     status = im.twins ? find_twins(&im, error) : hc_fail_memory(error);
     if (status == HC_OK) status = check_file(&im, error);
     if (status == HC_OK) status = take_all(&im, error);
+    if (status == HC_OK && im.tried_mending) status = check_catalogue(&im, error);
     if (status == HC_OK && im.left_damaged) status = fail_as_damaged(&im, error);
     hc_transfer_free(&im.transfer);
     HC_ARRAY_FREE(&im.mended);

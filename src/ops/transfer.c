@@ -20,7 +20,7 @@ hc_status hc_transfer_place(hc_transfer *t, uint64_t old_id, uint64_t new_id, bo
 
 hc_status hc_transfer_look(hc_transfer *t, uint64_t id, hc_item *item, bool *copyable, hc_error *error) {
     HC_TRY(hc_shelf_leans(t->from, id, true, item, &t->leans, error));
-    *copyable = !item->reference || !item->legacy;
+    *copyable = !item->reference || !(item->legacy || (t->afresh && hc_item_has_lane(item)));
     if (!item->reference) return HC_OK;
     if (!(item->reference = place_of(t, item->reference) >> FLAG_BITS)) return hc_fail_damaged(error, "catalogue");
     for (size_t i = 0; i < t->leans.count; i++) {
@@ -100,7 +100,7 @@ static hc_status keep(hc_transfer *t, uint64_t id, hc_entrant *e, hc_error *erro
 static hc_status enter(hc_transfer *t, const hc_item *old, hc_error *error) {
     hc_cohort *cohort;
     hc_entrant *e;
-    bool keeps = !t->is_partial && hc_item_has_lane(old);
+    bool keeps = !t->is_partial && !t->afresh && hc_item_has_lane(old);
     if (!t->target) return hc_fail_damaged(error, "catalogue");
     if (!t->waiting.count)
         t->wave = (hc_wave){{.store = t->target, .verify = true}, t->to, read_old, t, .in_turn = false};

@@ -13,6 +13,7 @@ typedef struct {
     hc_destination to;
     const char *task;
     bool is_partial; /* few are taken, so a lesson is not worth keeping */
+    bool afresh;     /* a sample that has a lane is coded again whatever it leans on, and keeps nothing */
 
     uint64_t count; /* the items that the destination has, or will have */
     hc_u64s places; /* of each item there: its new id above two flags, or 0 */

@@ -21,7 +21,7 @@ hc_status hc_get(hc_store *store, const char *name, const hc_output *output, hc_
 
 static hc_status verify(hc_store *store, const char *name, hc_error *error) {
     hc_item item;
-    HC_TRY(hc_shelf_named(store, name, &item, error));
+    HC_TRY(hc_shelf_indexed(store, name, &item, error));
     return blame(&item, hc_check_item(store, &item, "verifying", error), error);
 }
 
@@ -36,11 +36,12 @@ typedef struct {
     const char *const *names;
     hc_done_fn on_done;
     void *user;
+    bool verifies;
 } named;
 
 static hc_status find_named(void *user, size_t index, hc_item *item, hc_error *error) {
     const named *self = user;
-    return hc_shelf_named(self->store, self->names[index], item, error);
+    return (self->verifies ? hc_shelf_indexed : hc_shelf_named)(self->store, self->names[index], item, error);
 }
 
 static bool pass_on(void *user, size_t index, const hc_error *failure) {
@@ -58,10 +59,10 @@ static hc_status decode_named(hc_store *store, named list, size_t count, const h
 
 hc_status hc_get_many(hc_store *store, const char *const *names, size_t count, const hc_output *output,
                       hc_done_fn on_done, void *user, hc_error *error) {
-    return decode_named(store, (named){NULL, names, on_done, user}, count, output, error);
+    return decode_named(store, (named){NULL, names, on_done, user, false}, count, output, error);
 }
 
 hc_status hc_verify_many(hc_store *store, const char *const *names, size_t count, hc_done_fn on_done, void *user,
                          hc_error *error) {
-    return decode_named(store, (named){NULL, names, on_done, user}, count, NULL, error);
+    return decode_named(store, (named){NULL, names, on_done, user, true}, count, NULL, error);
 }

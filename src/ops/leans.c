@@ -35,7 +35,10 @@ static hc_status follow(walker *w, uint64_t id, unsigned roles, unsigned direct,
     hc_item item;
     hc_schooling schooling;
     HC_TRY(hc_shelf_leans(w->store, id, false, &item, &w->leans, error));
-    HC_TRY(hc_read_schooling(w->store, &item, &schooling, error));
+    /* The list is most wanted when one of them is damaged. That one is then taken to have a teacher, as most do. */
+    hc_status status = hc_read_schooling(w->store, &item, &schooling, error);
+    if (status != HC_OK && status != HC_ERR_DAMAGED) return status;
+    schooling.taught |= status == HC_ERR_DAMAGED;
     for (size_t i = 0; i < w->leans.count; i++) {
         unsigned role = i < item.donors ? DONOR : i == item.donors && schooling.taught ? TEACHER : OWNER;
         if (roles & DONOR || role == TEACHER) push(&w->waiting, w->leans.at[i] << ROLE_BITS | role | direct);

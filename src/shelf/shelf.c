@@ -127,12 +127,20 @@ static size_t name_distance(const char *a, const char *b) {
     return row[b_size];
 }
 
-static hc_status fail_unknown(hc_store *store, const char *name, hc_error *error) {
+/* Looks through the catalogue for a name that its index lacks. It is there only if the index is damaged, or a writer
+ * has just added it. Otherwise the error suggests the nearest. */
+static hc_status search_for(hc_store *store, const char *name, hc_item *found, hc_error *error) {
     char best[HC_NAME_MAX + 1] = "";
     size_t size = strlen(name), best_distance = SIZE_MAX;
-    hc_item item = {0};
-    while (size <= HC_NAME_MAX && item.id < MOST_COMPARED && hc_shelf_next(store, item.id, &item, error) == HC_OK &&
-           item.id) {
+    hc_item item;
+    for (uint64_t id = 0; size <= HC_NAME_MAX && id < MOST_COMPARED; id++) {
+        hc_status status = hc_shelf_next(store, id, &item, error);
+        if (status == HC_ERR_DAMAGED && id < hc_shelf_count(store)) continue;
+        if (status != HC_OK || !item.id) break;
+        if (!item.removed && !item.external && strcmp(name, item.name) == 0) {
+            *found = item;
+            return HC_OK;
+        }
         size_t other = strlen(item.name);
         bool begins_it = strncmp(name, item.name, hc_min(size, other)) == 0 && hc_min(size, other) >= 3;
         if (item.removed || item.external || hc_distance(size, other) >= best_distance) continue;
@@ -147,10 +155,26 @@ static hc_status fail_unknown(hc_store *store, const char *name, hc_error *error
     return hc_fail(error, HC_ERR_NOT_FOUND, "%s has nothing named '%s'; ls lists what it has", path, name);
 }
 
-hc_status hc_shelf_named(hc_store *store, const char *name, hc_item *item, hc_error *error) {
+/* Gives the item even where it fails for its being missing from the index. */
+hc_status hc_shelf_indexed(hc_store *store, const char *name, hc_item *item, hc_error *error) {
+    hc_item again;
     hc_status status = hc_shelf_find(store, name, item, error);
-    if (status != HC_OK) hc_error_prefix(error, "%s", name);
-    return status != HC_OK || item->id ? status : fail_unknown(store, name, error);
+    if (status != HC_OK) {
+        hc_error_prefix(error, "%s", name);
+        item->id = 0;
+    }
+    if (status != HC_OK || item->id) return status;
+    HC_TRY(search_for(store, name, item, error));
+    if (hc_shelf_find(store, name, &again, error) == HC_OK && again.id) return HC_OK;
+    return hc_fail(error, HC_ERR_DAMAGED, "%s: the index of names in %s is damaged; compact makes it anew", name,
+                   store->path);
+}
+
+hc_status hc_shelf_named(hc_store *store, const char *name, hc_item *item, hc_error *error) {
+    hc_status status = hc_shelf_indexed(store, name, item, error);
+    if (status != HC_ERR_DAMAGED || !item->id) return status;
+    hc_note(store, HC_NOTE_WARNING, "%s", error->message);
+    return HC_OK;
 }
 
 hc_status hc_shelf_reference(hc_store *store, const char *name, hc_item *item, hc_error *error) {

@@ -99,6 +99,8 @@ HC_MUST_CHECK hc_status hc_shelf_leans(hc_store *store, uint64_t id, bool named,
 void hc_shelf_blame(hc_store *store, uint64_t id, hc_error *error);
 /* A name that a person gave: if it is unknown, the error suggests the nearest. */
 HC_MUST_CHECK hc_status hc_shelf_named(hc_store *store, const char *name, hc_item *item, hc_error *error);
+/* Likewise, but an item that only a search of the catalogue finds is HC_ERR_DAMAGED, and no mere warning. */
+HC_MUST_CHECK hc_status hc_shelf_indexed(hc_store *store, const char *name, hc_item *item, hc_error *error);
 HC_MUST_CHECK hc_status hc_shelf_reference(hc_store *store, const char *name, hc_item *item, hc_error *error);
 
 /* Finds a reference of the store that has the item's content, whatever its name. The id is 0 if there is none. */

@@ -39,7 +39,7 @@ static bool end_joined(void *user, size_t index, const hc_error *failure) {
 static bool get_joined(const invocation *call, batch *all) {
     output out;
     if (!open_sequence_output(&out, call, all->store)) return false;
-    line_watcher watcher = {all, output_sink(&out), false, {HC_OK}};
+    line_watcher watcher = {all, output_sink(&out), false, {.status = HC_OK}};
     hc_error error;
     all->on_done = end_joined;
     all->user = &watcher;
@@ -117,7 +117,7 @@ static bool remember_file(folder_writer *self) {
 }
 
 static bool close_file(folder_writer *self, const hc_error *failure) {
-    hc_error error = failure ? *failure : (hc_error){HC_OK};
+    hc_error error = failure ? *failure : (hc_error){.status = HC_OK};
     if (self->state == FILE_WAITING) {
         if (!succeeded(error.status, &error)) return false;
         (void)write_to_file(self, "", 0); /* an empty sample */

@@ -76,7 +76,8 @@ static hc_status compress_input(compression *c, const hc_input *input, hc_error 
 static hc_status compress(hc_store *store, const hc_input *input, const hc_put_options *options,
                           const hc_output *output, hc_result_fn on_result, void *user, hc_error *error) {
     hc_put_options chosen = options ? *options : (hc_put_options){0};
-    compression c = {.wave = {{.store = store}, {{append, &c}, add}, read_feed, &c}, .item = {.level = chosen.level}};
+    compression c = {.wave = {{.store = store}, {{append, &c}, add}, read_feed, &c, .in_turn = false},
+                     .item = {.level = chosen.level}};
     hc_status status = hc_encoding_configure(&c.wave.encoding, &chosen, error);
     if (status == HC_OK) status = hc_archive_create(&c.writer, output, error);
     if (status == HC_OK && chosen.reference) status = cite_reference(&c, chosen.reference, error);

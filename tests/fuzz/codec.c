@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint64_t count = hc_read_byte(&input);
     count |= (uint64_t)(hc_read_byte(&input) & 31) << 8;
     if (input.failed || codec == HC_CODEC_MODEL || (codec != HC_CODEC_REPEATS && !hc_codec_by_id(codec))) return 0;
-    hc_block_context context = {.codec.cpu = setting & 4 ? hc_cpu_detect() : HC_CPU_PORTABLE};
+    hc_choice context = {.codec.cpu = setting & 4 ? hc_cpu_detect() : HC_CPU_PORTABLE};
     context.codec.level = setting & 8 ? HC_LEVEL_FAST : HC_LEVEL_DEFAULT;
     context.assignment.streams[HC_STREAM_NUC] = (hc_assigned){true, codec};
 

@@ -73,4 +73,5 @@ class Store:
         return Store(path)
 
     def drop_cache(self):
-        shutil.rmtree(self.path / "cache")
+        if (self.path / "cache").exists():
+            shutil.rmtree(self.path / "cache")

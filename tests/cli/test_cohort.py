@@ -48,7 +48,7 @@ def test_a_cache_from_another_history_is_not_believed(with_reference, cohort, fa
     assert with_reference.has(*family.files)
 
 
-def test_a_lineage_stays_cheap_through_several_panels(store, tmp_path):
+def test_a_long_lineage_stays_cheap(store, tmp_path):
     rng = random.Random(8)
     genome, files = bases(rng, 20_000), []
     store.run("add-ref", write(tmp_path / "ref.fa", fasta([(b"chr", genome)])))
@@ -58,7 +58,8 @@ def test_a_lineage_stays_cheap_through_several_panels(store, tmp_path):
         files.append(write(tmp_path / f"d{i:03}.fa", fasta([(b"chr", genome)])))
     store.run("put", *files)
     sizes = [entry["stored_size"] for entry in store.json("ls")[1:]]
-    assert sum(sizes[-30:]) < 1.2 * sum(sizes[10:40]) < 1.2 * 30 * 140
+    # Each has 75 bytes of new sequence. Now and then one starts over from an ancestor, to keep its line short.
+    assert sum(sizes[-70:]) < 1.5 * sum(sizes[:70]) < 1.5 * 70 * 2 * 75
     store.drop_cache()
     assert store.has(files[100], files[3], files[-1], files[63])
     assert store.run("get", "--all") == b"".join(file.read_bytes() for file in files)
@@ -127,11 +128,15 @@ def test_rm_hides_at_once_and_compact_leaves_no_trace(cohort, family):
     assert cohort.has(*family.samples[1:])
 
 
-def test_a_compacted_store_is_as_if_the_sample_had_never_been_there(cohort, with_reference, family):
-    cohort.run("rm", "s1")
+@pytest.mark.parametrize("gone", range(5))
+def test_a_compacted_store_is_as_small_as_if_the_sample_had_never_been_there(cohort, with_reference, family, gone):
+    cohort.run("rm", f"s{gone}")
     cohort.run("compact")
-    with_reference.run("put", family.samples[0], *family.samples[2:])
-    assert cohort.run("export", "--all", "-o", "-") == with_reference.run("export", "--all", "-o", "-")
+    with_reference.run("put", *family.samples[:gone], *family.samples[gone + 1:])
+    ours, theirs = (sum(entry["stored_size"] for entry in store.json("ls")[1:]) for store in (cohort, with_reference))
+    assert ours == pytest.approx(theirs, rel=0.03)
+    if gone == 4:
+        assert cohort.run("export", "--all", "-o", "-") == with_reference.run("export", "--all", "-o", "-")
 
 
 def test_rm_takes_all_names_or_none_and_a_reference_only_with_its_samples(cohort, family):
@@ -176,12 +181,14 @@ def test_an_export_of_some_carries_nothing_of_the_others(filled, store, family, 
         assert not any(holds(file.read_bytes(), family, other) for file in (archive, *store.files()))
 
 
-def test_import_finds_its_reference_under_another_name_and_joins_its_cohort(filled, store, family, tmp_path):
+def test_import_finds_its_reference_under_another_name_and_copies_the_samples(filled, store, family, tmp_path):
     store.run("add-ref", family.reference, "--name", "mine", "--level", "fast")
     store.run("put", family.samples[4])
     store.run("import", write(tmp_path / "two.hec", filled.run("export", "s0", "s1", "-o", "-")))
     assert store.names() == ["mine", "s4", "s0", "s1"]
-    assert store.stored_size("s0") < filled.stored_size("s0") / 3
+    assert all(store.stored_size(name) == filled.stored_size(name) for name in ("s0", "s1"))
+    store.run("put", family.samples[1], "--name", "again")
+    assert store.stored_size("again") < filled.stored_size("s1") / 5
     store.drop_cache()
     assert store.has(*family.samples[:2])
 

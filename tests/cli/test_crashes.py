@@ -87,7 +87,7 @@ def test_a_change_is_made_whole_or_not_at_all(scene, tmp_path, kind, change):
             store.run(*words)
         store.run("compact", "--drop-cache")
         assert contents(store) == after
-        assert {file.name for file in store.path.iterdir()} == {"cache", "data.mdb", "lock.mdb", "writer.lock"}
+        assert {file.name for file in store.path.iterdir()} == {"data.mdb", "lock.mdb", "writer.lock"}
 
 
 @needs_preloading

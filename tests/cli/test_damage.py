@@ -1,10 +1,12 @@
 """A flipped bit, a zeroed page or a cut, in any file: the right bytes, or exit 1 with a message."""
 import os
 import random
+import re
 import shutil
 
 from genomes import bases, fasta, write
 from program import SANITIZED, attempt
+from spoiling import spoil
 
 PAGE = 4096
 # More than CI has time for can be asked for by hand.
@@ -76,20 +78,15 @@ def test_a_damaged_file_is_never_given_out_or_taken_in(filled, family, store, tm
         assert not store.path.exists()
 
 
-def spoil(store, marker):
-    content = (store.path / "data.mdb").read_bytes()
-    assert marker in content
-    write(store.path / "data.mdb", content.replace(marker, marker.upper()))
-
-
 def test_verify_names_what_is_affected_and_the_rest_can_be_saved(cohort, family, store, tmp_path):
-    spoil(cohort, b"patient-2-secret")
+    spoil(cohort, 4)
     message = cohort.refusal("verify")
     assert "s2: " in message and "s3: it leans on s2" in message and "s1: " not in message
-    store.run("import", write(tmp_path / "rest.hec", cohort.run("export", "s0", "s1", "s3", "s4", "-o", "-")))
-    assert store.has(family.samples[1], family.samples[4])
+    assert "s3: it leans on s2" in cohort.refusal("export", "s0", "s1", "s3", "-o", tmp_path / "rest.hec")
+    store.run("import", write(tmp_path / "rest.hec", cohort.run("export", "s0", "s1", "-o", "-")))
+    assert store.has(*family.samples[:2])
     assert "--replace" in cohort.refusal("put", family.samples[2])
-    cohort.run("put", family.samples[2], "--replace")
+    cohort.run("put", *family.samples[2:], "--replace")
     cohort.run("compact", "--drop-cache")
     assert "6 of 6" in cohort.says("verify")
 
@@ -97,8 +94,16 @@ def test_verify_names_what_is_affected_and_the_rest_can_be_saved(cohort, family,
 def test_a_damaged_catalogue_entry_spares_the_others(store, tmp_path):
     files = [write(tmp_path / f"sample-{name}.fa", fasta([(b"x", bases(random.Random(name), 99))])) for name in "abc"]
     store.run("put", "--no-ref", *files)
-    spoil(store, b"sample-b")
+    write(store.path / "data.mdb", re.sub(b"(?<!N)sample-b", b"sample-B", (store.path / "data.mdb").read_bytes()))
     listing = store.attempt("ls")
     assert listing.returncode == 1 and b"sample-c" in listing.stdout and b"damaged" in listing.stderr
     assert "2 of 2 verified" in store.refusal("verify")
     assert attempt("decompress", "-", input=store.run("export", "sample-c", "-o", "-")).stdout == files[2].read_bytes()
+
+
+def test_a_sample_that_the_index_of_names_has_lost_can_be_read_and_fails_verify(cohort, family):
+    write(cohort.path / "data.mdb", (cohort.path / "data.mdb").read_bytes().replace(b"Ns4", b"Ns5"))
+    assert "s4: the index of names" in cohort.refusal("verify")
+    assert "index of names" in cohort.says("get", "s4") and cohort.has(*family.files)
+    cohort.run("compact")
+    assert "6 of 6" in cohort.says("verify")

@@ -3,37 +3,15 @@ import random
 
 import pytest
 
+from cohorts import leans
 from genomes import bases, fasta, fastq, write
+from spoiling import flip, piece_keys, spoil
 from test_crashes import each_fault, fresh_copies, needs_preloading
 
 
 def backup_of(store, path, *names):
     store.run("export", *names or ["--all"], "-o", path)
     return path
-
-
-def flip(store, at):
-    content = bytearray((store.path / "data.mdb").read_bytes())
-    for place in at(content):
-        content[place] ^= 1
-    write(store.path / "data.mdb", content)
-
-
-def piece_keys(content, number):
-    """Where the keys of an item's pieces end, in old pages too. Each is 'o', the id and an offset, after its length."""
-    at, mark = 0, b"\x11\0o" + number.to_bytes(8, "big")
-    while (at := content.find(mark, at + 1)) > 0:
-        yield at + 19
-
-
-def spoil(store, *numbers):
-    """Flips a bit in each piece of the items with these ids."""
-    def places(content):
-        for at in [at for number in numbers for at in piece_keys(content, number)]:
-            own_pages = content[at - 21] & 1
-            yield int.from_bytes(content[at:at + 8], "little") * 4096 + 16 if own_pages else at
-    flip(store, lambda content: {place for place in places(content) if place < len(content)})
-    store.refusal("verify")
 
 
 def is_whole(store, files):
@@ -55,14 +33,28 @@ def test_a_backup_makes_the_store_as_it_was(cohort, family, tmp_path, damaged, c
     assert cohort.run("export", "--all", "-o", "-") == backup.read_bytes()
 
 
+def test_the_same_bytes_mend_a_sample_and_with_it_those_that_lean_on_it(cohort, family, tmp_path):
+    backup = backup_of(cohort, tmp_path / "backup.hec", "s0", "s1", "s2")
+    spoil(cohort, 4)
+    cohort.drop_cache()
+    assert "s2: was damaged" in cohort.says("import", backup)
+    assert is_whole(cohort, family.files) and cohort.json("info")["removed_size"] == 0
+
+
 @pytest.mark.parametrize("made_by", ["export", "compress", "compress --ref"])
-def test_one_sample_in_any_coding_mends_those_that_lean_on_it(cohort, family, tmp_path, made_by):
+def test_another_coding_is_stored_anew_and_those_that_lean_on_the_old_need_their_own(cohort, family, tmp_path, made_by):
     words = {"export": ("export", "s2"), "compress": ("compress", family.samples[2], "--level", "fast"),
              "compress --ref": ("compress", family.samples[2], "--ref", "ref")}[made_by]
     cohort.run(*words, "-o", tmp_path / "s2.hec")
+    heirs = [name for name in ("s3", "s4") if "s2" in leans(cohort, name)]
+    rest = backup_of(cohort, tmp_path / "rest.hec", *heirs)
     spoil(cohort, 4)
     cohort.drop_cache()
     assert "s2: was damaged" in cohort.says("import", tmp_path / "s2.hec")
+    assert cohort.has(*family.samples[:3])
+    assert cohort.refusal("verify").count("it leans on s2 (removed)") == len(heirs) > 0
+    cohort.run("import", rest)
+    cohort.run("compact")
     assert is_whole(cohort, family.files)
 
 
@@ -78,7 +70,7 @@ def test_the_files_that_filled_a_store_mend_it(with_reference, family, tmp_path)
 
 @pytest.mark.parametrize("change", [("rm", "s2"), ("mv", "s2", "moved")])
 def test_what_was_removed_or_renamed_since_is_mended_too(cohort, family, tmp_path, change):
-    backup = backup_of(cohort, tmp_path / "backup.hec", "s2")
+    backup = backup_of(cohort, tmp_path / "backup.hec")
     cohort.run(*change)
     spoil(cohort, 4)
     assert "mended from s2" in cohort.says("import", backup)
@@ -131,23 +123,24 @@ def test_a_sample_that_does_not_come_out_as_it_was_is_stored_anew(store, family,
     assert store.has(family.samples[0]) and "1 of 1" in store.says("verify")
 
 
-def test_damage_that_the_file_cannot_mend_fails_the_import_and_the_advice_works(cohort, family, tmp_path):
+def test_what_leans_on_damage_that_the_file_lacks_is_stored_anew(cohort, family, tmp_path):
     backup = backup_of(cohort, tmp_path / "backup.hec", "s0", "s3", "s4")
     cohort.run("rm", "s4")
     spoil(cohort, 2, 4)
-    message = cohort.refusal("import", backup)
-    assert "s0: was damaged" in message and "s3: it leans on s2" in message and "1 more" in message
-    assert "s3: already" not in message and "s4" not in cohort.names()
+    said = cohort.says("import", backup)
+    assert "s0: was damaged" in said and "s3: was damaged" in said
+    assert "5 of 6" in cohort.refusal("verify")
     cohort.run("rm", "s2")
     cohort.run("compact")
-    cohort.run("import", backup)
     assert is_whole(cohort, [file for file in family.files if file.stem != "s2"])
 
 
-def test_replacing_a_damaged_sample_says_that_compact_is_still_needed(cohort, family):
+def test_a_damaged_sample_and_its_heirs_can_be_replaced_by_their_files(cohort, family):
     spoil(cohort, 4)
     assert "--replace" in cohort.refusal("put", family.samples[2], "--no-verify")
-    assert "compact now" in cohort.says("put", "-q", "--replace", family.samples[2])
+    assert "keep the file" in cohort.refusal("put", family.samples[3])
+    assert cohort.says("put", "-q", "--replace", *family.samples) == ""
+    assert is_whole(cohort, family.files)
     cohort.run("compact")
     assert is_whole(cohort, family.files)
 
@@ -156,14 +149,14 @@ def test_a_damaged_catalogue_fails_the_import(cohort, tmp_path):
     cohort.run("mv", "s1", "a-name-to-find")
     backup = backup_of(cohort, tmp_path / "backup.hec")
     write(cohort.path / "data.mdb", (cohort.path / "data.mdb").read_bytes().replace(b"to-find", b"to-fine"))
-    cohort.refusal("import", backup)
+    assert "import into a new store" in cohort.refusal("import", backup)
     cohort.refusal("verify")
 
 
 @needs_preloading
 @pytest.mark.parametrize("kind, step", [("io", 2), ("kill", 2), ("memory", 29)])
 def test_mending_that_was_cut_short_can_be_run_again(cohort, family, tmp_path, kind, step):
-    words = "import", backup_of(cohort, tmp_path / "backup.hec", "s1")
+    words = "import", backup_of(cohort, tmp_path / "backup.hec", "s0", "s1")
     spoil(cohort, 1, 3)
     for store, done in each_fault(kind, words, fresh_copies(cohort, tmp_path / "store"), tmp_path / "log", step):
         if done.returncode:

@@ -61,13 +61,13 @@ def lab(family):
 def test_what_root_makes_is_the_owners(lab, mode, roots_umask):
     lab.fill(0o2775, 0o777 & ~mode & ~0o111)
     wanted = {(OWNER, LAB, False, mode), (OWNER, LAB, True, mode | (mode & 0o444) >> 2)}
-    for words in ("get", "s1"), ("put", lab.files[3]), ("rm", "s0"), ("compact",):
+    for words in ("variants", "s1"), ("put", lab.files[3]), ("rm", "s0"), ("compact",):
         if words[0] in ("put", "compact"):
             lab.strip()
-        elif words[0] == "get":
+        elif words[0] == "variants":
             lab.store.drop_cache()
         lab.store.run(*words, umask=roots_umask)
-        assert lab.rights() <= wanted
+        assert lab.rights() <= wanted and (words[0] == "compact" or any(lab.store.path.glob("cache/bases-*")))
     lab.check_owner_can_do_all()
 
 
@@ -76,6 +76,7 @@ def test_a_colleagues_read_leaves_nothing_in_the_owners_way(lab, umask):
     lab.fill(0o2775, umask)
     lab.strip()
     assert lab.store.run("get", "s1", **lab.user(COLLEAGUE, 0o077)) == lab.files[2].read_bytes()
+    assert lab.store.run("variants", "s1", **lab.user(COLLEAGUE, 0o077))  # which, unlike get, uses the cache
     if umask == 0o022:
         assert [file.name for file in lab.store.path.iterdir()] == ["data.mdb"]
         assert "Permission denied" in lab.store.refusal("rm", "s1", **lab.user(COLLEAGUE))
@@ -125,12 +126,12 @@ def move_away(path, folder):
 
 
 @pytest.mark.parametrize("flags", [(), ("--drop-cache",)])
-@pytest.mark.parametrize("moved", ["data.mdb", "cache", "cache/cohort-1", "cache/cohort-1/bases-*"])
+@pytest.mark.parametrize("moved", ["data.mdb", "cache", "cache/family-1", "cache/family-1/bases-*"])
 def test_removal_follows_links_and_spares_what_is_not_the_stores(cohort, family, tmp_path, moved, flags):
     elsewhere, paths = tmp_path / "elsewhere", list(cohort.path.glob(moved))
     for path in paths:
         move_away(path, elsewhere)
-    ours = [file for file in elsewhere.rglob("*") if file.is_file() and "cohort-1" in f"{moved} {file}"]
+    ours = [file for file in elsewhere.rglob("*") if file.is_file() and "family-1" in f"{moved} {file}"]
     assert paths and (ours or moved == "data.mdb")
     before = {file: file.read_bytes() for file in ours if file.name.startswith("bases")}
     others = [folder / "tmp-notes" for folder in (elsewhere, *elsewhere.iterdir()) if folder.is_dir()]
@@ -141,7 +142,7 @@ def test_removal_follows_links_and_spares_what_is_not_the_stores(cohort, family,
     assert not any(file.exists() and file.read_bytes() == content for file, content in before.items())
     assert not any(b"patient-4-secret" in file.read_bytes() for file in tmp_path.rglob("*") if file.is_file())
     assert all(file.read_text() == "mine" for file in others)
-    assert paths[0].is_symlink() == ("cohort" not in moved)
+    assert paths[0].is_symlink() == ("family" not in moved)
     assert cohort.has(*family.samples[1:4])
 
 

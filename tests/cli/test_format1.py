@@ -67,16 +67,6 @@ def test_a_backup_of_format_1_mends_it_where_it_lies(old):
     assert versions(old) == {1} and is_original(old, CHECKSUMS)
 
 
-def test_damage_that_the_file_cannot_mend_fails_the_import_and_the_advice_works(old, store, tmp_path):
-    backup = write(tmp_path / "backup.hec", old.run("export", "s0", "s1", "-o", "-"))
-    spoil(old, 1)
-    message = old.refusal("import", backup)
-    assert "ref: the store's copy is damaged" in message and "into a new store" in message and "2 more" in message
-    assert "already" not in message
-    store.run("import", backup)
-    assert is_original(store, ["ref", "s0", "s1"])
-
-
 @needs_preloading
 @pytest.mark.parametrize("kind, step", [("kill", 1), ("io", 2), ("memory", 61)])
 def test_converting_that_is_cut_short_leaves_one_format_or_the_other(old, tmp_path, kind, step):

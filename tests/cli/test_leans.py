@@ -2,12 +2,13 @@
 import random
 import re
 
+import lmdb
 import pytest
 
 from cohorts import LARGE, SMALL, Cohort, exported, joined, leans
 from genomes import bases, fasta, mutated, other_strand, write
 from program import Store
-from spoiling import piece_keys, spoil
+from spoiling import spoil
 
 
 class Clans:
@@ -105,19 +106,19 @@ def test_a_new_sample_does_not_lean_on_what_is_damaged(clans, tmp_path):
 
 
 def objects(store):
-    """The small pieces of each sample's object, less their checksums."""
-    content, found = (store.path / "data.mdb").read_bytes(), {}
-    for number, name in enumerate(store.names(), 1):
-        pieces = {content[at - 8:at]: content[at:at + int.from_bytes(content[at - 25:at - 23], "little") - 8]
-                  for at in piece_keys(content, number) if not content[at - 21] & 1}
-        found[name] = b"".join(pieces[end] for end in sorted(pieces))
+    """The stored bytes of each item, from the rows of its pieces less their checksums. None may be removed."""
+    names = store.names()
+    found = dict.fromkeys(names, b"")
+    with lmdb.open(str(store.path), readonly=True, lock=False) as table, table.begin() as rows:
+        for key, value in rows.cursor():
+            if key[:1] == b"o" and key[9] != 0xFF:
+                found[names[int.from_bytes(key[1:9], "big") - 1]] += value[:-8]
     return found
 
 
 @pytest.mark.parametrize("name", ["s1", "s17", "s29"])
 def test_compact_copies_those_that_did_not_lean_on_what_was_removed(clans, tmp_path, name):
     store = clans.store.copy(tmp_path / "store")
-    store.run("compact")
     before = objects(store)
     store.run("rm", name)
     store.run("compact")

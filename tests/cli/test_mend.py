@@ -135,6 +135,16 @@ def test_what_leans_on_damage_that_the_file_lacks_is_stored_anew(cohort, family,
     assert is_whole(cohort, [file for file in family.files if file.stem != "s2"])
 
 
+def test_damage_that_the_file_cannot_mend_fails_the_import_and_the_advice_works(cohort, family, tmp_path):
+    reference = backup_of(cohort, tmp_path / "ref.hec", "ref")
+    cohort.run("compress", family.samples[0], "--ref", "ref", "-o", tmp_path / "s0.hec")
+    spoil(cohort, 1)
+    message = cohort.refusal("import", tmp_path / "s0.hec")
+    assert "s0: it leans on ref" in message and "backup" in message and "already" not in message
+    cohort.run("import", reference, tmp_path / "s0.hec")
+    assert is_whole(cohort, family.files)
+
+
 def test_a_damaged_sample_and_its_heirs_can_be_replaced_by_their_files(cohort, family):
     spoil(cohort, 4)
     assert "--replace" in cohort.refusal("put", family.samples[2], "--no-verify")

@@ -57,9 +57,9 @@ def test_a_reference_added_today_is_the_one_that_an_old_file_names(golden, tmp_p
 
 def test_a_newer_format_is_refused_with_the_advice_to_upgrade(golden, tmp_path):
     old = (GOLDEN / "rna.hec").read_bytes()
-    assert "upgrade" in refusal("decompress", write(tmp_path / "new.hec", old[:8] + b"\x02" + old[9:]))
+    assert "upgrade" in refusal("decompress", write(tmp_path / "new.hec", old[:8] + b"\x03" + old[9:]))
     with lmdb.open(str(golden.path)) as table, table.begin(write=True) as rows:
-        header = b"\x02" + rows.get(b"H")[1:-8]
+        header = b"\x03" + rows.get(b"H")[1:-8]
         checksum = xxhash.xxh3_64_intdigest(header, xxhash.xxh3_64_intdigest(b"H"))
         rows.put(b"H", header + checksum.to_bytes(8, "little"))
     for words in ("ls",), ("rm", "s0"):

@@ -1,5 +1,5 @@
 /* A .hec file of one chunk, whose checksum is put right so that the change gets past it: the catalogue, manifests,
- * blocks, scripts and the cohort that is rebuilt from them. */
+ * blocks, lanes, and the scripts of format 1 with the cohort that is rebuilt from them. */
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -7,8 +7,9 @@
 #include "base/files.h"
 #include "tests/fuzz/fuzz.h"
 
-/* Larger files are honest work, and only slow the search down. */
+/* Larger files are honest work, and only slow the search down. One that is only leaned on may be larger. */
 #define LARGEST_FILE 20000
+#define LARGEST_LEANED_ON 5000000
 
 static void read_entry(hc_store *store, const char *name) {
     hc_error error;
@@ -43,8 +44,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hc_error error;
     if (hc_store_open_file(&store, path, &(hc_store_options){.threads = 1}, &error) == HC_OK) {
         bool small = hc_list(store, &entries, &count, &error) == HC_OK;
-        for (size_t i = 0; i < count; i++) small &= entries[i].size <= LARGEST_FILE;
-        for (size_t i = count; small && i--;) read_entry(store, entries[i].name);
+        for (size_t i = 0; i < count; i++) small &= entries[i].size <= LARGEST_LEANED_ON;
+        for (size_t i = count; small && i--;)
+            if (entries[i].size <= LARGEST_FILE) read_entry(store, entries[i].name);
         hc_store_close(store);
     }
     free(entries);

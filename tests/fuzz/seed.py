@@ -9,16 +9,28 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "cli"))
 from genomes import bases, fasta, fastq, mutated, other_strand  # noqa: E402
 from program import Store, run  # noqa: E402
 
+GOLDEN = Path(__file__).resolve().parents[1] / "golden"
 
-def archives(rng, genome, texts):
+
+def cohorts(rng, reference, genome, level):
+    """The export after each sample. They have donors, shared sequence, masks, contigs, layers and lessons."""
     with tempfile.TemporaryDirectory() as folder:
         store, gene = Store(Path(folder, "store")), bases(rng, 450)
-        store.run("add-ref", "-", "--name", "ref", "--level", "fast", input=fasta([(b"chr", genome)]))
-        for i in range(3):
+        store.run("add-ref", "-", "--name", "ref", "--level", level, input=fasta([(b"chr", reference)]))
+        for i in range(8):
             genome = mutated(rng, genome, 60 if i == 2 else 8)
+            records = [(b"c1 of %d" % i, genome[:500] + gene + other_strand(genome[500:]))]
+            records += [(b"c2 of %d" % i, mutated(rng, genome[:300] + b"N" * 20 + genome[320:600], 4))] * (i // 3)
             store.run("put", "-", "--name", f"s{i}", "--level", "max" if i == 2 else "default",
-                      input=fasta([(b"c", genome[:500] + gene + other_strand(genome[500:]))]))
+                      input=fastq(rng, [60] * 9, genome=genome) if i == 7 else fasta(records))
             yield store.run("export", "--all", "-o", "-")
+
+
+def archives(rng, genome, texts):
+    yield from cohorts(rng, genome, genome, "fast")
+    # Lanes have another form where the reference is large. This one is, and yet fits into one chunk.
+    yield from cohorts(rng, genome[:600] + bases(rng, 300) * 900 + genome[600:], genome.upper(), "default")
+    yield from (file.read_bytes() for file in sorted(GOLDEN.glob("*.hec")) if not file.name.startswith("long-"))
     for text in texts:
         yield run("compress", "-", input=text)
     for choice in "nuc=repeats nuc=markov nuc=neural hdr=names qual=binned qual=neural case=raw extra=raw".split():

@@ -93,7 +93,7 @@ static bool is_among(const hc_u64s *ids, uint64_t id) {
 /* Another store's founders come in by import, and count only while there is room for all that they lean on. */
 static void note_standing(hc_cohort *cohort, const hc_lane *lane) {
     hc_u64s *founders = &cohort->founders, *latest = &cohort->latest;
-    bool founds = lane->joins && founders->count < HC_MOST_FOUNDERS && !is_among(founders, lane->names.id);
+    bool founds = lane->joins && founders->count < hc_most_founders(cohort) && !is_among(founders, lane->names.id);
     for (unsigned i = 0; founds && i < lane->names.donors; i++) founds = is_among(founders, lane->names.leans[i]);
     if (founds) HC_PUSH(founders, lane->names.id);
     if (lane->schooling.teaches) cohort->tip.teacher = lane->names.id;

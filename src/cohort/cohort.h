@@ -3,13 +3,14 @@
 #ifndef COHORT_COHORT_H
 #define COHORT_COHORT_H
 
+#include "align/pattern.h"
 #include "cohort/marks.h"
 #include "cohort/pool.h"
 #include "item/reference.h"
 #include "lane/lane.h"
 
 /* Founders lean only on each other, and any later member may lean on all of them. */
-#define HC_MOST_FOUNDERS ((size_t)hc_tune(3, 24))
+#define HC_MOST_FOUNDERS 64
 #define HC_MOST_LATEST 128
 
 /* An item, known well enough to tell whether a store is still the one that had it. */
@@ -55,6 +56,11 @@ HC_MUST_CHECK hc_status hc_cohort_of(hc_store *store, uint64_t reference, bool a
 
 /* Mends it, brings it up to date with the catalogue, and makes its indexes. No job may be using it. */
 HC_MUST_CHECK hc_status hc_cohort_prepare(hc_cohort *cohort, hc_error *error);
+
+/* Large genomes are mostly outbred: they have no near relatives, and gain from many founders. */
+HC_INLINE bool hc_cohort_is_large(const hc_cohort *cohort) { return cohort->reference->item.pooled > HC_LONGEST_PATTERN; }
+
+HC_INLINE size_t hc_most_founders(const hc_cohort *cohort) { return hc_cohort_is_large(cohort) ? HC_MOST_FOUNDERS : (size_t)hc_tune(3, 16); }
 
 /* Whether a check has failed since. */
 bool hc_cohort_damaged(const hc_cohort *cohort);

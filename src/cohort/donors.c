@@ -2,9 +2,9 @@
 
 /* How many lanes besides the founders' it may take to decode a sample, its own included. Beyond the nearest donor,
  * others are admitted only up to a share of that, which leaves room for its heirs. */
-#define MOST_REACH ((unsigned)hc_tune(8, 32))
+#define MOST_REACH ((unsigned)hc_tune(8, 24))
 #define MOST_REACH_IF_LARGE 16
-#define LARGE_REFERENCE (UINT64_C(48) << 20)
+#define MOST_REACH_IF_SMALL ((unsigned)hc_tune(18, 64))
 #define SHARE_PERCENT ((unsigned)hc_tune(9, 60))
 /* A sample becomes a founder if its nearest relative is at least this share as far as strangers are, in percent. */
 #define FOUNDER_PERCENT ((unsigned)hc_tune(10, 30))
@@ -170,7 +170,7 @@ static hc_status rank_founders(chooser *c, hc_pair *ranked, bool *founds, hc_err
     for (size_t i = 0; i < count; i++) {
         member m = {.entrant = hc_entrant_by_id(c->wave, cohort->founders.at[i])};
         unsigned distance = 0;
-        if (count < HC_MOST_FOUNDERS) HC_TRY(distance_to(c, cohort->founders.at[i], &m, &distance, error));
+        if (count < hc_most_founders(cohort)) HC_TRY(distance_to(c, cohort->founders.at[i], &m, &distance, error));
         ranked[i] = (hc_pair){distance, cohort->founders.at[i]};
         sum += distance < HC_FAR_AWAY ? distance : 0;
     }
@@ -178,7 +178,7 @@ static hc_status rank_founders(chooser *c, hc_pair *ranked, bool *founds, hc_err
     uint64_t strangers =
         hc_max(sum / hc_max(count, 1), hc_sketch_distance(c->likeness.sketch, hc_sketch_of(&cohort->sketch)));
     *founds =
-        count < HC_MOST_FOUNDERS && (!list->count || (uint64_t)list->at->distance * 100 >= strangers * FOUNDER_PERCENT);
+        count < hc_most_founders(cohort) && (!list->count || (uint64_t)list->at->distance * 100 >= strangers * FOUNDER_PERCENT);
     return HC_OK;
 }
 
@@ -211,10 +211,10 @@ hc_status hc_choose_donors(hc_entrants wave, hc_entrant *e, hc_error *error) {
     c.wave = wave;
     c.entrant = e;
     c.likeness = hc_entrant_likeness(e);
-    c.most = e->draft.family->size > LARGE_REFERENCE ? MOST_REACH_IF_LARGE : MOST_REACH;
+    c.most = hc_cohort_is_large(cohort) ? MOST_REACH_IF_LARGE : cohort->small ? MOST_REACH_IF_SMALL : MOST_REACH;
     c.count = 0;
     if (cohort->apart || !hc_entrant_has_lane(e)) return HC_OK;
-    hc_pair ranked[2 * 128];
+    hc_pair ranked[2 * HC_MOST_FOUNDERS];
     size_t founders = cohort->founders.count;
     bool founds = false;
     if (!cohort->small) HC_TRY(rank_founders(&c, ranked, &founds, error));

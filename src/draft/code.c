@@ -37,9 +37,9 @@ static hc_status code_trail(const hc_draft *draft, size_t index, hc_coder *coder
     return status;
 }
 
-static hc_status code_pane(const hc_draft *draft, const hc_draft_pane *pane, hc_coder *coder, hc_pane_model *model,
+static hc_status code_pane(const hc_draft *draft, const hc_draft_pane *pane, hc_coder *coder, hc_pane_model *model, const hc_pane_model *uncopied,
                            hc_error *error) {
-    hc_op_coder ops = {coder, model, draft->family, pane->window, pane->layer, draft->item.donors, .list = 0};
+    hc_op_coder ops = {coder, model, draft->family, pane->window, pane->layer, draft->item.donors, uncopied, .list = 0};
     for (size_t i = 0, list = 0; i < pane->ops.count; i++) {
         hc_op op = pane->ops.at[i];
         if (!i || pane->ops.at[i - 1].kind == HC_OP_END) hc_start_list(&ops, (unsigned)list++);
@@ -129,7 +129,7 @@ static hc_status code_together(const hc_draft *draft, size_t every, hc_coder *co
     for (size_t i = 0; i < draft->blocks.count; i += every)
         if (draft->blocks.at[i].in_lane) HC_TRY(code_trail(draft, i, coder, &model->trail, NULL, error));
     for (size_t i = 0; i < draft->panes.count; i += every)
-        if (draft->panes.at[i].ops.count) HC_TRY(code_pane(draft, &draft->panes.at[i], coder, &model->pane, error));
+        if (draft->panes.at[i].ops.count) HC_TRY(code_pane(draft, &draft->panes.at[i], coder, &model->pane, NULL, error));
     return HC_OK;
 }
 
@@ -149,8 +149,9 @@ static hc_status code_stream(void *user, size_t index, hc_error *error) {
         hc_trail_model model = s->model->trail;
         HC_TRY(code_trail(draft, index, &coder, &model, NULL, error));
     } else {
-        hc_pane_model model = s->model->pane;
-        HC_TRY(code_pane(draft, &draft->panes.at[index - blocks], &coder, &model, error));
+        hc_pane_model model;
+        memcpy(&model, &s->model->pane, HC_USUAL_PANE_MODEL);
+        HC_TRY(code_pane(draft, &draft->panes.at[index - blocks], &coder, &model, &s->model->pane, error));
     }
     hc_coder_finish(&coder);
     return hc_buffer_status(&s->streams[index], error);

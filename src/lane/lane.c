@@ -99,11 +99,12 @@ static hc_status decode_list(pane_reader *r, unsigned list, hc_words *result, hc
     return r->words.failed ? hc_fail_memory(error) : hc_fail_damaged(error, "lane");
 }
 
+/* A joined lane's model is whole. */
 static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane *home, hc_coder *coder,
                              hc_pane_model *model, unsigned depth, hc_error *error) {
     const hc_lane_names *names = &lane->names;
     pane_reader r = {
-        lane, depth, home, {coder, model, names->family, entry->window, entry->layer, names->donors, .list = 0}, {0}};
+        lane, depth, home, {coder, model, names->family, entry->window, entry->layer, names->donors, names->joined ? NULL : &lane->model->model.pane, .list = 0}, {0}};
     hc_pane *pane = hc_family_allocate(names->family, sizeof *pane);
     hc_status status = pane ? HC_OK : hc_fail_memory(error);
     for (unsigned list = 0; list < HC_LISTS && status == HC_OK; list++)
@@ -123,7 +124,7 @@ static hc_status read_pane(hc_lane *lane, hc_pane_entry *entry, unsigned depth, 
     HC_TRY(donors_pane(lane, 0, entry->window, entry->layer, depth, &home, error));
     hc_pane_model *model = malloc(sizeof *model);
     if (!model) return hc_fail_memory(error);
-    *model = lane->model->model.pane;
+    memcpy(model, &lane->model->model.pane, HC_USUAL_PANE_MODEL);
     hc_status status = open_stream(lane, entry->offset, entry->size, &held, &coder, error);
     if (status == HC_OK) status = decode_pane(lane, entry, home, &coder, model, depth, error);
     hc_buffer_free(&held);

@@ -7,23 +7,21 @@
 #define LEVEL_BITS 6
 #define LEVEL_STEP 88
 /* A node that was taught counts for this many bits. */
-#define TAUGHT_COUNT ((unsigned)hc_tune(18, 60))
+#define TAUGHT_COUNT 60
 /* What a node costs in a lesson, and the least that it must have gained in the training not to be chance. */
-#define NODE_BITS hc_tune(19, 10)
+#define NODE_BITS 10
 #define LEAST_GAIN 3
 
-static void start_list(hc_list_model *list, bool masks) {
+static void start_list(hc_list_model *list) {
     for (unsigned pool = 0; pool < 2; pool++) {
-        list->ends[pool][0][0] = hc_percent(masks ? 80 : 5, 2);
         for (unsigned room = 0; room < 16; room++)
-            list->ends[pool][1][room] = list->ends[pool][2][room] = hc_percent(pool       ? 10
+            list->ends[pool][0][room] = list->ends[pool][1][room] = hc_percent(pool       ? 10
                                                                                : room < 6 ? 80
                                                                                : room < 9 ? 35
                                                                                           : 4,
                                                                                2);
     }
-    for (unsigned kind = 0; kind < 4; kind++) list->any_order[kind][1] = hc_percent(2, 8);
-    list->any_kind[1] = hc_percent(70, 2);
+    list->any_kind[0] = hc_percent(70, 2);
     list->nothing[0] = list->nothing[1] = list->own[0] = list->own[1] = hc_percent(15, 2);
     hc_expect_small(&list->below, 1);
     for (unsigned i = 0; i < 2; i++) hc_expect_small(&list->layer[i], 0);
@@ -51,7 +49,9 @@ void hc_lane_model_reset(hc_lane_model *model) {
     hc_expect_small(&model->head.layer, 0);
     for (unsigned i = 0; i < 2; i++) hc_expect_small(&model->head.window[i], 0);
     start_trail(&model->trail);
-    for (unsigned i = 0; i < 2; i++) start_list(&model->pane.lists[i], i);
+    for (unsigned i = 0; i < 4; i++) model->pane.as_home[i / 2][i % 2] = hc_percent(i / 2 ? 80 : 5, 2);
+    start_list(&model->pane.edit_steps);
+    start_list(&model->pane.mask_steps);
     hc_start_edits(&model->pane.edits);
     model->pane.masks.covers[0] = model->pane.masks.covers[1] = hc_percent(95, 4);
 }
@@ -88,7 +88,7 @@ int64_t hc_plan_lesson(hc_lane_model *model, const hc_lane_model *trained, unsig
         int64_t gain =
             count * (price(truth, hc_node_probability(nodes[i])) - price(truth, hc_node_probability(taught))) / 256;
         /* A node that knows nothing pays for learning in every stream. */
-        if (hc_node_count(nodes[i]) < TAUGHT_COUNT) gain = gain * hc_tune(20, 25) / 100 + count / hc_tune(21, 32);
+        if (hc_node_count(nodes[i]) < TAUGHT_COUNT) gain = gain / 4 + count / 32;
         if (gain < LEAST_GAIN || gain * weight <= NODE_BITS) continue;
         nodes[i] = taught;
         total += gain * weight - NODE_BITS;

@@ -60,14 +60,14 @@ typedef struct {
 } hc_trail_model;
 
 #define HC_OP_KINDS 6
-#define HC_OP_DENSITIES 10
+#define HC_OP_DENSITIES 8
 
 typedef struct {
-    hc_node ends[2][3][16];
-    hc_node any_kind[HC_OP_KINDS];
-    hc_node kind[HC_OP_KINDS][HC_OP_KINDS][3][HC_OP_KINDS];
-    hc_node any_order[4][32];
-    hc_node order[4][HC_OP_DENSITIES][3][32];
+    hc_node ends[2][2][16];
+    hc_node any_kind[4];
+    hc_node kind[HC_OP_KINDS][HC_OP_KINDS][3][4];
+    hc_node any_order[4][16];
+    hc_node order[4][HC_OP_DENSITIES][3][16];
     hc_digits digits[4];
     hc_node drops_substitution[HC_OP_DENSITIES][2];
     hc_node home[2];
@@ -91,10 +91,14 @@ typedef struct {
 } hc_masks_model;
 
 typedef struct {
-    hc_list_model lists[2];
+    hc_node as_home[2][2]; /* the first step of each list is its end */
+    hc_list_model edit_steps;
     hc_edits_model edits;
+    hc_list_model mask_steps; /* from here on it is seldom needed */
     hc_masks_model masks;
 } hc_pane_model;
+
+#define HC_USUAL_PANE_MODEL offsetof(hc_pane_model, mask_steps)
 
 typedef struct {
     hc_head_model head;

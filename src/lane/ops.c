@@ -4,11 +4,14 @@
 
 #define FIRST_DENSITY (8 * 256)
 #define MOST_COUNT (UINT32_MAX / 4)
+/* A count's order from this on goes on in four plain bits. */
+#define HIGH_ORDER 15
 
 void hc_start_list(hc_op_coder *c, unsigned list) {
     uint64_t low = c->window & hc_low_bits(HC_POSITION_BITS), size = UINT64_C(1) << c->family->window_bits;
     if (!hc_owner_of(c->window)) size = hc_min(size, c->family->size - hc_min(c->window, c->family->size));
     c->list = list;
+    c->steps = list == HC_EDITS ? &c->model->edit_steps : &c->model->mask_steps;
     c->high = (uint32_t)(low + size);
     c->editor = hc_editor_of(&c->model->edits);
     c->before[0] = c->before[1] = HC_OP_END;
@@ -18,38 +21,45 @@ void hc_start_list(hc_op_coder *c, unsigned list) {
     c->last_order = 0;
 }
 
-static hc_op_kind code_kind(hc_op_coder *c, const hc_op *op) {
-    hc_list_model *model = &c->model->lists[c->list];
-    bool first = c->before[0] == HC_OP_END;
-    if (!first)
-        c->density = (c->density * 5 + (unsigned)hc_log2((uint32_t)hc_distance(op->floor, c->last_floor) + 1) * 3) / 8;
-    c->last_floor = op->floor;
-    int room = first ? 0 : (int)hc_bit_width(c->high - hc_min(op->floor, c->high)) - (int)(c->density / 256) + 6;
-    unsigned on = !op->left ? 1 : c->current == HC_LEAD_HOME ? 0 : 2;
-    hc_node *ends = model->ends[hc_owner_of(c->window) || c->layer][first ? 0 : 1 + (on == 2)];
-    if (hc_code_flag(c->coder, &ends[hc_clamp(room, 0, 15)], op->kind == HC_OP_END)) return HC_OP_END;
+static bool code_first_end(hc_op_coder *c, bool aside, bool ends) {
+    if (hc_code_flag(c->coder, &c->model->as_home[c->list][aside], ends)) return true;
+    if (c->list == HC_EDITS || !c->uncopied) return false;
+    c->model->mask_steps = c->uncopied->mask_steps;
+    c->model->masks = c->uncopied->masks;
+    c->uncopied = NULL;
+    return false;
+}
 
-    hc_node *nodes = model->kind[c->before[0]][c->before[1]][on];
+static bool code_end(hc_op_coder *c, const hc_op *op) {
+    bool aside = hc_owner_of(c->window) || c->layer;
+    if (c->before[0] == HC_OP_END) return code_first_end(c, aside, op->kind == HC_OP_END);
+    c->density = (c->density * 5 + (unsigned)hc_log2((uint32_t)hc_distance(op->floor, c->last_floor) + 1) * 3) / 8;
+    c->last_floor = op->floor;
+    int room = (int)hc_bit_width(c->high - hc_min(op->floor, c->high)) - (int)(c->density / 256) + 6;
+    return hc_code_flag(c->coder, &c->steps->ends[aside][op->left && c->current != HC_LEAD_HOME][hc_clamp(room, 0, 15)], op->kind == HC_OP_END);
+}
+
+static hc_op_kind code_kind(hc_op_coder *c, const hc_op *op) {
+    hc_node *nodes = c->steps->kind[c->before[0]][c->before[1]][!op->left ? 1 : c->current == HC_LEAD_HOME ? 0 : 2];
     hc_op_kind kind = HC_OP_FRESH, last = c->list == HC_MASKS ? HC_OP_ALTER : HC_OP_TAKE;
-    for (; kind < last; kind++)
-        if ((op->left || kind != HC_OP_DROP) &&
-            hc_code_child(c->coder, &nodes[kind], &model->any_kind[kind], op->kind == kind))
-            break;
+    for (unsigned i = 0; kind < last; kind++, i++)
+        if ((op->left || kind != HC_OP_DROP) && hc_code_child(c->coder, &nodes[i], &c->steps->any_kind[i], op->kind == kind)) break;
     return kind;
 }
 
-static size_t density_class(const hc_op_coder *c) { return hc_min(c->density / 384, HC_OP_DENSITIES - 1); }
+static size_t density_class(const hc_op_coder *c) { return hc_min(c->density / 448, HC_OP_DENSITIES - 1); }
 
 static uint32_t code_count(hc_op_coder *c, unsigned use, uint64_t limit, uint32_t count) {
-    hc_list_model *model = &c->model->lists[c->list];
+    hc_list_model *model = c->steps;
     hc_node *orders = model->order[use][density_class(c)][c->last_order];
-    unsigned order = hc_code_tree(c->coder, orders, model->any_order[use], 5, hc_order(limit), hc_order(count));
+    unsigned order = hc_code_tree(c->coder, orders, model->any_order[use], 4, hc_order(limit), (unsigned)hc_min(hc_order(count), HIGH_ORDER));
+    if (order == HIGH_ORDER) order = (unsigned)hc_min(order + hc_code_plain(c->coder, 4, hc_order(count) - order), hc_order(limit));
     c->last_order = 0U + (order > 0) + (order > 2);
     return (uint32_t)hc_code_digits(c->coder, &model->digits[use], 4, order, limit, count);
 }
 
 static hc_lead code_lead(hc_op_coder *c, bool takes, hc_lead lead) {
-    hc_list_model *model = &c->model->lists[c->list];
+    hc_list_model *model = c->steps;
     hc_coder *coder = c->coder;
     unsigned below = c->layer % HC_LAYER_GROUP;
     if (c->current != HC_LEAD_HOME && hc_code_flag(coder, &model->home[takes], lead == HC_LEAD_HOME))
@@ -122,14 +132,14 @@ static hc_status code_details(hc_op_coder *c, const uint64_t *following, hc_op *
         if (!takes) c->current = op->lead;
         return HC_OK;
     }
-    if (op->kind == HC_OP_FRESH ? op->floor >= c->high : !op->left || c->last_floor > c->high)
+    if (op->kind == HC_OP_FRESH ? op->floor >= c->high : !op->left)
         return hc_fail_damaged(error, "lane");
     if (op->kind == HC_OP_FRESH && c->list == HC_EDITS) return code_edit(c, op, error);
     if (op->kind == HC_OP_FRESH) {
         op->word = code_mask(c, op->floor, op->word);
         return HC_OK;
     }
-    hc_node *classes = c->model->lists[c->list].drops_substitution[density_class(c)];
+    hc_node *classes = c->steps->drops_substitution[density_class(c)];
     if (c->list == HC_EDITS) op->substitution = hc_code_flag(c->coder, &classes[c->before[0] == HC_OP_DROP], op->substitution);
     op->count = code_count(c, op->substitution ? 3 : 0, op->left - 1, op->count);
     if (op->kind == HC_OP_ALTER) op->word = code_altered(c, following ? following[op->count] : op->like, op->word);
@@ -137,7 +147,7 @@ static hc_status code_details(hc_op_coder *c, const uint64_t *following, hc_op *
 }
 
 hc_status hc_code_op(hc_op_coder *c, const uint64_t *following, hc_op *op, hc_error *error) {
-    op->kind = code_kind(c, op);
+    op->kind = code_end(c, op) ? HC_OP_END : code_kind(c, op);
     if (op->kind == HC_OP_END) return HC_OK;
     HC_TRY(code_details(c, following, op, error));
     c->before[1] = c->before[0];

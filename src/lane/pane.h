@@ -98,8 +98,10 @@ typedef struct {
     uint64_t window;
     uint32_t layer;
     unsigned donors;
+    const hc_pane_model *uncopied; /* if not NULL, the model has only the usual part of this so far */
 
     /* The rest is set by hc_start_list(). */
+    hc_list_model *steps;
     unsigned list;
     uint32_t high; /* the position after the window */
     hc_editor editor;

@@ -108,7 +108,7 @@ hc_status hc_sample_locate(const hc_sample *sample, const char *text, hc_region 
 static hc_status fetch(hc_sample *sample, uint64_t at, uint64_t end, char *residues, hc_error *error) {
     for (uint64_t count; at < end; at += count, residues += count) {
         const hc_slice *slice;
-        HC_TRY(hc_slice_at(&sample->slices, sample->decoder, at, &slice, error));
+        HC_TRY(hc_slice_at(&sample->slices, sample->decoder, at, end, &slice, error));
         count = hc_min(end, slice->end) - at;
         if (!hc_buffer_resize(&sample->residues, count)) return hc_fail_memory(error);
         hc_spell_residues(sample->decoder->store->cpu, slice->alphabet, &slice->sequence, at - slice->start,

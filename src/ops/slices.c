@@ -3,6 +3,8 @@
 #include "fastx/residues.h"
 #include "lane/restore.h"
 
+/* One who reads this often will come back for the rest of a stretch. */
+#define FIRST_USES 8
 #define STOCK_SLICE ((uint64_t)16 << 10)
 /* A stock keeps all that it has decoded, so it is opened afresh after this many bases. */
 #define MOST_STOCKED ((uint64_t)256 << 20)
@@ -13,6 +15,7 @@ typedef struct {
     size_t index; /* of the block */
     const hc_block_entry *entry;
     uint64_t at; /* within it */
+    uint64_t until;
     hc_slice *slice;
 } request;
 
@@ -33,7 +36,7 @@ static hc_status from_lane(const request *r, hc_block *block, hc_error *error) {
     HC_TRY(hc_family_take(r->decoder->store, r->decoder->item.reference, &family, error));
     hc_status status = hc_lane_of(family, r->decoder->item.id, &lane, error);
     if (status == HC_OK)
-        status = hc_lane_stretch(lane, r->index, r->entry->residues, r->at, &block->trace, &slice->start,
+        status = hc_lane_stretch(lane, r->index, r->entry->residues, r->at, r->until, &block->trace, &slice->start,
                                  &slice->sequence, error);
     hc_family_drop(family);
     HC_TRY(status);
@@ -105,7 +108,7 @@ static hc_status decode(const request *r, hc_error *error) {
                                                                                     : from_block(r, error);
 }
 
-hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, const hc_slice **slice, hc_error *error) {
+hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice, hc_error *error) {
     hc_slice *oldest = slices->kept;
     for (hc_slice *kept = oldest; kept < slices->kept + HC_KEPT_SLICES; kept++) {
         if (kept->last_used < oldest->last_used) oldest = kept;
@@ -118,7 +121,7 @@ hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, const
     size_t index = hc_lower_bound(manifest->blocks.at, manifest->blocks.count, sizeof(hc_block_entry), at + 1) - 1;
     const hc_block_entry *entry = &manifest->blocks.at[index];
     oldest->last_used = 0;
-    HC_TRY(decode(&(request){slices, decoder, index, entry, at - entry->first_residue, oldest}, error));
+    HC_TRY(decode(&(request){slices, decoder, index, entry, at - entry->first_residue, slices->clock > FIRST_USES ? UINT64_MAX : until - entry->first_residue, oldest}, error));
     oldest->start += entry->first_residue;
     oldest->end += entry->first_residue;
     if (at < oldest->start || at >= oldest->end) return hc_fail_damaged(error, "block");

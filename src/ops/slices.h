@@ -1,4 +1,4 @@
-/* A slice is the least of an item that can be decoded and checked by itself: a stretch between two syncs of a lane, a
+/* A slice is the least of an item that can be decoded and checked by itself: a stretch from a sync of a lane, a
  * few tiles, or else a whole block. Those that were last used are kept. */
 #ifndef OPS_SLICES_H
 #define OPS_SLICES_H
@@ -25,8 +25,9 @@ typedef struct {
     uint64_t stocked; /* the bases that it has been asked for */
 } hc_slices;
 
-/* The slice that has a residue of the decoder's item. It lasts until the next call. */
-HC_MUST_CHECK hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, const hc_slice **slice,
+/* A slice that has the residue `at` of the decoder's item. Those up to `until` will be asked for next. It lasts until the
+ * next call. */
+HC_MUST_CHECK hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice,
                                     hc_error *error);
 void hc_slices_free(hc_slices *slices);
 

@@ -7,9 +7,13 @@
 
 const uint16_t hc_node_steps[HC_MOST_COUNT + 1] = {STEPS_256(0), STEPS_256(256), STEPS_256(512), STEPS_256(768)};
 
-uint64_t hc_code_number(hc_coder *coder, hc_number *number, uint64_t limit, uint64_t value) {
+HC_INLINE uint64_t code_number(hc_coder *coder, hc_number *number, uint64_t limit, uint64_t value) {
     unsigned order = hc_code_tree(coder, number->orders, NULL, 6, hc_order(limit), hc_order(value & INT64_MAX));
     return hc_code_digits(coder, &number->digits, HC_EXACT_ORDERS, order, limit, value);
+}
+
+uint64_t hc_code_number(hc_coder *coder, hc_number *number, uint64_t limit, uint64_t value) {
+    HC_RETURN_CODED(coder, uint64_t, code_number(&local, number, limit, value));
 }
 
 uint64_t hc_code_offset(hc_coder *coder, hc_offset *offset, uint64_t near, uint64_t low, uint64_t high,

@@ -108,4 +108,16 @@ HC_INLINE uint64_t hc_code_plain(hc_coder *coder, unsigned count, uint64_t value
     return result;
 }
 
+/* Returns `call`, an inlined model that names its coder `local`. A local coder stays in registers, and one that is
+ * known to decode loses its other half. */
+#define HC_RETURN_CODED(coder, type, call)                                                                             \
+    do {                                                                                                               \
+        hc_coder local = *(coder);                                                                                     \
+        type coded_ = local.decoding ? (local.decoding = true, (call)) : (local.decoding = false, (call));             \
+        (coder)->low = local.low;                                                                                      \
+        (coder)->range = local.range;                                                                                  \
+        (coder)->in = local.in;                                                                                        \
+        return coded_;                                                                                                 \
+    } while (0)
+
 #endif

@@ -53,7 +53,7 @@ HC_INLINE unsigned hottest_frame(const hc_editor *editor, unsigned *lead) {
 }
 
 /* The distance from `floor` to the next edit: in codons, and then the rest. */
-uint64_t hc_code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_t limit, uint64_t gap) {
+HC_INLINE uint64_t code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_t limit, uint64_t gap) {
     hc_edits_model *model = editor->model;
     unsigned level = editor->density < 6 * 256 ? editor->density / 128 : editor->density / 256 + 6, lead;
     hc_node *orders = model->order[hc_min(level, HC_DENSITIES - 1)][editor->last_gap];
@@ -70,6 +70,10 @@ uint64_t hc_code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_
     editor->last_gap = gap < 2 ? 0 : size + 256 < editor->density ? 1 : size < editor->density + 384 ? 2 : 3;
     editor->density = (editor->density * 7 + size) / 8;
     return gap;
+}
+
+uint64_t hc_code_gap(hc_coder *coder, hc_editor *editor, uint64_t floor, uint64_t limit, uint64_t gap) {
+    HC_RETURN_CODED(coder, uint64_t, code_gap(&local, editor, floor, limit, gap));
 }
 
 /* `ruled_out` has a bit for each change, as an exclusive or, that the panel has here. */

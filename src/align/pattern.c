@@ -48,8 +48,8 @@ static void add_copy(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, 
     }
 }
 
-hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace, bool rough_only,
-                         hc_error *error) {
+hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace,
+                         bool rough_only, hc_error *error) {
     uint64_t residues = hc_trace_residues(trace);
     if (pattern->bases.count + residues > HC_LONGEST_PATTERN) return HC_OK;
     if (!hc_buffer_reserve(&pattern->bases.bytes, hc_packed_size(residues) + HC_SLACK)) return hc_fail_memory(error);
@@ -104,16 +104,21 @@ static void project(const hc_pattern *pattern, uint64_t low, uint64_t high, bool
 }
 
 /* Tries the pattern's word at `place` for the query's at `at`. */
-static bool try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_pattern_scan *scan, uint64_t at, uint64_t place, hc_spans *spans) {
+static bool try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_pattern_scan *scan, uint64_t at,
+                     uint64_t place, hc_spans *spans) {
     hc_strand theirs = hc_bases_strand(&pattern->bases);
     uint64_t word = hc_load64(theirs.data + place / 4), ours = hc_packed_word(query.data, at);
     theirs.reversed = word != ours;
     if (theirs.reversed && hc_word_reverse_complement(word) != ours) return false;
     if (theirs.reversed) place = theirs.count - place - HC_WORD_BASES;
     uint64_t ahead = hc_similar_length(cpu, query, at, theirs, place, scan->end - at);
-    uint64_t back = hc_similar_length(cpu, hc_strand_flipped(query), query.count - at, hc_strand_flipped(theirs), theirs.count - place, at - scan->at);
-    bool follows = scan->found && scan->reversed == theirs.reversed && place - at - scan->shift + NEARBY <= 2 * (uint64_t)NEARBY;
-    if (back + ahead < (follows ? SHORTEST_STRETCH : hc_min(SHORTEST_ELSEWHERE, hc_max((scan->end - scan->at) / 2, SHORTEST_STRETCH)))) return false;
+    uint64_t back = hc_similar_length(cpu, hc_strand_flipped(query), query.count - at, hc_strand_flipped(theirs),
+                                      theirs.count - place, at - scan->at);
+    bool follows =
+        scan->found && scan->reversed == theirs.reversed && place - at - scan->shift + NEARBY <= 2 * (uint64_t)NEARBY;
+    if (back + ahead <
+        (follows ? SHORTEST_STRETCH : hc_min(SHORTEST_ELSEWHERE, hc_max((scan->end - scan->at) / 2, SHORTEST_STRETCH))))
+        return false;
     uint64_t low = theirs.reversed ? theirs.count - place - ahead : place - back;
     project(pattern, low, low + back + ahead, theirs.reversed, at - back, spans);
     if (spans->count) *scan = (hc_pattern_scan){at + ahead, scan->end, true, theirs.reversed, place - at};
@@ -122,12 +127,15 @@ static bool try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_
 
 void hc_pattern_next(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_pattern_scan *scan, hc_spans *spans) {
     spans->count = 0;
-    for (uint64_t at = scan->at; pattern->words && at + HC_WORD_BASES <= scan->end; at += at - scan->at > PATIENCE ? SKIP : STRIDE) {
+    for (uint64_t at = scan->at; pattern->words && at + HC_WORD_BASES <= scan->end;
+         at += at - scan->at > PATIENCE ? SKIP : STRIDE) {
         uint32_t found[STRIDE];
         uint64_t count = hc_min(STRIDE, scan->end - HC_WORD_BASES + 1 - at);
-        for (uint64_t i = 0; i < count; i++) found[i] = pattern->words[slot_of(pattern, hc_packed_word(query.data, at + i))];
         for (uint64_t i = 0; i < count; i++)
-            if (found[i] && try_word(pattern, cpu, query, scan, at + i, (found[i] - 1) * (uint64_t)STRIDE, spans)) return;
+            found[i] = pattern->words[slot_of(pattern, hc_packed_word(query.data, at + i))];
+        for (uint64_t i = 0; i < count; i++)
+            if (found[i] && try_word(pattern, cpu, query, scan, at + i, (found[i] - 1) * (uint64_t)STRIDE, spans))
+                return;
     }
     scan->at = scan->end;
 }

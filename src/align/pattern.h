@@ -20,8 +20,8 @@ typedef struct {
 
 /* Appends a block. What the pool lacks is left out, and with `rough_only` so are the copies that the matcher would
  * find by itself. What is added first is found first. */
-HC_MUST_CHECK hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace, bool rough_only,
-                                       hc_error *error);
+HC_MUST_CHECK hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, const hc_trace *trace,
+                                       bool rough_only, hc_error *error);
 HC_MUST_CHECK hc_status hc_pattern_finish(hc_pattern *pattern, hc_error *error);
 void hc_pattern_free(hc_pattern *pattern);
 

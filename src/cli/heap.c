@@ -1,5 +1,5 @@
-/* A region takes a few milliseconds, and in a virtual machine a page fault can take ten microseconds. So the heap starts
- * on huge pages, and memory that is freed is kept for the next sample instead of being faulted in again. */
+/* A region takes a few milliseconds, and in a virtual machine a page fault can take ten microseconds. So the heap
+ * starts on huge pages, and memory that is freed is kept for the next sample instead of being faulted in again. */
 #include "heap.h"
 
 #include <malloc.h>
@@ -22,7 +22,8 @@ void prepare_heap(void) {
     char *volatile whole = malloc(2 * HUGE_PAGE);
     (void)mallopt(M_TOP_PAD, LATER_GROWTH);
     char *end = sbrk(0), *start = whole + (HUGE_PAGE - (uintptr_t)whole % HUGE_PAGE);
-    if (!whole || (uintptr_t)end - (uintptr_t)start > 2 * (uintptr_t)FIRST_HEAP) return; /* NOLINT(clang-analyzer-unix.Malloc) */
+    if (!whole || (uintptr_t)end - (uintptr_t)start > 2 * (uintptr_t)FIRST_HEAP)
+        return; /* NOLINT(clang-analyzer-unix.Malloc) */
     (void)madvise(start, (size_t)(end - start) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     /* What lies before the first huge page stays taken, and is never touched. */
     static void *volatile taken;

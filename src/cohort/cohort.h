@@ -58,9 +58,13 @@ HC_MUST_CHECK hc_status hc_cohort_of(hc_store *store, uint64_t reference, bool a
 HC_MUST_CHECK hc_status hc_cohort_prepare(hc_cohort *cohort, hc_error *error);
 
 /* Large genomes are mostly outbred: they have no near relatives, and gain from many founders. */
-HC_INLINE bool hc_cohort_is_large(const hc_cohort *cohort) { return cohort->reference->item.pooled > HC_LONGEST_PATTERN; }
+HC_INLINE bool hc_cohort_is_large(const hc_cohort *cohort) {
+    return cohort->reference->item.pooled > HC_LONGEST_PATTERN;
+}
 
-HC_INLINE size_t hc_most_founders(const hc_cohort *cohort) { return hc_cohort_is_large(cohort) ? HC_MOST_FOUNDERS : (size_t)hc_tune(3, 16); }
+HC_INLINE size_t hc_most_founders(const hc_cohort *cohort) {
+    return hc_cohort_is_large(cohort) ? HC_MOST_FOUNDERS : (size_t)hc_tune(3, 16);
+}
 
 /* Whether a check has failed since. */
 bool hc_cohort_damaged(const hc_cohort *cohort);

@@ -177,8 +177,8 @@ static hc_status rank_founders(chooser *c, hc_pair *ranked, bool *founds, hc_err
     hc_sort_pairs(ranked, ranked + count, count);
     uint64_t strangers =
         hc_max(sum / hc_max(count, 1), hc_sketch_distance(c->likeness.sketch, hc_sketch_of(&cohort->sketch)));
-    *founds =
-        count < hc_most_founders(cohort) && (!list->count || (uint64_t)list->at->distance * 100 >= strangers * FOUNDER_PERCENT);
+    *founds = count < hc_most_founders(cohort) &&
+              (!list->count || (uint64_t)list->at->distance * 100 >= strangers * FOUNDER_PERCENT);
     return HC_OK;
 }
 

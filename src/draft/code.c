@@ -37,8 +37,8 @@ static hc_status code_trail(const hc_draft *draft, size_t index, hc_coder *coder
     return status;
 }
 
-static hc_status code_pane(const hc_draft *draft, const hc_draft_pane *pane, hc_coder *coder, hc_pane_model *model, const hc_pane_model *uncopied,
-                           hc_error *error) {
+static hc_status code_pane(const hc_draft *draft, const hc_draft_pane *pane, hc_coder *coder, hc_pane_model *model,
+                           const hc_pane_model *uncopied, hc_error *error) {
     hc_op_coder ops = {coder, model, draft->family, pane->window, pane->layer, draft->item.donors, uncopied, .list = 0};
     for (size_t i = 0, list = 0; i < pane->ops.count; i++) {
         hc_op op = pane->ops.at[i];
@@ -129,7 +129,8 @@ static hc_status code_together(const hc_draft *draft, size_t every, hc_coder *co
     for (size_t i = 0; i < draft->blocks.count; i += every)
         if (draft->blocks.at[i].in_lane) HC_TRY(code_trail(draft, i, coder, &model->trail, NULL, error));
     for (size_t i = 0; i < draft->panes.count; i += every)
-        if (draft->panes.at[i].ops.count) HC_TRY(code_pane(draft, &draft->panes.at[i], coder, &model->pane, NULL, error));
+        if (draft->panes.at[i].ops.count)
+            HC_TRY(code_pane(draft, &draft->panes.at[i], coder, &model->pane, NULL, error));
     return HC_OK;
 }
 

@@ -5,8 +5,8 @@
 /* Each further guide must bring this many, since a reader has to decode it too. */
 #define LEAST_BROUGHT hc_tune(1, 2)
 #define MOST_CONTENDERS 256
-/* In a large cohort of small genomes, each further guide would soon bring in all the trails of the closure, and a region
- * would take twice as long for a few percent. There a trail has one, from among the nearest donors. */
+/* In a large cohort of small genomes, each further guide would soon bring in all the trails of the closure, and a
+ * region would take twice as long for a few percent. There a trail has one, from among the nearest donors. */
 #define FEW_DONORS 8
 #define FEW_BLOCKS 4
 
@@ -130,7 +130,8 @@ static hc_status choose(chooser *c, hc_error *error) {
     bool few = draft->leans.count <= FEW_DONORS || draft->blocks.count > FEW_BLOCKS;
     unsigned most = few ? HC_MOST_GUIDES : 1;
     HC_TRY(list_own(c, error));
-    for (unsigned i = 0; i < hc_min(draft->leans.count, few ? UINT8_MAX : FEW_DONORS); i++) HC_TRY(look_at_donor(c, i, error));
+    for (unsigned i = 0; i < hc_min(draft->leans.count, few ? UINT8_MAX : FEW_DONORS); i++)
+        HC_TRY(look_at_donor(c, i, error));
     for (size_t i = 0; i < draft->blocks.count; i++) {
         hc_guides *guides = &draft->blocks.at[i].guides;
         while (guides->count < most && add_best(c, &c->tallies[i], guides)) continue;

@@ -69,7 +69,9 @@ static bool follow_lead(hc_follower *f, const hc_op *op, hc_words lead) {
 
 static bool drop(hc_follower *f, const hc_op *op) {
     const uint64_t *word = f->at;
-    for (uint64_t left = op->count + UINT64_C(1); word < f->end && (left -= hc_is_substitution(*word) == op->substitution);) word++;
+    for (uint64_t left = op->count + UINT64_C(1);
+         word < f->end && (left -= hc_is_substitution(*word) == op->substitution);)
+        word++;
     return word < f->end && take_until(f, word) && pass(f, *f->at++, false);
 }
 

@@ -103,8 +103,12 @@ static hc_status decode_list(pane_reader *r, unsigned list, hc_words *result, hc
 static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane *home, hc_coder *coder,
                              hc_pane_model *model, unsigned depth, hc_error *error) {
     const hc_lane_names *names = &lane->names;
-    pane_reader r = {
-        lane, depth, home, {coder, model, names->family, entry->window, entry->layer, names->donors, names->joined ? NULL : &lane->model->model.pane, .list = 0}, {0}};
+    pane_reader r = {lane,
+                     depth,
+                     home,
+                     {coder, model, names->family, entry->window, entry->layer, names->donors,
+                      names->joined ? NULL : &lane->model->model.pane, .list = 0},
+                     {0}};
     hc_pane *pane = hc_family_allocate(names->family, sizeof *pane);
     hc_status status = pane ? HC_OK : hc_fail_memory(error);
     for (unsigned list = 0; list < HC_LISTS && status == HC_OK; list++)

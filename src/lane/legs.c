@@ -102,7 +102,8 @@ static bool code_far_entry(hc_leg_walk *w, uint64_t *entry) {
         if (with->named && owner != with->own) HC_PUSH(with->named, owner);
         index = hc_code_any(coder, with->lean_count + 1, index);
         if (coder->decoding) owner = index < with->lean_count ? with->leans[index] : with->own;
-        at = hc_origin_of(owner) + hc_code_number(coder, &with->model->part_offset, hc_low_bits(HC_PART_BITS), at - hc_origin_of(owner));
+        at = hc_origin_of(owner) +
+             hc_code_number(coder, &with->model->part_offset, hc_low_bits(HC_PART_BITS), at - hc_origin_of(owner));
     }
     *entry = hc_code_plain(coder, 1, hc_way_reversed(*entry)) ? ~at : at;
     return true;

@@ -36,26 +36,35 @@ static bool code_end(hc_op_coder *c, const hc_op *op) {
     c->density = (c->density * 5 + (unsigned)hc_log2((uint32_t)hc_distance(op->floor, c->last_floor) + 1) * 3) / 8;
     c->last_floor = op->floor;
     int room = (int)hc_bit_width(c->high - hc_min(op->floor, c->high)) - (int)(c->density / 256) + 6;
-    return hc_code_flag(c->coder, &c->steps->ends[aside][op->left && c->current != HC_LEAD_HOME][hc_clamp(room, 0, 15)], op->kind == HC_OP_END);
+    return hc_code_flag(c->coder, &c->steps->ends[aside][op->left && c->current != HC_LEAD_HOME][hc_clamp(room, 0, 15)],
+                        op->kind == HC_OP_END);
 }
 
 static hc_op_kind code_kind(hc_op_coder *c, const hc_op *op) {
     hc_node *nodes = c->steps->kind[c->before[0]][c->before[1]][!op->left ? 1 : c->current == HC_LEAD_HOME ? 0 : 2];
     hc_op_kind kind = HC_OP_FRESH, last = c->list == HC_MASKS ? HC_OP_ALTER : HC_OP_TAKE;
     for (unsigned i = 0; kind < last; kind++, i++)
-        if ((op->left || kind != HC_OP_DROP) && hc_code_child(c->coder, &nodes[i], &c->steps->any_kind[i], op->kind == kind)) break;
+        if ((op->left || kind != HC_OP_DROP) &&
+            hc_code_child(c->coder, &nodes[i], &c->steps->any_kind[i], op->kind == kind))
+            break;
     return kind;
 }
 
 static size_t density_class(const hc_op_coder *c) { return hc_min(c->density / 448, HC_OP_DENSITIES - 1); }
 
-static uint32_t code_count(hc_op_coder *c, unsigned use, uint64_t limit, uint32_t count) {
+HC_INLINE uint32_t code_count_with(hc_coder *coder, hc_op_coder *c, unsigned use, uint64_t limit, uint32_t count) {
     hc_list_model *model = c->steps;
     hc_node *orders = model->order[use][density_class(c)][c->last_order];
-    unsigned order = hc_code_tree(c->coder, orders, model->any_order[use], 4, hc_order(limit), (unsigned)hc_min(hc_order(count), HIGH_ORDER));
-    if (order == HIGH_ORDER) order = (unsigned)hc_min(order + hc_code_plain(c->coder, 4, hc_order(count) - order), hc_order(limit));
+    unsigned order = hc_code_tree(coder, orders, model->any_order[use], 4, hc_order(limit),
+                                  (unsigned)hc_min(hc_order(count), HIGH_ORDER));
+    if (order == HIGH_ORDER)
+        order = (unsigned)hc_min(order + hc_code_plain(coder, 4, hc_order(count) - order), hc_order(limit));
     c->last_order = 0U + (order > 0) + (order > 2);
-    return (uint32_t)hc_code_digits(c->coder, &model->digits[use], 4, order, limit, count);
+    return (uint32_t)hc_code_digits(coder, &model->digits[use], 4, order, limit, count);
+}
+
+static uint32_t code_count(hc_op_coder *c, unsigned use, uint64_t limit, uint32_t count) {
+    HC_RETURN_CODED(c->coder, uint32_t, code_count_with(&local, c, use, limit, count));
 }
 
 static hc_lead code_lead(hc_op_coder *c, bool takes, hc_lead lead) {
@@ -90,7 +99,7 @@ static hc_status code_edit(hc_op_coder *c, hc_op *op, hc_error *error) {
         edit = (hc_edit){floor + gap, hc_word_bases(word), (uint16_t)hc_word_deleted(word),
                          (uint16_t)hc_word_inserted(word)};
     hc_code_edit(c->coder, &c->editor, &piece, gap, 0, &c->inserts, &edit);
-    hc_buffer_free(&c->inserts);
+    if (c->inserts.data) hc_buffer_free(&c->inserts);
     if (edit.deleted > HC_WORD_DELETED || edit.inserted > HC_WORD_INSERTED) return hc_fail_damaged(error, "lane");
     op->word = hc_edit_word(address, edit.deleted, edit.inserted, edit.bases);
     return HC_OK;
@@ -132,15 +141,15 @@ static hc_status code_details(hc_op_coder *c, const uint64_t *following, hc_op *
         if (!takes) c->current = op->lead;
         return HC_OK;
     }
-    if (op->kind == HC_OP_FRESH ? op->floor >= c->high : !op->left)
-        return hc_fail_damaged(error, "lane");
+    if (op->kind == HC_OP_FRESH ? op->floor >= c->high : !op->left) return hc_fail_damaged(error, "lane");
     if (op->kind == HC_OP_FRESH && c->list == HC_EDITS) return code_edit(c, op, error);
     if (op->kind == HC_OP_FRESH) {
         op->word = code_mask(c, op->floor, op->word);
         return HC_OK;
     }
     hc_node *classes = c->steps->drops_substitution[density_class(c)];
-    if (c->list == HC_EDITS) op->substitution = hc_code_flag(c->coder, &classes[c->before[0] == HC_OP_DROP], op->substitution);
+    if (c->list == HC_EDITS)
+        op->substitution = hc_code_flag(c->coder, &classes[c->before[0] == HC_OP_DROP], op->substitution);
     op->count = code_count(c, op->substitution ? 3 : 0, op->left - 1, op->count);
     if (op->kind == HC_OP_ALTER) op->word = code_altered(c, following ? following[op->count] : op->like, op->word);
     return HC_OK;

@@ -172,7 +172,8 @@ static void clip(hc_leg *leg, uint32_t start, uint32_t end) {
 }
 
 /* Appends what a leg has from *offset on, as far as it stays in one window and before `end`, and adds its residues. */
-static hc_status take_share(hc_lane *lane, hc_leg leg, uint32_t *offset, uint32_t end, hc_trace *trace, uint64_t *residues, hc_error *error) {
+static hc_status take_share(hc_lane *lane, hc_leg leg, uint32_t *offset, uint32_t end, hc_trace *trace,
+                            uint64_t *residues, hc_error *error) {
     uint64_t window = UINT64_C(1) << lane->names.family->window_bits;
     size_t before = trace->changes.count;
     if (leg.kind == HC_LEG_COPY) {
@@ -184,12 +185,13 @@ static hc_status take_share(hc_lane *lane, hc_leg leg, uint32_t *offset, uint32_
     HC_TRY(hc_trace_status(trace, error));
     HC_TRY(gather(lane, HC_MAX_BLOCK_SIZE, trace->legs.count - 1, trace, error));
     *residues += leg.span;
-    for (size_t i = before; i < trace->changes.count; i++) *residues += hc_word_gives(trace->changes.at[i].word) - hc_word_takes(trace->changes.at[i].word);
+    for (size_t i = before; i < trace->changes.count; i++)
+        *residues += hc_word_gives(trace->changes.at[i].word) - hc_word_takes(trace->changes.at[i].word);
     return HC_OK;
 }
 
-hc_status hc_lane_stretch(hc_lane *lane, uint64_t block, uint64_t residues, uint64_t at, uint64_t until, hc_trace *trace,
-                          uint64_t *first, hc_sequence *sequence, hc_error *error) {
+hc_status hc_lane_stretch(hc_lane *lane, uint64_t block, uint64_t residues, uint64_t at, uint64_t until,
+                          hc_trace *trace, uint64_t *first, hc_sequence *sequence, hc_error *error) {
     const hc_trail *trail;
     HC_TRY(hc_lane_trail(lane, block, &trail, error));
     size_t after = hc_lower_bound(trail->syncs, trail->sync_count, sizeof(hc_sync), at + 1);
@@ -199,7 +201,8 @@ hc_status hc_lane_stretch(hc_lane *lane, uint64_t block, uint64_t residues, uint
     hc_trace_clear(trace);
     while (from.residues < until && (from.leg < to.leg || from.offset < to.offset)) {
         const hc_leg *leg = &trail->legs[from.leg];
-        HC_TRY(take_share(lane, *leg, &from.offset, from.leg < to.leg ? leg->span : to.offset, trace, &from.residues, error));
+        HC_TRY(take_share(lane, *leg, &from.offset, from.leg < to.leg ? leg->span : to.offset, trace, &from.residues,
+                          error));
         if (from.offset == leg->span) from = (hc_sync){from.residues, from.leg + 1, 0, 0};
     }
     if (from.residues > to.residues || to.residues > residues || from.residues < hc_min(until, to.residues))

@@ -12,8 +12,8 @@ HC_MUST_CHECK hc_status hc_lane_trace(hc_lane *lane, uint64_t block, hc_trace *t
 /* As hc_lane_access has it. */
 HC_MUST_CHECK hc_status hc_lane_restore(hc_lane *lane, hc_block *block, hc_outline outline, hc_error *error);
 
-/* Replaces the symbols and holes of `sequence` with those from the sync before the residue `at` on, of a block that has so
- * many. They reach `until`, or else the next sync. *first is where they start. `trace` is scratch. */
+/* Replaces the symbols and holes of `sequence` with those from the sync before the residue `at` on, of a block that has
+ * so many. They reach `until`, or else the next sync. *first is where they start. `trace` is scratch. */
 HC_MUST_CHECK hc_status hc_lane_stretch(hc_lane *lane, uint64_t block, uint64_t residues, uint64_t at, uint64_t until,
                                         hc_trace *trace, uint64_t *first, hc_sequence *sequence, hc_error *error);
 

@@ -108,7 +108,8 @@ static hc_status decode(const request *r, hc_error *error) {
                                                                                     : from_block(r, error);
 }
 
-hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice, hc_error *error) {
+hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice,
+                      hc_error *error) {
     hc_slice *oldest = slices->kept;
     for (hc_slice *kept = oldest; kept < slices->kept + HC_KEPT_SLICES; kept++) {
         if (kept->last_used < oldest->last_used) oldest = kept;
@@ -121,7 +122,9 @@ hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint6
     size_t index = hc_lower_bound(manifest->blocks.at, manifest->blocks.count, sizeof(hc_block_entry), at + 1) - 1;
     const hc_block_entry *entry = &manifest->blocks.at[index];
     oldest->last_used = 0;
-    HC_TRY(decode(&(request){slices, decoder, index, entry, at - entry->first_residue, slices->clock > FIRST_USES ? UINT64_MAX : until - entry->first_residue, oldest}, error));
+    HC_TRY(decode(&(request){slices, decoder, index, entry, at - entry->first_residue,
+                             slices->clock > FIRST_USES ? UINT64_MAX : until - entry->first_residue, oldest},
+                  error));
     oldest->start += entry->first_residue;
     oldest->end += entry->first_residue;
     if (at < oldest->start || at >= oldest->end) return hc_fail_damaged(error, "block");

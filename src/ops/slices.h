@@ -25,10 +25,10 @@ typedef struct {
     uint64_t stocked; /* the bases that it has been asked for */
 } hc_slices;
 
-/* A slice that has the residue `at` of the decoder's item. Those up to `until` will be asked for next. It lasts until the
- * next call. */
-HC_MUST_CHECK hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice,
-                                    hc_error *error);
+/* A slice that has the residue `at` of the decoder's item. Those up to `until` will be asked for next. It lasts until
+ * the next call. */
+HC_MUST_CHECK hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until,
+                                    const hc_slice **slice, hc_error *error);
 void hc_slices_free(hc_slices *slices);
 
 #endif

@@ -7,6 +7,7 @@ import pytest
 from cohorts import LARGE, SMALL, Cohort, exported, joined
 from genomes import fasta, write
 from program import Store
+from test_crashes import each_fault, fresh_copies, needs_preloading
 
 
 @pytest.fixture(scope="module")
@@ -108,3 +109,16 @@ def test_records_are_taken_back_from_their_waves_and_their_names_are_free_again(
     assert store.run("get", "--all") == joined([*small.samples[:40], good])
     store.run("compact", "--drop-cache")
     assert store.run("get", "--all") == joined([*small.samples[:40], good])
+
+
+@needs_preloading
+@pytest.mark.parametrize("which, kind, step", [(0, "kill", 2), (0, "io", 2), (0, "memory", 23), (1, "memory", 211)])
+def test_a_wave_that_is_cut_short_keeps_its_order_and_can_be_run_again(cohorts, tmp_path, which, kind, step):
+    files, original = cohorts[which].samples[:24], with_references(tmp_path / "original", cohorts[which:which + 1])
+    original.run("put", *files[:20])
+    words, copies = ["put", *files[20:]], fresh_copies(original, tmp_path / "store")
+    for store, done in each_fault(kind, words, copies, tmp_path / "log", step):
+        count = len(store.names()) - 1
+        assert store.run("get", "--all") == joined(files[:count]) and count >= (20 if done.returncode else 24)
+        store.run(*words)
+        assert store.run("get", "--all") == joined(files)

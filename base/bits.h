@@ -59,9 +59,5 @@ HC_INLINE uint64_t hc_load64(const void *from) {
 HC_INLINE void hc_store32(void *to, uint32_t value) { memcpy(to, &value, sizeof value); }
 HC_INLINE void hc_store64(void *to, uint64_t value) { memcpy(to, &value, sizeof value); }
 
-/* TUNE-BEGIN */
-extern int hc_tunes[32];
-HC_INLINE int hc_tune(int index, int value) { return hc_tunes[index] ? hc_tunes[index] - 1000000 : value; }
-/* TUNE-END */
 
 #endif

@@ -2,11 +2,11 @@
 
 #define STRIDE 32
 /* A copy is rough if it is shorter than this, and so much more for each change. */
-#define SHORT_COPY ((uint64_t)hc_tune(27, 2000))
-#define BASES_PER_CHANGE ((uint64_t)hc_tune(28, 40))
+#define SHORT_COPY 2000
+#define BASES_PER_CHANGE 40
 /* A stretch that is shorter may well be another copy of a repeat, above all if it does not follow on from the last. */
-#define SHORTEST_STRETCH ((uint64_t)hc_tune(25, 64))
-#define SHORTEST_ELSEWHERE ((uint64_t)hc_tune(26, 500))
+#define SHORTEST_STRETCH 64
+#define SHORTEST_ELSEWHERE 500
 #define NEARBY 256
 /* At either end of one, so short a span may be there by chance. */
 #define SHORTEST_EDGE 20

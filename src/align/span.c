@@ -1,7 +1,7 @@
 #include "align/span.h"
 
 /* A mismatch is lone with no more than so many in the word after it, or near the end, with none in so many bases. */
-#define MOST_NEIGHBOURS ((uint64_t)hc_tune(29, 3))
+#define MOST_NEIGHBOURS 3
 #define LEAST_TAIL 6
 #define TOUCHING 2
 

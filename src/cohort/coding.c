@@ -5,7 +5,7 @@
 /* After so many lessons one starts afresh, since a reader needs them all. */
 #define MOST_LESSONS 24
 /* A sample with this many steps is worth a lesson of its own. */
-#define MANY_STEPS ((size_t)hc_tune(17, 20000))
+#define MANY_STEPS 20000
 #define LEAST_SAVED_BITS 32
 /* A donor of a few microseconds' work is not worth going to sleep for. */
 #define SPINS 20000

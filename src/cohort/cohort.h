@@ -63,7 +63,7 @@ HC_INLINE bool hc_cohort_is_large(const hc_cohort *cohort) {
 }
 
 HC_INLINE size_t hc_most_founders(const hc_cohort *cohort) {
-    return hc_cohort_is_large(cohort) ? HC_MOST_FOUNDERS : (size_t)hc_tune(3, 16);
+    return hc_cohort_is_large(cohort) ? HC_MOST_FOUNDERS : 16;
 }
 
 /* Whether a check has failed since. */

@@ -2,15 +2,15 @@
 
 /* How many lanes besides the founders' it may take to decode a sample, its own included. Beyond the nearest donor,
  * others are admitted only up to a share of that, which leaves room for its heirs. */
-#define MOST_REACH ((unsigned)hc_tune(8, 24))
+#define MOST_REACH 24
 #define MOST_REACH_IF_LARGE 16
-#define MOST_REACH_IF_SMALL ((unsigned)hc_tune(18, 64))
-#define SHARE_PERCENT ((unsigned)hc_tune(9, 60))
+#define MOST_REACH_IF_SMALL 64
+#define SHARE_PERCENT 60
 /* A sample becomes a founder if its nearest relative is at least this share as far as strangers are, in percent. */
-#define FOUNDER_PERCENT ((unsigned)hc_tune(10, 30))
+#define FOUNDER_PERCENT 30
 /* In a small cohort, further donors pay for their names only from this distance on. */
-#define WORTH_MORE_DONORS ((unsigned)hc_tune(11, 100))
-#define MOST_MET ((size_t)hc_tune(12, 96))
+#define WORTH_MORE_DONORS 100
+#define MOST_MET 96
 
 void hc_meet_entrants(hc_entrants wave, size_t index) {
     hc_entrant *e = wave.at[index];
@@ -138,8 +138,8 @@ static hc_status find_first_donor(chooser *c, uint64_t *best, hc_error *error) {
         HC_TRY(look_up(c, list->at[i].id, &m, error));
         if (!is_usable(&m)) continue;
         HC_TRY(reach_of(c, list->at[i].id, &m, &reach, error));
-        unsigned score = list->at[i].distance + reach * (unsigned)hc_tune(13, 8) / c->most;
-        if (reach >= c->most) score += list->at[i].distance / 4 + (unsigned)hc_tune(14, 8);
+        unsigned score = list->at[i].distance + reach * 8 / c->most;
+        if (reach >= c->most) score += list->at[i].distance / 4 + 8;
         if (score >= least) continue;
         least = score;
         best_reach = reach;

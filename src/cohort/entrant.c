@@ -58,7 +58,7 @@ void hc_entrant_judge(const hc_entrant *e, const hc_store *store) {
 
 static hc_status search(hc_entrant *e, hc_error *error) {
     hc_likeness likeness = hc_entrant_likeness(e);
-    e->neighbours = (hc_neighbours){.wanted = e->cohort->small ? (unsigned)hc_tune(6, 8) : HC_MOST_NEIGHBOURS};
+    e->neighbours = (hc_neighbours){.wanted = e->cohort->small ? 8 : HC_MOST_NEIGHBOURS};
     return hc_find_neighbours(&likeness, &e->neighbours, error);
 }
 
@@ -81,7 +81,7 @@ static hc_status find_pattern(hc_entrant *e, hc_error *error) {
     if (e->cohort->small) return HC_OK;
     HC_TRY(search(e, error));
     unsigned taken = 0;
-    for (unsigned i = 0; i < e->neighbours.count && taken < (unsigned)hc_tune(7, 3); i++) {
+    for (unsigned i = 0; i < e->neighbours.count && taken < 3; i++) {
         HC_TRY(hc_usable_lane(e->draft.family, e->neighbours.at[i].id, &lane, error));
         if (lane && lane->residues <= HC_LONGEST_PATTERN) HC_TRY(spell_out(e, lane, taken++ > 0, error));
     }

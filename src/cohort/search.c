@@ -5,7 +5,7 @@
 #include "draft/parse.h"
 
 #define ROUNDS 4
-#define TRIED_IN_A_ROUND ((size_t)hc_tune(4, 12))
+#define TRIED_IN_A_ROUND 12
 #define LATEST_SKETCHES 8
 #define MOST_LOOKED_UP 512
 #define SEEN_BITS 10
@@ -128,7 +128,7 @@ static hc_status count_votes(searcher *s, hc_error *error) {
 
 static hc_status search(searcher *s, hc_error *error) {
     const hc_cohort *cohort = s->ours->cohort;
-    for (size_t i = 0; i < hc_min(cohort->latest.count, cohort->small ? (size_t)hc_tune(5, 32) : LATEST_SKETCHES); i++)
+    for (size_t i = 0; i < hc_min(cohort->latest.count, cohort->small ? 32 : LATEST_SKETCHES); i++)
         HC_TRY(consider(s, cohort->latest.at[cohort->latest.count - 1 - i], error));
     for (size_t i = 0; i < cohort->founders.count; i++) HC_TRY(consider(s, cohort->founders.at[i], error));
     for (uint64_t round = 0, before = UINT64_MAX; round < ROUNDS; round++) {

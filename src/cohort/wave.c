@@ -5,7 +5,7 @@
 
 #define MOST_ENTRANTS 512
 #define MOST_SIZE ((uint64_t)128 << 20)
-#define ITEMS_PER_ENTRANT ((uint64_t)hc_tune(15, 8))
+#define ITEMS_PER_ENTRANT 8
 
 static hc_status append_to_store(void *store, hc_bytes bytes, hc_error *error) {
     return hc_refstore_append(((hc_store *)store)->refstore, bytes, error);

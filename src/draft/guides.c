@@ -3,7 +3,7 @@
 #include "draft/draft.h"
 
 /* Each further guide must bring this many, since a reader has to decode it too. */
-#define LEAST_BROUGHT hc_tune(1, 2)
+#define LEAST_BROUGHT 2
 #define MOST_CONTENDERS 256
 /* In a large cohort of small genomes, each further guide would soon bring in all the trails of the closure, and a
  * region would take twice as long for a few percent. There a trail has one, from among the nearest donors. */

@@ -3,12 +3,12 @@
  * those. Fewest steps is not quite fewest bits, so rough prices settle what is close. */
 #include "draft/parse.h"
 
-#define MOST_PASSED_OVER ((unsigned)hc_tune(31, 24))
+#define MOST_PASSED_OVER 24
 /* Prices in bits, beside those of the counts and distances. */
-#define FRESH_BITS ((unsigned)hc_tune(30, 4))
-#define DROP_BITS ((unsigned)hc_tune(24, 3))
-#define LEAD_BITS ((unsigned)hc_tune(22, 5))
-#define RETURN_BITS ((unsigned)hc_tune(23, 3))
+#define FRESH_BITS 4
+#define DROP_BITS 3
+#define LEAD_BITS 5
+#define RETURN_BITS 3
 #define FRESH_MASK_BITS 9
 #define ALTER_BITS 6
 
@@ -182,7 +182,7 @@ static hc_op choose_step(parser *p, uint64_t word, const hc_offer **lead) {
     other.lead = best->lead;
     other.count = hc_count_until(&p->follower, other.kind, best->words, word);
     int gain = (int)own_bits(p, &own) - (int)(lead_bits(p, best) + hc_bit_width(other.count));
-    if (best->reach > stay.reach) gain += hc_tune(0, 8);
+    if (best->reach > stay.reach) gain += 8;
     if (other.kind == HC_OP_SWITCH && best == p->offers) gain += (int)RETURN_BITS;
     *lead = best;
     return gain > 0 ? other : own;

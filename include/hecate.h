@@ -380,7 +380,8 @@ HC_API HC_MUST_CHECK hc_status hc_rename(hc_store *store, const char *from, cons
 HC_API HC_MUST_CHECK hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error);
 
 /* Writes a .hec file with the named samples and references, and the references they need; with `names` NULL, with
- * everything. It holds nothing that only other samples have. */
+ * everything. It holds nothing that only other samples have. Samples that lean on those, or are of format 1, are
+ * encoded again, which takes room for them in $TMPDIR. */
 HC_API HC_MUST_CHECK hc_status hc_export(hc_store *store, const char *const *names, size_t count,
                                          const hc_output *output, hc_error *error);
 

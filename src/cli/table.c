@@ -142,7 +142,8 @@ const command_spec COMMANDS[] = {
         .summary = "show where the bytes of the store or of a sample go",
         .usage = "[NAME]",
         .description = "Shows the sizes of the store's data and of its cache. With a name, shows its\n"
-                       "reference, its checksum, and its bytes by stream and codec.",
+                       "reference, its checksum, its bytes by stream and codec, and the samples that it\n"
+                       "leans on.",
         .example = "info HG01167 --json",
         .most = 1,
         .options = ONLY(OPT_JSON) | ONLY(OPT_FILE),
@@ -189,8 +190,8 @@ const command_spec COMMANDS[] = {
         .run = run_compact,
         .summary = "give space back and erase what was removed",
         .usage = "",
-        .description = "Rewrites the store without what was removed or replaced. Until it is done, it\n"
-                       "needs room for a second copy of the data.",
+        .description = "Rewrites the store without what was removed or replaced, and in the newest\n"
+                       "format. Until it is done, it needs room for a second copy of the data.",
         .example = "compact --drop-cache",
         .options = ONLY(OPT_DROP_CACHE),
     },

@@ -122,5 +122,6 @@ hc_status hc_spread_lane(hc_store *store, const hc_item *item, const hc_trace *t
                          float *symbols, uint64_t count, hc_error *error) {
     scales s = {.rates = rates, .count = count};
     s.symbols = symbols;
-    return count ? weigh(&s, store, item, trace, 0, NULL, error) : HC_OK;
+    size_t blocks;
+    return count ? weigh(&s, store, item, trace, 0, &blocks, error) : HC_OK;
 }

@@ -129,7 +129,8 @@ static hc_status start_batch(runner *r, size_t *next, hc_error *error) {
 }
 
 hc_status hc_decode_many(hc_store *store, const hc_many *many, hc_error *error) {
-    runner r = {store, many, .size = hc_min(2 * (size_t)hc_workers_threads(store->workers), MOST_BATCHES)};
+    size_t threads = hc_workers_threads(store->workers);
+    runner r = {store, many, .size = threads ? hc_min(2 * threads, MOST_BATCHES) : 1};
     hc_status status = HC_OK;
     for (size_t next = 0; status == HC_OK && (next < many->count || r.busy);)
         status = next < many->count && r.busy < r.size ? start_batch(&r, &next, error) : finish_oldest(&r, error);

@@ -70,7 +70,7 @@ static hc_status finish_oldest(runner *r, hc_error *error) {
     const hc_output *output = r->many->output;
     batch *b = r->ring[r->oldest];
     hc_workers_wait(r->store->workers, &b->task);
-    r->oldest = (r->oldest + 1) % r->size;
+    r->oldest = r->oldest + 1 < r->size ? r->oldest + 1 : 0;
     r->busy--;
     for (size_t i = 0; i < b->count; i++) {
         hc_buffer *text = &b->texts[i];
@@ -129,8 +129,7 @@ static hc_status start_batch(runner *r, size_t *next, hc_error *error) {
 }
 
 hc_status hc_decode_many(hc_store *store, const hc_many *many, hc_error *error) {
-    size_t threads = hc_workers_threads(store->workers);
-    runner r = {store, many, .size = threads ? hc_min(2 * threads, MOST_BATCHES) : 1};
+    runner r = {store, many, .size = hc_min(2 * (size_t)hc_workers_threads(store->workers), MOST_BATCHES)};
     hc_status status = HC_OK;
     for (size_t next = 0; status == HC_OK && (next < many->count || r.busy);)
         status = next < many->count && r.busy < r.size ? start_batch(&r, &next, error) : finish_oldest(&r, error);

@@ -70,7 +70,7 @@ static hc_status finish_oldest(runner *r, hc_error *error) {
     const hc_output *output = r->many->output;
     batch *b = r->ring[r->oldest];
     hc_workers_wait(r->store->workers, &b->task);
-    r->oldest = (r->oldest + 1) % r->size;
+    r->oldest = r->oldest + 1 < r->size ? r->oldest + 1 : 0;
     r->busy--;
     for (size_t i = 0; i < b->count; i++) {
         hc_buffer *text = &b->texts[i];

@@ -1,4 +1,4 @@
-"""A slow, plain decoder written from docs/format.md and the two pages under it, to prove that they are enough.
+"""A slow, plain decoder written from docs/format.md and the pages under it, to prove that they are enough.
 
 Functions keep the names that they have on those pages.
 """

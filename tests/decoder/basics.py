@@ -1,6 +1,8 @@
 """format.md, "Conventions". Symbols are held one to a byte."""
 import xxhash
 
+COMPLEMENT = bytes.maketrans(b"\0\1\2\3", b"\3\2\1\0")
+
 
 class FormatError(Exception):
     """The input is damaged, or has something that this decoder does not know."""
@@ -17,6 +19,10 @@ def xxh(data: bytes, seed: int = 0) -> int:
 
 def u64(number: int) -> bytes:
     return number.to_bytes(8, "little")
+
+
+def varint(number: int) -> bytes:
+    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
 
 
 def width(number: int) -> int:
@@ -42,8 +48,8 @@ def packed_size(count: int, bits: int) -> int:
 
 def pack(symbols: bytes, bits: int) -> bytes:
     each = 8 // bits
-    return bytes(sum(symbol << bits * i for i, symbol in enumerate(symbols[at:at + each]))
-                 for at in range(0, len(symbols), each))
+    packed = sum(int.from_bytes(symbols[i::each], "little") << bits * i for i in range(each))
+    return packed.to_bytes(packed_size(len(symbols), bits), "little")
 
 
 def unpack(packed: bytes, bits: int, count: int) -> bytes:
@@ -52,7 +58,7 @@ def unpack(packed: bytes, bits: int, count: int) -> bytes:
 
 
 def reverse_complement(bases: bytes) -> bytes:
-    return bytes(base ^ 3 for base in reversed(bases))
+    return bases[::-1].translate(COMPLEMENT)
 
 
 class Cursor:

@@ -14,9 +14,7 @@ from .script import decode_script
 from .text import decode_text
 from .tiles import decode_tiles
 
-RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS = 0, 1, 2, 3, 4, 5, 9, 11
-TILES = 15
-RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS, LINES = 0, 1, 2, 3, 4, 5, 9, 11, 16
+RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS, TILES, LINES = 0, 1, 2, 3, 4, 5, 9, 11, 15, 16
 
 
 def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"", lengths: Sequence[int] = ()) -> bytes:

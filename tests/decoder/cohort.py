@@ -1,4 +1,4 @@
-"""format-scripts.md, "The cohort": the source, the panel, and the pieces that a script makes of them."""
+"""format-scripts.md, "The source", and format-1.md, "The cohort": what a script is told against, and its pieces."""
 from dataclasses import dataclass, field
 from typing import NamedTuple
 

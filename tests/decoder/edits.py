@@ -1,4 +1,4 @@
-"""format-scripts.md, "Known sites" and "New edits": the edits of each copied piece."""
+"""format-scripts.md, "New edits", and format-1.md, "Known sites": the edits of each copied piece."""
 from typing import Iterator
 
 from .basics import clamp, width
@@ -22,10 +22,10 @@ def guessed_bases(coder: NodeDecoder, count: int, guesses: bytes = b"") -> bytes
 class EditReader:
     """What carries on from piece to piece of one script."""
 
-    def __init__(self, coder: NodeDecoder, source: Source, panel: Panel) -> None:
+    def __init__(self, coder: NodeDecoder, source: Source, panel: Panel, density: int = 1536) -> None:
         self.coder, self.source, self.panel = coder, source, panel
         self.mosaic = Mosaic("sites", coder, panel.lanes)
-        self.density, self.last_gap, self.last_kind, self.heat = 1536, 0, 0, [0, 0, 0]
+        self.density, self.last_gap, self.last_kind, self.heat = density, 0, 0, [0, 0, 0]
         self.piece = Piece()
 
     def read(self, piece: Piece) -> list[Edit]:
@@ -42,7 +42,7 @@ class EditReader:
                     yield site
 
     def base(self, at: int) -> int:
-        return self.source.bases[at] if self.piece.start <= at < self.piece.end else 0
+        return self.source.bases[at] if self.piece.start <= at < min(self.piece.end, len(self.source.bases)) else 0
 
     def bases(self, at: int, count: int) -> bytes:
         return bytes(self.base(at + i) for i in range(count))
@@ -62,13 +62,15 @@ class EditReader:
             if not self.coder.flag("more_edits", clamp(width(end - floor) - self.density // 256 + 6, 0, 15), later):
                 break
             gap = self.next_gap(floor, end - floor - 1)
-            at, later = floor + gap, True
-            repeat = self.kind_of_repeat(at)
-            self.last_kind = self.coder.child(("indel", repeat, (gap > 0) + (gap > 7) + (gap > 63), self.last_kind),
-                                              ("any_indel",))
-            edit = self.indel(at, repeat) if self.last_kind else self.substitution(at)
+            edit, later = self.edit_at(floor + gap, gap), True
             floor = edit.end()
             yield edit
+
+    def edit_at(self, at: int, gap: int) -> Edit:
+        repeat = self.kind_of_repeat(at)
+        self.last_kind = self.coder.child(("indel", repeat, (gap > 0) + (gap > 7) + (gap > 63), self.last_kind),
+                                          ("any_indel",))
+        return self.indel(at, repeat) if self.last_kind else self.substitution(at)
 
     def hottest(self) -> tuple[int, int]:
         """The place in the codon that has had most substitutions of late, and by how much."""

@@ -1,4 +1,4 @@
-"""format-scripts.md, "Growing the cohort", and how a reference starts one."""
+"""format-1.md, "Growing the cohort", and how a reference starts one."""
 from typing import Iterator, TypeVar
 
 from .basics import require, reverse_complement
@@ -66,12 +66,13 @@ def grow(cohort: Cohort, sample: list[Block], pooled: int, joins: bool) -> None:
     part = Source()
     edits: list[Edit] = []
     junctions: list[Junction] = []
+    sample = [block for block in sample if not block.qual]
     for block in sample:
         junctions += junctions_of(block.pieces, len(cohort.source.bases) + len(part.bases))
         own = [edit for piece in block.pieces for edit in piece.edits]
         if len(edits) + len(own) <= MOST_EDITS:
             edits += own
-        whole = Piece(length=len(block.symbols), pooled=block.pooled)
+        whole = Piece(length=len(block.symbols), pooled=block.flagged)
         for piece in block.pieces or [whole]:
             if piece.pooled:
                 length = min(piece.length, MOST_POOLED - len(part.bases))

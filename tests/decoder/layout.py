@@ -1,19 +1,22 @@
 """format.md, "From streams to text"."""
 import itertools
 import re
+from collections.abc import Iterator
 
 from .basics import Cursor, FormatError, require
 from .blocks import ALPHABETS, Block
+from .folding import NEW_SHAPE, NOTE, READS, SAME_SHAPE
 
 LINE_ENDS = [b"", b"\n", b"\r\n", b"\r"]
-NEW_SHAPE, SAME_SHAPE = 8, 9
 
 Shape = list[tuple[int, bytes]]
 
 
 def residues_of(block: Block) -> bytes:
     upper = block.symbols.translate(ALPHABETS[block.alphabet].ljust(256))
-    letters = bytes(both[lower] for both, lower in zip(zip(upper, upper.lower()), block.lower()))
+    edges = [0, *block.toggles, len(upper)]
+    letters = b"".join(upper[start:end].lower() if i % 2 else upper[start:end]
+                       for i, (start, end) in enumerate(zip(edges, edges[1:])))
     parts, done = [], 0
     for hole in block.holes:
         parts += [letters[done:hole.at], bytes([hole.letter]) * hole.length]
@@ -39,19 +42,34 @@ def shaped(residues: bytes, shape: Shape) -> bytes:
     return b"".join(lines) + residues[at:] + shape[-1][1]
 
 
+def reads_of(ctrl: Cursor, headers: Cursor, residues: Cursor, scores: Cursor) -> Iterator[bytes]:
+    plus, width = ctrl.varints(2)
+    a, b, c, d = (ctrl.sized() for _ in range(4))
+    while code := ctrl.varint():
+        length, repeats = divmod(code - 1, 2)
+        for _ in range(1 + (ctrl.varint() if repeats else 0)):
+            header = headers.line()
+            yield b"@" + header + a + shaped(residues.take(length), [(width, b)])
+            yield b"+" + (headers.line() if plus == 2 else header * plus) + c
+            yield shaped(scores.take(length), [(width, b)]).removesuffix(b) + d
+
+
 def lines_of(block: Block) -> bytes:
     ctrl, headers, residues = Cursor(block.ctrl), Cursor(block.hdr), Cursor(residues_of(block))
+    scores = Cursor(block.qual)
     parts: list[bytes] = []
     shape: Shape = []
     while ctrl.more():
         token = ctrl.byte()
-        if token < 8:
-            parts.append(b">" * (token < 4) + headers.line() + LINE_ENDS[token % 4])
+        if token < NEW_SHAPE:
+            parts.append(b">" * (token < NOTE) + headers.line() + LINE_ENDS[token % 4])
         elif token in (NEW_SHAPE, SAME_SHAPE):
             count = ctrl.varint()
             if token == NEW_SHAPE:
                 shape = read_shape(Cursor(ctrl.sized()))
             parts.append(shaped(residues.take(count - 1) if count else residues.rest(), shape))
+        elif token == READS:
+            parts += reads_of(ctrl, headers, residues, scores)
         else:
             raise FormatError(f"layout token {token} is not supported")
     return b"".join(parts)

@@ -36,8 +36,8 @@ def foreseen_toggles(source: Source, copied: list[Piece]) -> list[int]:
     return foreseen
 
 
-def decode_toggles(coder: NodeDecoder, source: Source, copied: list[Piece], size: int) -> list[int]:
-    foreseen, toggles = foreseen_toggles(source, copied), []
+def decode_toggles(coder: NodeDecoder, foreseen: list[int], size: int) -> list[int]:
+    toggles = []
     floor = history = way = 0
     while floor < size:
         passed = bisect_left(foreseen, floor)

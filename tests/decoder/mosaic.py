@@ -1,4 +1,4 @@
-"""format-scripts.md, "Known sites": which lane of the panel the sample is like at the moment."""
+"""format-1.md, "Known sites": which lane of the panel the sample is like at the moment."""
 from .basics import clamp, trunc, width
 from .nodes import Node, NodeDecoder
 from .ranges import GOLDEN, log2, squash, stretch

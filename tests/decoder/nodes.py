@@ -32,28 +32,34 @@ class Model(dict[Key, Node]):
     def clone(self, highest_count: int = 1023) -> "Model":
         return Model({key: Node(node.value, min(node.count, highest_count)) for key, node in self.items()})
 
+    def percent(self, key: Key, p: int, count: int) -> None:
+        self[key].become(p * 65536 // 100, count)
+
+    def expect_small(self, number: Key, depth: int) -> None:
+        for i in range(6 - depth):
+            self.percent((*number, "orders", 2**i), 3, 4)
+
+
+def start_edits(model: Model) -> None:
+    model.percent(("any_order", 1), 2, 8)
+    model.percent(("any_indel",), 12, 8)
+    for i in range(16):
+        for later in 0, 1:
+            model.percent(("more_edits", i, later), 10 if i < 6 else 50 if i < 9 else 97, 2)
+    for i in range(4):
+        model.percent(("any_transition", i), 66, 8)
+    for i in range(5):
+        model.expect_small(("size", i), 2)
+
 
 def built_in_model() -> Model:
     model = Model()
-
-    def percent(key: Key, p: int, count: int) -> None:
-        model[key].become(p * 65536 // 100, count)
-
     for mosaic in "sites", "junctions":
         model[mosaic, "switches"].value = -3328
-    percent(("any_order", 1), 2, 8)
-    percent(("any_indel",), 12, 8)
-    for i in range(16):
-        for later in 0, 1:
-            percent(("more_edits", i, later), 10 if i < 6 else 50 if i < 9 else 97, 2)
-    for i in range(4):
-        percent(("any_transition", i), 66, 8)
-    mostly_small: list[Key] = [("size", i) for i in range(5)]
-    for nodes in *mostly_small, ("case_skipped",), ("hole_shift", "distance"):
-        for at in 1, 2, 4, 8:
-            percent((*nodes, "orders", at), 3, 4)
-    for at in 1, 2, 4:
-        percent(("case_shift", "distance", "orders", at), 3, 4)
+    start_edits(model)
+    model.expect_small(("case_skipped",), 2)
+    model.expect_small(("hole_shift", "distance"), 2)
+    model.expect_small(("case_shift", "distance"), 3)
     return model
 
 
@@ -98,7 +104,8 @@ class NodeDecoder(RangeDecoder):
         first = (1 << order) - 1
         learned = order if order < exact_orders else 2 if order < 24 else 0
         rest = order - learned
-        top = self.tree((*nodes, order), learned, (limit - first) >> rest)
+        shape = "exact" if order < exact_orders else "shaped"
+        top = self.tree((*nodes, shape, order), learned, (limit - first) >> rest)
         return min(first + (top << rest | self.plain(rest)), limit)
 
     def number(self, nodes: Key, limit: int) -> int:
@@ -116,3 +123,25 @@ class NodeDecoder(RangeDecoder):
         low = max(width(count - 1), 16) - 16
         top = self.uniform(((count - 1) >> low) + 1)
         return min(top << low | self.plain(low), count - 1)
+
+
+class Group:
+    """Reads through the nodes whose keys start with one name."""
+
+    def __init__(self, coder: NodeDecoder, name: str) -> None:
+        self.coder, self.name = coder, name
+
+    def flag(self, *key: str | int) -> int:
+        return self.coder.flag(self.name, *key)
+
+    def tree(self, *key: str | int, depth: int, limit: int) -> int:
+        return self.coder.tree((self.name, *key), depth, limit)
+
+    def number(self, *key: str | int, limit: int) -> int:
+        return self.coder.number((self.name, *key), limit)
+
+    def offset(self, *key: str | int, near: int, low: int, high: int) -> int:
+        return self.coder.offset((self.name, *key), near, low, high)
+
+    def signed(self, *key: str | int) -> int:
+        return self.offset(*key, near=0, low=-2**40, high=2**40)

@@ -3,9 +3,8 @@ from dataclasses import dataclass
 
 from . import codecs
 from .basics import Cursor, FormatError, packed_size, require
-from .blocks import Block, decode_block
-from .cohort import Cohort
-from .containers import Item
+from .blocks import Basis, Block, decode_block
+from .items import Item
 
 BLOCK, BLOCK_IN_SLAB, SLAB = 0, 16, 32
 
@@ -23,8 +22,8 @@ class BlockRecord:
 
 def read_manifest(item: Item) -> tuple[list[BlockRecord], list[Cursor]]:
     """The records of the blocks, and the symbols of the slabs."""
-    manifest_at = len(item.object) - item.manifest_size
-    body, manifest = Cursor(item.object[:manifest_at]), Cursor(item.object[manifest_at:])
+    manifest_at = item.body_size - item.manifest_size
+    body, manifest = Cursor(item.object[:manifest_at]), Cursor(item.body()[manifest_at:])
     records, slabs = [], []
     while manifest.more():
         lead = manifest.byte()
@@ -38,7 +37,7 @@ def read_manifest(item: Item) -> tuple[list[BlockRecord], list[Cursor]]:
         else:
             symbols, in_holes, begun = manifest.varints(3)
             records.append(BlockRecord(kind == BLOCK_IN_SLAB, bits, stored, symbols, in_holes, begun, manifest.u64()))
-    require(not body.more(), "the manifest does not cover the object")
+    require(not body.more(), "the manifest does not cover the body")
     return records, slabs
 
 
@@ -49,13 +48,14 @@ def take_from_slabs(slabs: list[Cursor], record: BlockRecord) -> bytes:
     return slab.take(packed_size(record.symbols, record.bits) * 8 // record.bits)[:record.symbols]
 
 
-def decode_object(item: Item, cohort: Cohort | None) -> list[Block]:
+def decode_body(item: Item, basis: Basis) -> list[Block]:
     if not item.manifest_size:
-        return [decode_block(item.object, cohort, None)]
+        return [decode_block(item.body(), basis, 0, None)]
     records, slabs = read_manifest(item)
     blocks: list[Block] = []
     for record in records:
-        block = decode_block(record.stored, cohort, take_from_slabs(slabs, record) if record.in_slab else None)
+        from_slab = take_from_slabs(slabs, record) if record.in_slab else None
+        block = decode_block(record.stored, basis, len(blocks), from_slab)
         require(block.checksum() == record.checksum, f"block {len(blocks)} of '{item.name}' fails its checksum")
         require(block.residues() == record.symbols + record.in_holes, "a block differs from its record")
         blocks.append(block)

@@ -1,19 +1,18 @@
-"""format-archive.md, "Format 2": from a .hec file to its items, by number."""
+"""format-archive.md: from a .hec file of format 2 to its items, by number."""
 import os
 
 from .basics import Cursor, ceil_div, require, u64, width, xxh
-from .pages import PagedItem, read_bodies, read_leans, read_names, read_numbers, read_titles
+from .items import REFERENCE, REMOVED, Item
+from .pages import read_bodies, read_leans, read_names, read_numbers, read_titles
 
-HEADER = b"\x89HEC\r\n\x1a\n\x02"
+MAGIC = b"\x89HEC\r\n\x1a\n"
 CHUNK = 8192
 PAGE_ITEMS = 256
-REFERENCE, REMOVED = 1, 4
 
 
 def content_of(file: bytes) -> bytes:
     """The chunks, checked and joined."""
-    require(file.startswith(HEADER), "not a .hec file of format 2")
-    require(file.startswith(HEADER + b"\0"), "the file has a feature that is unknown")
+    require(file.startswith(MAGIC + b"\2\0"), "the file has a feature that is unknown")
     chunks = [file[at:at + CHUNK] for at in range(0, len(file), CHUNK)]
     for i, chunk in enumerate(chunks):
         checksum = xxh(chunk[:-4], 2 * i + (i == len(chunks) - 1))
@@ -29,7 +28,7 @@ def read_table(cursor: Cursor, count: int, size: int) -> list[int]:
     return [int.from_bytes(cursor.take(size), "little") for _ in range(count)]
 
 
-def read_page(content: bytes, start: int, first_number: int, count: int) -> list[PagedItem]:
+def read_page(content: bytes, start: int, first_number: int, count: int) -> list[Item]:
     page = Cursor(content)
     page.at = start
     objects_size, *sizes = page.varints(6)
@@ -68,7 +67,7 @@ def pages_to_search(index: bytes, pages: int, name: bytes) -> list[int]:
     return found
 
 
-def read_paged_hec(file: bytes) -> dict[int, PagedItem]:
+def read_paged_hec(file: bytes) -> dict[int, Item]:
     """All items. The index and the list of references are checked against them."""
     content = content_of(file)
     root_at = len(content) - 1 - content[-1]
@@ -77,7 +76,7 @@ def read_paged_hec(file: bytes) -> dict[int, PagedItem]:
     pages = ceil_div(count, PAGE_ITEMS)
     tail = Cursor(content[root_at - pages * start_size - references * size_for(count) - index_size:root_at])
     index, listed = tail.take(index_size), read_table(tail, references, size_for(count))
-    items: dict[int, PagedItem] = {}
+    items: dict[int, Item] = {}
     for start in read_table(tail, pages, start_size):
         first = len(items) + 1
         items.update(enumerate(read_page(content, start, first, min(count - len(items), PAGE_ITEMS)), first))

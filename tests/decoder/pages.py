@@ -1,35 +1,12 @@
 """format-archive.md, "Pages": the sections of one page of a .hec file of format 2."""
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from .basics import Cursor, ceil_div, require
+from .items import Item
 from .lines import LineModel
 from .magnitudes import WORD, MagnitudeDecoder
 
 STEADY = "flags", "reference", "donors", "records", "manifest_size", "pooled"
-
-
-@dataclass
-class PagedItem:
-    flags: int = 0
-    reference: int = 0
-    donors: int = 0
-    records: int = 0
-    manifest_size: int = 0
-    pooled: int = 0
-    residues: int = 0
-    size: int = 0
-    body_size: int = 0
-    part_size: int = 0
-    lane_size: int = 0
-    checksum: int = 0
-    chain: int = 0
-    name: str = ""
-    title: bytes = b""
-    leans: list[int] = field(default_factory=list)
-    object: bytes = b""
-
-    def stored_size(self) -> int:
-        return self.body_size + self.part_size + self.lane_size
 
 
 class Tally:
@@ -64,8 +41,8 @@ class Tally:
         return value
 
 
-def read_numbers(coded: bytes, count: int) -> list[PagedItem]:
-    coder, items = MagnitudeDecoder(coded), [PagedItem()]
+def read_numbers(coded: bytes, count: int) -> list[Item]:
+    coder, items = MagnitudeDecoder(coded), [Item()]
     tallies = {name: Tally(coder, name) for name in ("residues", "rest", "body_size")}
     last, changed, line_width = dict.fromkeys(tallies, 0), 0, 0
 
@@ -75,7 +52,7 @@ def read_numbers(coded: bytes, count: int) -> list[PagedItem]:
         return last[name]
 
     for _ in range(count):
-        item, changed = PagedItem(), coder.flag("changes", changed)
+        item, changed = Item(), coder.flag("changes", changed)
         for name in STEADY:
             differs = changed and coder.flag(name, "changes")
             setattr(item, name, coder.magnitude(name) if differs else getattr(items[-1], name))
@@ -130,7 +107,7 @@ class LeanGroup:
             self.members[last] = Member()
         return sorted(lean for lean, member in self.members.items() if member.history & 1)
 
-    def leans(self, number: int, item: PagedItem) -> list[int]:
+    def leans(self, number: int, item: Item) -> list[int]:
         leans = [self.donor(number) for _ in range(item.donors)]
         self.had_more = self.coder.flag("has_more", self.had_more)
         if self.had_more and self.coder.flag("ascending"):
@@ -141,7 +118,7 @@ class LeanGroup:
         return leans
 
 
-def read_leans(coded: bytes, items: list[PagedItem], first_number: int) -> None:
+def read_leans(coded: bytes, items: list[Item], first_number: int) -> None:
     section, left = Cursor(coded), list(enumerate(items, first_number))
     while left:
         count = section.varint() if section.more() else 0
@@ -151,7 +128,7 @@ def read_leans(coded: bytes, items: list[PagedItem], first_number: int) -> None:
         left = left[count:]
 
 
-def read_bodies(coded: bytes, items: list[PagedItem]) -> None:
+def read_bodies(coded: bytes, items: list[Item]) -> None:
     coder = MagnitudeDecoder(coded)
     recent: list[bytes] = []
     for item in items:

@@ -54,7 +54,11 @@ def pack(symbols: bytes, bits: int) -> bytes:
 
 def unpack(packed: bytes, bits: int, count: int) -> bytes:
     require(len(packed) == packed_size(count, bits), "a stream has the wrong length")
-    return bytes(byte >> shift & (1 << bits) - 1 for byte in packed for shift in range(0, 8, bits))[:count]
+    each = 8 // bits
+    symbols = bytearray(len(packed) * each)
+    for i in range(each):
+        symbols[i::each] = packed.translate(bytes(byte >> bits * i & (1 << bits) - 1 for byte in range(256)))
+    return bytes(symbols[:count])
 
 
 def reverse_complement(bases: bytes) -> bytes:

@@ -28,7 +28,8 @@ class Lanes(dict[int, "Lane"]):
 class Lane:
     def __init__(self, lanes: Lanes, number: int) -> None:
         self.lanes, self.family, self.number, self.item = lanes, lanes.family, number, lanes.family.member(number)
-        self.joined, self.teacher, self.has_lesson, self.model = bool(self.item.flags & JOINED), 0, False, lanes.built_in
+        self.joined = bool(self.item.flags & JOINED)
+        self.teacher, self.has_lesson, self.model = 0, False, lanes.built_in
         self.trail_streams: dict[int, bytes] = {}
         self.pane_streams: dict[Place, bytes] = {}
         self.trails: dict[int, Trail] = {}

@@ -1,4 +1,4 @@
-"""format-archive.md: from a .hec file of format 2 to its items, by number."""
+"""format-archive.md, "Chunks and content" and "The index": from a .hec file of format 2 to its items, by number."""
 import os
 
 from .basics import Cursor, ceil_div, require, u64, width, xxh

@@ -1,6 +1,9 @@
 """The decoder that was written from the format's pages gives back what the program stored."""
+import csv
+import hashlib
 import json
 import random
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,16 +11,24 @@ from pathlib import Path
 import lmdb
 import pytest
 
-from genomes import bases, fasta, mutated, other_strand, write
+from genomes import bases, fasta, fastq, mutated, other_strand, write
 from program import Store, run
 
 TESTS = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(TESTS))
 
 from decoder import Archive, FormatError  # noqa: E402
-from decoder.containers import EXTERNAL, JOINS, REMOVED  # noqa: E402
+from decoder.family import owner_of, window_size  # noqa: E402
+from decoder.items import EXTERNAL, FORMAT_2, JOINS, REMOVED  # noqa: E402
+from decoder.lessons import GROUPS, keys_of_group  # noqa: E402
+from decoder.nodes import NodeDecoder  # noqa: E402
 from decoder.objects import read_manifest  # noqa: E402
+from decoder.trails import BARE, COPY, CUT, FILL, RUN  # noqa: E402
 
+GOLDEN = TESTS / "golden"
+SMALL_REFERENCE = 262_144
+OF_MANY_BLOCKS = {("head", "blocks"), ("head", "has_trail"), ("trail", "block")}
+OF_ODD_MASKS = {("masks", "covers"), ("masks", "to_the_end")}
 ONE_THREAD = "--threads", 1
 BLOCK_OF_N = b"N" * (4 << 20)
 
@@ -48,11 +59,11 @@ def round_trip(folder, content, *codecs):
     return archive.items[1]
 
 
-def filled(folder, contents, *options):
+def filled(folder, contents, *options, reference_level="fast"):
     """A store with the first file as its reference and the others as its samples."""
     store = Store(folder / "store")
     reference, *samples = (write(folder / f"{name}.fa", content) for name, content in contents.items())
-    store.run("add-ref", *ONE_THREAD, reference, *options)
+    store.run("add-ref", *ONE_THREAD, reference, "--level", reference_level)
     store.run("put", *ONE_THREAD, "--ref", reference.stem, *samples, *options)
     return store
 
@@ -69,6 +80,19 @@ def checked(path, contents):
     for name, content in contents.items():
         assert archive.get(name) == content, name
     return archive
+
+
+def recorded(folder, column):
+    rows = csv.DictReader((folder / "checksums.tsv").read_text().splitlines(), delimiter="\t")
+    return {row[column]: row["sha256"] for row in rows}
+
+
+def sha256(text):
+    return hashlib.sha256(text).hexdigest()
+
+
+def legs_of(lanes):
+    return [leg for lane in lanes.values() for trail in lane.trails.values() for leg in trail.legs]
 
 
 def genes(rng, count):
@@ -135,6 +159,63 @@ def relatives(rng, count):
     return contents
 
 
+def unsequenced(rng, sequence):
+    """With N over both ends, and over most of a few places at which relatives have it too."""
+    out = bytearray(sequence)
+    for at in range(2500, min(len(out), 20_000) - 500, 3000):
+        if rng.random() < 0.7:
+            start, length = at + rng.choice([0, 0, 9]), rng.choice([200, 200, 230, 260])
+            out[start:start + length] = b"N" * length
+    first, last = rng.choice([30, 54, 54]), rng.choice([40, 67, 67])
+    return b"N" * first + bytes(out[first:-last]) + b"N" * last
+
+
+def population(rng, size, count):
+    """A reference, and samples that cross with each other, copy and move genes, and have like contigs."""
+    reference = masked(rng, bases(rng, size), 30)
+    mobile = [bases(rng, 1200) for _ in range(4)]
+    lineages = [mutated(rng, reference, 150) for _ in range(3)]
+    breaks = [bases(rng, 20) for _ in range(8)]
+    contents = {"ref": fasta([(b"chr", reference)])}
+    for i in range(count):
+        mother, father = rng.sample(lineages[-5:], 2)
+        a, b, c = sorted(rng.sample(range(size - 3000), 3))
+        if (there := father.find(mother[a:a + 30])) >= 0:
+            mother = mother[:a] + father[there:]
+        copy = mutated(rng, mother[c:c + 1500], 25)
+        novel = [rng.choice(mobile), other_strand(rng.choice(mobile)), copy + mutated(rng, copy, 6), other_strand(copy),
+                 rng.choice(breaks), rng.choice(breaks) + copy[:400], bases(rng, 300) * 2, b"N" * 150 + copy[:300],
+                 b"RYKM" + copy[:300]]
+        own = mutated(rng, mother[:b] + b"".join(rng.sample(novel, 3)) + mother[b:], 40)
+        lineages.append(gapped(rng, own, 2))
+        own = unsequenced(rng, lineages[-1])
+        cuts = sorted(own.find(mark) + rng.choice([0, 0, 0, 5]) for mark in breaks + mobile if mark in own)
+        parts = [own[start:end] for start, end in zip([0, *cuts], [*cuts, len(own)])]
+        parts = [other_strand(part) if rng.random() < 0.2 else part for part in parts]
+        contents[f"s{i}"] = fasta([(b"contig%d" % n, part) for n, part in enumerate(parts)])
+        if i % 8 == 7:
+            contents[f"twin{i}"] = contents[f"s{i}"].replace(b"GATTAC", b"GATCAC", 1)
+    return contents
+
+
+@pytest.fixture
+def flags_read(monkeypatch):
+    """Each node that the decoder reads through, with the bit that it gives."""
+    seen, flag = set(), NodeDecoder.flag
+
+    def watched(coder, *key):
+        seen.add((key, bit := flag(coder, *key)))
+        return bit
+
+    monkeypatch.setattr(NodeDecoder, "flag", watched)
+    return seen
+
+
+def read_both_ways(seen):
+    """The groups and names of nodes that have given both a 0 and a 1."""
+    return {key[:2] for key, bit in seen if bit} & {key[:2] for key, bit in seen if not bit}
+
+
 @pytest.mark.parametrize("codec", ["raw", "zstd", "bwt", "light", "repeats", "tiles"])
 def test_bases(tmp_path, codec):
     round_trip(tmp_path, fasta([(b"a", repetitive(random.Random(1), 21_600))]), f"nuc={codec}")
@@ -156,19 +237,20 @@ def test_bwt_of_two_segments(tmp_path):
     round_trip(tmp_path, fasta([(b"a", genes(random.Random(3), 270_000))]), "nuc=bwt")
 
 
-@pytest.mark.parametrize("codec", ["raw", "zstd", "bwt", "text", "names"])
+@pytest.mark.parametrize("codec", ["raw", "zstd", "bwt", "text", "names", "lines"])
 def test_headers(tmp_path, codec):
     round_trip(tmp_path, fasta(contigs(random.Random(4), 40)), f"hdr={codec}")
 
 
-@pytest.mark.parametrize("codec", ["zstd", "text", "names"])
-def test_headers_with_a_primer(tmp_path, codec):
+@pytest.mark.parametrize("codec", ["zstd", "text", "names", "lines"])
+def test_headers_are_primed_with_the_title(tmp_path, codec):
     rng, store = random.Random(5), Store(tmp_path / "store")
     chromosome = (b"chr", bases(rng, 5000))
     store.run("add-ref", *ONE_THREAD, write(tmp_path / "ref.fa", fasta([chromosome, *contigs(rng, 25)])))
     content = fasta([chromosome, *contigs(rng, 8), ("caf\u00e9".encode() + b" x1" * 40, b"ACGT")])
     file = forced(tmp_path, content, f"hdr={codec}", options=("--store", store.path, "--ref", "ref"))
-    assert Archive(file, Archive(store.path)).get("x") == content
+    archive = Archive(file, Archive(store.path))
+    assert archive.get("x") == content and archive.items[2].title == b"chr\n"
 
 
 @pytest.mark.parametrize("codec", ["raw", "zstd", "model"])
@@ -205,15 +287,68 @@ def test_layouts(tmp_path, content):
     round_trip(tmp_path, content)
 
 
+def test_folded_layouts(tmp_path):
+    rng = random.Random(20)
+    genome = bases(rng, 3000)
+    a, b, c = genome[:900], genome[900:2000], genome[2000:]
+    contents = {"ref": fasta([(b"a", genome)]),
+                "equal": fasta([(b"r%d" % i, genome[at:at + 250]) for i, at in enumerate(range(0, 3000, 250))]),
+                "ragged": b";note\n>a\n\n" + a[:70] + b"\n" + a[70:] + b"\n>empty\n>b\r\n" + b + b"\r\n;end\n",
+                "interrupted": fasta([(b"a", a)]) + b";note\n" + fasta([(b"b", b), (b"c", c)], 50)[3:] + b">last",
+                "untitled": fasta([(b"x" * 300, genome)])[:-1],
+                "lower": fasta([(b"a", (a + b"NNNN" + b + b"R" + c).lower())])}
+    archive = checked(filled(tmp_path, contents).path, contents)
+    assert [len(lane.trail(0).cuts()) for lane in archive.lanes[1].values()] == [11, 3, 2, 0, 0]
+    assert not archive.items[5].title and archive.items[6].object[0] >> 7
+
+
 @pytest.mark.parametrize("level", ["fast", "default"])
-def test_cohort(tmp_path, level):
+def test_relatives(tmp_path, level):
     contents = relatives(random.Random(8), 10)
-    store = filled(tmp_path, contents, "--level", level)
-    assert {"nuc=model", "case=model", "extra=model"} <= codecs_of(store.json("info", "s9"))
-    assert any(codec.startswith("literals=") for codec in codecs_of(store.json("info", "s0")))
+    store = filled(tmp_path, contents, "--level", level, reference_level=level)
+    assert "case=model" in codecs_of(store.json("info", "s9"))
     for path in store.path, exported(store):
-        cohort = checked(path, contents).cohorts[1]
-        assert len(cohort.source.parts) > 3 and cohort.panel.lanes > 3 and cohort.panel.junctions
+        lanes = checked(path, contents).lanes[1]
+        assert all(lane.joined for lane in lanes.values()) and len(lanes.family.owned) > 3
+
+
+def test_every_way_to_tell_a_lane(tmp_path, flags_read):
+    for size, count in (SMALL_REFERENCE // 8, 48), (SMALL_REFERENCE + 1, 24):
+        contents = population(random.Random(21), size, count)
+        (folder := tmp_path / str(size)).mkdir()
+        lanes = checked(filled(folder, contents).path, contents).lanes[1]
+        places = {place for lane in lanes.values() for place in lane.panes}
+        assert {lane.joined for lane in lanes.values()} == {size <= SMALL_REFERENCE}
+        assert {place.window for place in places} >= {*range(0, size - 1, window_size(size))}
+        assert any(owner_of(place.window) for place in places) and any(place.layer > 1 for place in places)
+        assert any(lane.has_lesson and lanes[lane.teacher].has_lesson for lane in lanes.values() if lane.teacher)
+        assert {leg.kind for leg in legs_of(lanes)} == {COPY, RUN, FILL, CUT}
+        assert BARE in {leg.layer for leg in legs_of(lanes)}
+
+    named = {key[:2] for group, fields in GROUPS if group for key in keys_of_group(group, fields)}
+    parents = {(steps, name) for steps in ("edit_steps", "mask_steps") for name in ("any_kind", "any_order")}
+    never_read = {("trail", "spare"), ("mask_steps", "drops_substitution")}
+    assert named - read_both_ways(flags_read) - parents - never_read <= OF_MANY_BLOCKS | OF_ODD_MASKS
+    for nodes, choices in [(("trail", "kind"), 4), (("trail", "entry"), 4), (("edit_steps", "kind"), 3),
+                           (("mask_steps", "kind"), 4)]:
+        assert len({(key[-1], bit) for key, bit in flags_read if key[:2] == nodes}) == 2 * choices, nodes
+
+
+def test_masks_between_bases_and_at_the_end(tmp_path, flags_read):
+    genome = bases(random.Random(25), 3000)
+    contents = {"ref": fasta([(b"a", genome)]),
+                "end": fasta([(b"a", genome[:2500] + b"N" * 50 + genome[2550:2900] + b"N" * 100)]),
+                "between": fasta([(b"a", genome[:700] + b"NN" + genome[700:1500] + b"R" + genome[1500:])]),
+                "turned": fasta([(b"a", other_strand(genome[:700] + b"NN" + genome[700:900] + b"Y" + genome[901:]))])}
+    checked(filled(tmp_path, contents).path, contents)
+    assert read_both_ways(flags_read) >= OF_ODD_MASKS
+
+
+def test_the_largest_small_reference_is_one_window(tmp_path):
+    contents = population(random.Random(22), SMALL_REFERENCE, 2)
+    lanes = checked(filled(tmp_path, contents).path, contents).lanes[1]
+    assert lanes[2].joined and [place.window for place in lanes[2].panes if not place.layer][:1] == [0]
+    assert not any(0 < place.window < SMALL_REFERENCE for place in lanes[2].panes)
 
 
 def test_samples_lean_on_a_removed_one(tmp_path):
@@ -221,41 +356,48 @@ def test_samples_lean_on_a_removed_one(tmp_path):
     store = filled(tmp_path, contents)
     store.run("rm", "s0")
     del contents["s0"]
-    removed = checked(store.path, contents).items[2]
-    assert removed.flags & REMOVED and removed.flags & JOINS and removed.pooled
+    items = checked(store.path, contents).items
+    assert items[2].flags & REMOVED and items[2].pooled and 2 in items[3].leans[:items[3].donors]
     checked(exported(store), contents)
     store.run("compact", *ONE_THREAD)
     checked(store.path, contents)
 
 
-def test_a_full_panel_turns_over(tmp_path):
+def test_a_file_of_several_pages(tmp_path):
     rng = random.Random(10)
-    genomes = [bases(rng, 6000)]
-    for i in range(72):
-        own = mutated(rng, rng.choice(genomes[-20:]), 120 if i == 66 else 8)
-        genomes.append(own[:3000] + other_strand(own[3000:3400]) + own[3400:] if i % 16 == 5 else own)
-    contents = {f"g{i}": fasta([(b"genome %d" % i, genome)]) for i, genome in enumerate(genomes)}
-    store = filled(tmp_path, contents)
-    for path in store.path, exported(store):
-        archive = checked(path, contents)
-        joined = sum(bool(item.flags & JOINS) for item in archive.items.values())
-        assert joined > 64 and archive.cohorts[1].panel.lanes == joined - 32
+    genomes = [bases(rng, 600)]
+    for _ in range(520):
+        genomes.append(mutated(rng, rng.choice(genomes[-20:]), 2))
+    contents = {f"g{i * 7919 % 1009}": fasta([(b"genome %d" % i, genome)]) for i, genome in enumerate(genomes)}
+    lanes = checked(exported(filled(tmp_path, contents)), contents).lanes[1]
+    assert sum(bool(lane.item.donors) for lane in lanes.values()) > 256
 
 
-def test_many_blocks_and_slabs(tmp_path):
+def test_many_blocks_and_slabs(tmp_path, flags_read):
     rng = random.Random(11)
     left, right, novel = masked(rng, genes(rng, 3000), 4) + b"A", genes(rng, 3000) + b"cc", bases(rng, 1203)
-    contents = {"ref": fasta([(b"a", left + BLOCK_OF_N + right)])}
-    for name in "s0", "s1":
-        contents[name] = fasta([(b"a", mutated(rng, right, 9) + BLOCK_OF_N + novel),
-                                (b"b", BLOCK_OF_N + other_strand(mutated(rng, left, 9)))])
+    protein = b"DEFHIKLMPQ" * 20_000
+    contents = {"ref": fasta([(b"a", left + BLOCK_OF_N + right)], 4000)}
+    for name, start in ("s0", []), ("s1", [(b"p", protein + BLOCK_OF_N)]):
+        contents[name] = fasta([*start, (b"a", mutated(rng, right, 9) + BLOCK_OF_N + novel),
+                                (b"b", other_strand(mutated(rng, left, 9)))], 4000)
+    archive = checked(filled(tmp_path, contents, "--level", "fast", reference_level="default").path, contents)
+    blocks, slabs = read_manifest(archive.items[1])
+    assert len(slabs) == 1 and [block.in_slab for block in blocks] == [True, True]
+    assert [list(lane.trails) for lane in archive.lanes[1].values()] == [[0, 1], [1, 2]]
+    assert archive.items[2].pooled == len(novel) and not archive.items[3].pooled
+    assert read_both_ways(flags_read) >= OF_MANY_BLOCKS
+
+
+@pytest.mark.parametrize("plus_name", [False, True])
+def test_reads_have_scripts_against_the_bare_reference(tmp_path, plus_name):
+    rng = random.Random(23)
+    contents = relatives(rng, 2)
     store = filled(tmp_path, contents)
-    assert [store.json("info", name)["blocks"] for name in contents] == [2, 3, 3]
-    for path in store.path, exported(store):
-        archive = checked(path, contents)
-        blocks, slabs = read_manifest(archive.items[1])
-        assert len(slabs) == 1 and all(block.in_slab for block in blocks)
-        assert archive.items[2].pooled == len(novel) and not archive.items[3].pooled
+    genome = b"".join(line for line in contents["s1"].splitlines() if not line.startswith(b">"))
+    reads = fastq(rng, [150] * 20 + [90, 200, 151], plus_name, genome)
+    file = compressed(tmp_path, reads, "--store", store.path, "--ref", "ref", "--codec=qual=zstd", codecs=["nuc=model"])
+    assert Archive(file, Archive(store.path)).get("x") == reads
 
 
 def test_slabs_of_two_alphabets(tmp_path):
@@ -266,32 +408,9 @@ def test_slabs_of_two_alphabets(tmp_path):
     assert [block.bits for block in blocks if block.in_slab] == [2, 8, 2] and len(slabs) == 3
 
 
-def test_a_block_without_a_script_joins_the_pool(tmp_path):
-    rng = random.Random(17)
-    known, novel = bases(rng, 4001), b"NNN" + gapped(rng, masked(rng, bases(rng, 3002), 5), 3) + b"NN"
-    contents = {"ref": fasta([(b"a", known)]), "s0": fasta([(b"b", novel)]),
-                "s1": fasta([(b"b", mutated(rng, novel, 9)), (b"a", known)]),
-                "s2": fasta([(b"c", known[:500] + other_strand(novel))])}
-    store = filled(tmp_path, contents)
-    assert ["nuc=model" in codecs_of(store.json("info", name)) for name in contents] == [False, False, True, True]
-    assert [bool(item.pooled) for item in checked(store.path, contents).items.values()] == [True, True, False, False]
-
-
-def test_insertions_at_one_place_are_in_order(tmp_path):
-    rng = random.Random(18)
-    left, middle, right = (b"C" + bases(rng, 2000) + b"C" for _ in range(3))
-    short, long = ([b"A" + bases(rng, length - 2) + b"A" for _ in range(5)] for length in (16, 17))
-    contents = {"ref": fasta([(b"a", left + middle + right)])}
-    for i in range(12):
-        contents[f"s{i}"] = fasta([(b"a", left + rng.choice(short) + middle + rng.choice(long) + right)])
-    sites = checked(filled(tmp_path, contents).path, contents).cohorts[1].panel.sites
-    lengths = [len(site.inserted) for site in sites]
-    assert lengths.count(16) > 2 and lengths.count(17) > 2
-
-
 def test_two_references_and_a_sample_with_neither(tmp_path):
     rng, store, contents = random.Random(12), Store(tmp_path / "store"), {}
-    genomes = {"a": bases(rng, 300_000), "b": bases(rng, 4000)}
+    genomes = {"a": bases(rng, 40_000), "b": bases(rng, 4000)}
     for name, command in [("a", ["add-ref"]), ("b", ["add-ref"]), ("a1", ["put"]), ("b1", ["put"]),
                           ("b2", ["put", "--no-ref"]), ("a2", ["put"])]:
         genomes[name[0]] = mutated(rng, genomes[name[0]], 30)
@@ -299,7 +418,7 @@ def test_two_references_and_a_sample_with_neither(tmp_path):
         store.run(*command, *ONE_THREAD, write(tmp_path / f"{name}.fa", contents[name]))
     assert [item.reference for item in checked(store.path, contents).items.values()] == [0, 0, 1, 2, 0, 1]
     file = exported(store)
-    assert file.stat().st_size > 65536 + 17
+    assert file.stat().st_size > 8192
     archive = Archive(file)
     assert {name: archive.get(name) for name in archive.names()} == contents
 
@@ -308,8 +427,8 @@ def test_command_line_and_an_external_reference(tmp_path):
     contents = relatives(random.Random(13), 2)
     content = contents.pop("s1")
     store = filled(tmp_path, contents, "--level", "fast")
-    file = compressed(tmp_path, content, "--store", store.path, "--ref", "ref", codecs=["nuc=model"])
-    assert Archive(file).items[1].flags & EXTERNAL
+    file = compressed(tmp_path, content, "--store", store.path, "--ref", "ref")
+    assert Archive(file).items[1].flags & EXTERNAL and Archive(file).items[2].lane_size
     assert decoder(store.path, "s0").stdout == contents["s0"]
     assert decoder(file, "--store", store.path).stdout == content
     refused = decoder(file)
@@ -333,3 +452,37 @@ def test_damage_is_noticed(tmp_path):
         transaction.put(b"Ns0", b"\1" + transaction.get(b"Ns0")[1:])
     with pytest.raises(FormatError, match="fails its checksum"):
         Archive(store.path)
+
+
+@pytest.mark.parametrize("name", recorded(GOLDEN / "format1", "file"))
+def test_cohorts_of_format_1(name):
+    file = GOLDEN / "format1" / name
+    archive = Archive(file)
+    for get in archive.get, lambda item: run("get", "--file", file, item):
+        assert sha256(b"".join(map(get, archive.names()))) == recorded(file.parent, "file")[name]
+
+
+@pytest.mark.parametrize("name", ["nuc-raw", "nuc-zstd", "nuc-bwt", "nuc-light", "nuc-repeats", "marks-as-bytes", "rna",
+                                  "layout", "utf16le", "utf16be", "reads-wrapped", "external"])
+def test_single_files_of_format_1(name):
+    text = Archive(GOLDEN / f"{name}.hec", Archive(GOLDEN / "store")).get("stdin")
+    assert sha256(text) == recorded(GOLDEN, "file")[f"{name}.hec"]
+
+
+def test_a_store_of_both_formats(tmp_path):
+    store, rng = Store(Path(shutil.copytree(GOLDEN / "store", tmp_path / "store"))), random.Random(24)
+    genome, contents = b"".join(store.run("get", "v69").splitlines()[1:]), {}
+    for name in "new0", "new1", "new2":
+        genome = mutated(rng, genome, 5)
+        contents[name] = fasta([(b"v", genome)])
+        store.run("put", *ONE_THREAD, "--ref", "virus", write(tmp_path / f"{name}.fa", contents[name]))
+    archive, checksums = Archive(store.path), recorded(GOLDEN, "name")
+    assert {name: archive.get(name) for name in contents} == contents
+    for name in "ref", "s0", "s1", "s3", "s4", "virus", "v0", "v62", "v69":
+        assert sha256(archive.get(name)) == checksums[name], name
+
+    virus, items = archive.names()["virus"], archive.items.values()
+    assert [item.name for item in items if item.flags & FORMAT_2] == list(contents)
+    assert any(item.flags & REMOVED and item.flags & JOINS and item.pooled for item in items)
+    joined = sum(item.reference == virus and item.flags & (JOINS | FORMAT_2) == JOINS for item in items)
+    assert joined > 64 and archive.cohorts[virus].panel.lanes == joined - 32

@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 Command = Sequence[str | Path]
 POLL_SECONDS = 0.02
@@ -26,6 +27,7 @@ class Cost:
     seconds: float
     peak: int  # resident bytes, mapped files included
     anonymous: int  # without mapped files; sampled, so 0 for a very short run
+    cpu: float = 0  # seconds, on all threads
 
 
 def anonymous_bytes(pid: int) -> int:
@@ -36,7 +38,7 @@ def anonymous_bytes(pid: int) -> int:
     return int(found[1]) * 1024 if found else 0
 
 
-def timed(command: Command) -> Cost:
+def timed(command: Command, stdin: IO[bytes] | int | None = subprocess.DEVNULL) -> Cost:
     """Runs a command, process start included, with its output thrown away."""
     samples, started, over = [0], list[int](), threading.Event()
 
@@ -47,7 +49,7 @@ def timed(command: Command) -> Cost:
     threading.Thread(target=watch, daemon=True).start()
     with tempfile.TemporaryFile() as messages:
         start = time.perf_counter()
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=messages) as child:
+        with subprocess.Popen(command, stdin=stdin, stdout=subprocess.DEVNULL, stderr=messages) as child:
             started.append(child.pid)
             _, status, usage = os.wait4(child.pid, 0)
             seconds = time.perf_counter() - start
@@ -57,20 +59,22 @@ def timed(command: Command) -> Cost:
             messages.seek(0)
             said = " ".join(messages.read().decode(errors="replace").split())[-300:]
             raise Failed(f"{command[0]} {command[1]} exited with {child.returncode}: {said}")
-    return Cost(seconds, usage.ru_maxrss * 1024, max(samples))
+    return Cost(seconds, usage.ru_maxrss * 1024, max(samples), usage.ru_utime + usage.ru_stime)
 
 
 def total(costs: Iterable[Cost]) -> Cost:
     """Of commands that ran one after another."""
     every = list(costs)
-    return Cost(sum(c.seconds for c in every), max(c.peak for c in every), max(c.anonymous for c in every))
+    return Cost(sum(c.seconds for c in every), max(c.peak for c in every), max(c.anonymous for c in every),
+                sum(c.cpu for c in every))
 
 
 def median(costs: Iterable[Cost]) -> Cost:
-    """The median time, and the highest memory."""
+    """The median times, and the highest memory."""
     every = list(costs)
     highest = total(every)
-    return Cost(statistics.median(c.seconds for c in every), highest.peak, highest.anonymous)
+    return Cost(statistics.median(c.seconds for c in every), highest.peak, highest.anonymous,
+                statistics.median(c.cpu for c in every))
 
 
 def expect_output(command: Command, parts: Iterable[bytes]) -> None:

@@ -2,11 +2,11 @@
 
 #include <errno.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "descriptor.h"
 #include "message.h"
+#include "scratch.h"
 
 #define UTF8_MARK "\xef\xbb\xbf"
 #define LINE_ENDS "\r\n"
@@ -19,8 +19,10 @@ static int read_whole(int descriptor, char **text, size_t *size) {
         if (capacity - *size < 2) {
             if (capacity >= LARGEST_LIST) return EFBIG;
             capacity = capacity ? capacity * 2 : 4096;
-            char *larger = realloc(*text, capacity);
+            char *larger = scratch_allocate(capacity, 1);
             if (!larger) return ENOMEM;
+            if (*size) memcpy(larger, *text, *size);
+            scratch_free(*text);
             *text = larger;
         }
         int code = read_some(descriptor, *text + *size, capacity - *size - 1, &got);
@@ -44,7 +46,7 @@ static int from_utf16(char **text, size_t *size) {
     bool big = (bytes[0] == 0xFE && bytes[1] == 0xFF) || (!bytes[0] && bytes[1]);
     if (!little && !big) return 0;
 
-    char *narrow = malloc(*size / 2 * 3 + 1), *to = narrow;
+    char *narrow = scratch_allocate(*size / 2 * 3 + 1, 1), *to = narrow;
     if (!narrow) return ENOMEM;
     uint32_t high = 0;
     for (size_t i = 0; i < *size; i += 2) {
@@ -52,7 +54,7 @@ static int from_utf16(char **text, size_t *size) {
         if (half != 0xD800) to = put_utf8(to, half == 0xDC00 && high ? high + (unit & 0x3FF) : unit);
         high = half == 0xD800 ? 0x10000 + ((unit & 0x3FF) << 10) : 0;
     }
-    free(*text);
+    scratch_free(*text);
     *text = narrow;
     *size = (size_t)(to - narrow);
     return 0;
@@ -61,8 +63,11 @@ static int from_utf16(char **text, size_t *size) {
 static bool split(lines *list) {
     size_t most = 1;
     for (const char *at = list->text; *at; at++) most += *at == '\n' || *at == '\r';
-    list->at = allocate(most, sizeof *list->at);
-    if (!list->at) return false;
+    list->at = scratch_allocate(most, sizeof *list->at);
+    if (!list->at) {
+        say_error("out of memory");
+        return false;
+    }
     char *rest = NULL;
     for (char *line = strtok_r(list->text, LINE_ENDS, &rest); line; line = strtok_r(NULL, LINE_ENDS, &rest)) {
         /* On any line, since lists get joined. */
@@ -94,6 +99,6 @@ bool lines_read(lines *list, const char *path) {
 }
 
 void lines_free(lines *list) {
-    free(list->at);
-    free(list->text);
+    scratch_free(list->at);
+    scratch_free(list->text);
 }

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "cohort/census.h"
 #include "cohort/open.h"
 #include "cohort/state.h"
 #include "shelf/cache.h"
@@ -11,6 +12,8 @@
 #define MOST_MARKS 96
 /* While catching up, marks are put into a run once they are this many. */
 #define MOST_UNSETTLED ((size_t)1 << 18)
+/* Of cohorts that no wave needs. Past this, half are let go of, so that one commit serves for many. */
+#define MOST_IDLE_WEIGHT ((uint64_t)48 << 20)
 
 static void empty(hc_cohort *cohort) {
     hc_pool_free(&cohort->pool);
@@ -26,6 +29,7 @@ static void free_cohorts(void *first) {
     for (hc_cohort *cohort = first, *next; cohort; cohort = next) {
         next = cohort->next;
         empty(cohort);
+        cohort->reference->holders--;
         free(cohort);
     }
 }
@@ -33,14 +37,22 @@ static void free_cohorts(void *first) {
 hc_status hc_cohort_of(hc_store *store, uint64_t reference, bool apart, hc_cohort **cohort, hc_error *error) {
     hc_held *held = &store->held[HC_HELD_COHORTS];
     hc_reference *whole;
-    for (*cohort = held->data; *cohort; *cohort = (*cohort)->next)
-        if ((*cohort)->reference->item.id == reference && (*cohort)->apart == apart) return HC_OK;
+    for (hc_cohort *before = NULL, *at = held->data; at; before = at, at = at->next) {
+        if (at->reference->item.id != reference || at->apart != apart) continue;
+        if (before) {
+            before->next = at->next;
+            at->next = held->data;
+        }
+        held->data = *cohort = at;
+        return HC_OK;
+    }
     HC_TRY(hc_reference_of(store, reference, &whole, error));
     hc_cohort *self = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
     self->next = held->data;
     self->store = store;
     self->reference = whole;
+    whole->holders++;
     self->small = whole->item.pooled <= HC_SMALL_REFERENCE;
     self->apart = apart;
     char name[32];
@@ -167,8 +179,11 @@ static hc_status recall(hc_cohort *cohort, const hc_item *item, hc_error *error)
 
 static hc_status catch_up(hc_cohort *cohort, hc_error *error) {
     hc_marks *marks = &cohort->marks;
-    for (uint64_t id = hc_max(cohort->tip.seen.id, cohort->reference->item.id) + 1;
-         id <= hc_shelf_count(cohort->store) && !cohort->broken; id++) {
+    uint64_t seen = hc_max(cohort->tip.seen.id, cohort->reference->item.id), last_member = 0;
+    hc_landmark last_item = {0};
+    if (seen < hc_shelf_count(cohort->store))
+        HC_TRY(hc_census_ask(cohort->store, cohort->reference->item.id, seen, &last_member, &last_item, error));
+    for (uint64_t id = seen + 1; id <= last_member && !cohort->broken; id++) {
         hc_item item;
         hc_status status = hc_shelf_item(cohort->store, id, &item, error);
         if (status == HC_OK) cohort->tip.seen = hc_landmark_of(&item);
@@ -178,6 +193,7 @@ static hc_status catch_up(hc_cohort *cohort, hc_error *error) {
         if (marks->postings.count + marks->sketches.count >= MOST_UNSETTLED)
             HC_TRY(hc_marks_settle(marks, cohort->tip.chain, error));
     }
+    if (last_item.id > seen) cohort->tip.seen = last_item;
     return hc_marks_settle(marks, cohort->tip.chain, error);
 }
 
@@ -192,6 +208,11 @@ static hc_status sketch_reference(hc_cohort *cohort, hc_error *error) {
     return status;
 }
 
+static void make_folder(const hc_cohort *cohort) {
+    hc_cache_make_folder(cohort->store->cache);
+    hc_cache_make_folder(cohort->folder);
+}
+
 static hc_status start(hc_cohort *cohort, hc_error *error) {
     const hc_reference *reference = cohort->reference;
     cohort->tip = (hc_cohort_tip){.chain = reference->item.chain};
@@ -203,8 +224,7 @@ static hc_status start(hc_cohort *cohort, hc_error *error) {
     cohort->broken = cohort->pool.segments.failed || cohort->pool.chains.failed;
     if (cohort->broken) return hc_fail_memory(error);
     if (!cohort->folder) return HC_OK;
-    hc_cache_make_folder(cohort->store->cache);
-    hc_cache_make_folder(cohort->folder);
+    make_folder(cohort);
     hc_state_load(cohort);
     return HC_OK;
 }
@@ -233,13 +253,57 @@ hc_status hc_cohort_prepare(hc_cohort *cohort, hc_error *error) {
     return hc_fail_damaged(error, "cache, again and again; check the disk");
 }
 
+static void save(hc_cohort *cohort) {
+    hc_error ignored;
+    if (!cohort->folder || hc_cohort_damaged(cohort)) return;
+    make_folder(cohort);
+    cohort->stays = hc_marks_settle(&cohort->marks, cohort->tip.chain, &ignored) != HC_OK || !hc_state_save(cohort);
+    cohort->unsaved = 0;
+}
+
 void hc_cohorts_save(hc_store *store, uint64_t least) {
-    for (hc_cohort *cohort = store->held[HC_HELD_COHORTS].data; cohort; cohort = cohort->next) {
-        hc_error ignored;
-        if (cohort->unsaved < least || hc_cohort_damaged(cohort) ||
-            hc_marks_settle(&cohort->marks, cohort->tip.chain, &ignored) != HC_OK)
+    for (hc_cohort *cohort = store->held[HC_HELD_COHORTS].data; cohort; cohort = cohort->next)
+        if (cohort->unsaved >= least) save(cohort);
+}
+
+/* To let go of one that is not in the cache would mean learning all its members again. */
+static bool can_go(const hc_cohort *cohort) { return cohort->folder && !cohort->stays; }
+
+static uint64_t weight_of(const hc_cohort *cohort) {
+    const hc_marks *marks = &cohort->marks;
+    uint64_t weight = sizeof *cohort + sizeof *cohort->reference + hc_segment_weight(&cohort->reference->segment) +
+                      marks->postings.capacity * sizeof(uint64_t) + marks->sketches.capacity * sizeof(uint32_t);
+    for (size_t i = 1; i < cohort->pool.segments.count; i++) weight += hc_segment_weight(&cohort->pool.segments.at[i]);
+    for (size_t i = 0; i < marks->runs.count; i++) weight += marks->runs.at[i]->size;
+    return can_go(cohort) ? weight : 0;
+}
+
+/* Frees those from `*link` on that can go. */
+static hc_status let_go(hc_store *store, hc_cohort **link, hc_error *error) {
+    for (hc_cohort *cohort; (cohort = *link);) {
+        if (cohort->unsaved && can_go(cohort)) {
+            if (store->uncommitted) HC_TRY(hc_store_commit(store, error));
+            save(cohort);
+        }
+        if (!can_go(cohort) || hc_cohort_damaged(cohort)) {
+            link = &cohort->next;
             continue;
-        hc_state_save(cohort);
-        cohort->unsaved = 0;
+        }
+        *link = cohort->next;
+        cohort->next = NULL;
+        free_cohorts(cohort);
     }
+    return HC_OK;
+}
+
+hc_status hc_cohorts_trim(hc_store *store, size_t wanted, hc_error *error) {
+    hc_cohort *last_kept = store->held[HC_HELD_COHORTS].data;
+    uint64_t weight = 0;
+    for (; last_kept && wanted > 1; wanted--) last_kept = last_kept->next;
+    if (!last_kept) return HC_OK;
+    for (hc_cohort *cohort = last_kept->next; cohort; cohort = cohort->next)
+        if ((weight += weight_of(cohort)) <= MOST_IDLE_WEIGHT / 2) last_kept = cohort;
+    if (weight > MOST_IDLE_WEIGHT) HC_TRY(let_go(store, &last_kept->next, error));
+    hc_references_trim(store);
+    return HC_OK;
 }

@@ -47,10 +47,11 @@ typedef struct hc_cohort {
     const char *folder; /* NULL keeps it in memory */
     bool started;
     bool broken; /* a file is missing, or it is half changed */
+    bool stays;  /* in memory, since the cache would not take it */
     uint64_t unsaved;
 } hc_cohort;
 
-/* It lasts until the store is closed or reopened. One that is `apart` is the reference alone. */
+/* It lasts until the store is closed, reopened or trimmed. One that is `apart` is the reference alone. */
 HC_MUST_CHECK hc_status hc_cohort_of(hc_store *store, uint64_t reference, bool apart, hc_cohort **cohort,
                                      hc_error *error);
 
@@ -76,6 +77,10 @@ HC_MUST_CHECK hc_status hc_cohort_admit(hc_cohort *cohort, hc_family *family, co
 /* Brings the cache of the store's cohorts up to date, where at least so many members are not in it. They must all be
  * committed. */
 void hc_cohorts_save(hc_store *store, uint64_t least);
+
+/* Keeps the `wanted` cohorts that were last asked for, and a few more. The others are saved and let go of, and so are
+ * their references. It may commit, so no object may be under way. */
+HC_MUST_CHECK hc_status hc_cohorts_trim(hc_store *store, size_t wanted, hc_error *error);
 
 /* Appends the marks of the words that one list has and the other lacks. */
 void hc_mark_differences(hc_words a, hc_words b, hc_u32s *marks);

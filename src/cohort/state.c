@@ -58,12 +58,13 @@ void hc_state_load(hc_cohort *cohort) {
 
 #define PUT_ARRAY(writer, array) hc_image_put_section((writer), (array)->at, (array)->count * sizeof *(array)->at)
 
-void hc_state_save(const hc_cohort *cohort) {
+bool hc_state_save(const hc_cohort *cohort) {
     hc_image_place place = state_place(cohort);
     hc_u64s chains = {0};
     hc_image_writer *writer;
     hc_image *state = NULL;
     hc_error ignored;
+    bool saved = false;
     HC_PUSH(&chains, cohort->pool.chains.count - 1);
     for (size_t i = 1; i < cohort->pool.chains.count; i++) HC_PUSH(&chains, cohort->pool.chains.at[i]);
     for (size_t i = 0; i < cohort->marks.chains.count; i++) HC_PUSH(&chains, cohort->marks.chains.at[i]);
@@ -75,11 +76,13 @@ void hc_state_save(const hc_cohort *cohort) {
         PUT_ARRAY(writer, &cohort->founders);
         PUT_ARRAY(writer, &cohort->latest);
         PUT_ARRAY(writer, &cohort->sketch);
-        if (hc_image_finish(writer, &state, &ignored) == HC_OK && hc_image_save(state, place.folder, place.name) == 0)
-            (void)hc_cache_sweep(cohort->folder, chains.at + 1, chains.count - 1, false);
+        saved =
+            hc_image_finish(writer, &state, &ignored) == HC_OK && hc_image_save(state, place.folder, place.name) == 0;
+        if (saved) (void)hc_cache_sweep(cohort->folder, chains.at + 1, chains.count - 1, false);
     }
     hc_image_free(state);
     HC_ARRAY_FREE(&chains);
+    return saved;
 }
 
 void hc_state_erase(const hc_cohort *cohort) {

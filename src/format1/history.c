@@ -44,6 +44,7 @@ static hc_status history_of(hc_store *store, uint64_t id, hc_history **history, 
     char name[32];
     (void)snprintf(name, sizeof name, "cohort-%" PRIu64, id);
     if (store->root->folder && hc_path_join(&self->path, store->cache, name) == 0) self->folder = self->path.text;
+    reference->holders++;
     self->next = held->data;
     *held = (hc_held){*history = self, free_histories};
     return HC_OK;

@@ -7,6 +7,8 @@
 #define PRIMER_SIZE 1024
 /* Leaves the rest of the source to the pool. */
 #define MOST_BASES (HC_MAX_SOURCE_SIZE / 4 * 3)
+/* Of references that nothing holds: room for a few strains of a bacterium, or some hundreds of viruses. */
+#define MOST_IDLE_WEIGHT ((uint64_t)48 << 20)
 
 hc_status hc_reference_begin(hc_reference_builder *builder, hc_store *store, hc_error *error) {
     *builder = (hc_reference_builder){.store = store};
@@ -73,8 +75,15 @@ static void free_references(void *first) {
 
 hc_status hc_reference_of(hc_store *store, uint64_t id, hc_reference **reference, hc_error *error) {
     hc_held *held = &store->held[HC_HELD_REFERENCES];
-    for (*reference = held->data; *reference; *reference = (*reference)->next)
-        if ((*reference)->item.id == id) return HC_OK;
+    for (hc_reference *before = NULL, *at = held->data; at; before = at, at = at->next) {
+        if (at->item.id != id) continue;
+        if (before) {
+            before->next = at->next;
+            at->next = held->data;
+        }
+        held->data = *reference = at;
+        return HC_OK;
+    }
     hc_reference *self = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
     hc_status status = hc_shelf_item(store, id, &self->item, error);
@@ -89,6 +98,10 @@ hc_status hc_reference_of(hc_store *store, uint64_t id, hc_reference **reference
     self->next = held->data;
     *held = (hc_held){*reference = self, free_references};
     return HC_OK;
+}
+
+uint64_t hc_segment_weight(const hc_segment *segment) {
+    return (segment->image ? segment->image->size : 0) + (segment->index ? segment->index->image->size : 0);
 }
 
 bool hc_segment_damaged(const hc_segment *segment) {
@@ -149,4 +162,32 @@ hc_status hc_reference_load(hc_reference *reference, bool indexed, hc_error *err
         if (!hc_segment_damaged(segment)) return status;
     }
     return hc_fail_damaged(error, "cache, again and again; check the disk");
+}
+
+/* What the cache cannot take would have to be decoded again each time, so it stays. */
+static bool can_go(hc_reference *reference) {
+    const hc_segment *segment = &reference->segment;
+    hc_image_place bases = place_of(reference, HC_CACHE_BASES), index = place_of(reference, HC_CACHE_INDEX);
+    if (!segment->image || hc_segment_damaged(segment)) return true;
+    hc_cache_make_folder(bases.folder);
+    if (hc_cache_save(segment->image, &bases) && (!segment->index || hc_cache_save(segment->index->image, &index)))
+        return true;
+    reference->holders++;
+    return false;
+}
+
+void hc_references_trim(hc_store *store) {
+    hc_reference *first = store->held[HC_HELD_REFERENCES].data;
+    uint64_t weight = 0;
+    for (hc_reference **link = &first, *reference; (reference = *link);) {
+        if (!reference->holders) weight += sizeof *reference + hc_segment_weight(&reference->segment);
+        if (reference->holders || weight <= MOST_IDLE_WEIGHT || !can_go(reference)) {
+            link = &reference->next;
+            continue;
+        }
+        *link = reference->next;
+        reference->next = NULL;
+        free_references(reference);
+    }
+    store->held[HC_HELD_REFERENCES].data = first;
 }

@@ -34,13 +34,21 @@ typedef struct hc_reference {
     hc_segment segment;
     hc_basis basis; /* of the reference alone */
     bool verified;  /* its object has been read, and is sound */
+    size_t holders; /* whoever keeps it past a call of hc_references_trim() counts itself here */
 } hc_reference;
 
-/* It lasts until the store is closed or reopened. Nothing is loaded yet. */
+/* It lasts until the store is closed, reopened or trimmed. Nothing is loaded yet. */
 HC_MUST_CHECK hc_status hc_reference_of(hc_store *store, uint64_t id, hc_reference **reference, hc_error *error);
 
 /* Maps its bases, and with `indexed` their index, and makes what is missing or damaged. No job may be using it. */
 HC_MUST_CHECK hc_status hc_reference_load(hc_reference *reference, bool indexed, hc_error *error);
+
+/* Of those that have no holder, lets go of all but the last few that were asked for. No decoder may be open on this
+ * handle. */
+void hc_references_trim(hc_store *store);
+
+/* The bytes that it has mapped or in memory. */
+uint64_t hc_segment_weight(const hc_segment *segment);
 
 /* Whether a check has failed since. */
 bool hc_segment_damaged(const hc_segment *segment);

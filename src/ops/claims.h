@@ -1,25 +1,19 @@
-/* The names under which one call has stored something, or found it stored. No later input may take one of them. */
+/* The items that one call has stored, or found stored, and for which of its inputs. No later input may take the name of
+ * one. Ids mostly follow the inputs, and then take next to no memory. */
 #ifndef OPS_CLAIMS_H
 #define OPS_CLAIMS_H
 
-#include "base/names.h"
+#include "base/buffer.h"
 
-typedef struct {
-    size_t input;
-    uint64_t id;
-} hc_name_claim;
+typedef struct hc_claim_page hc_claim_page;
 
 /* Zeroed, it is empty. */
-typedef struct {
-    hc_names names;
-    HC_ARRAY(hc_name_claim) claims; /* one a name */
-} hc_claims;
+typedef HC_ARRAY(hc_claim_page *) hc_claims;
 
-HC_MUST_CHECK hc_status hc_claims_add(hc_claims *claims, const char *name, hc_name_claim claim, hc_error *error);
+HC_MUST_CHECK hc_status hc_claims_add(hc_claims *claims, uint64_t id, size_t input, hc_error *error);
 
-/* The claim on a name that the item `id` now has, or NULL. A claim lapses when its item is taken back. The result lasts
- * until the next is added. */
-const hc_name_claim *hc_claims_find(const hc_claims *claims, const char *name, uint64_t id);
+/* Whether the item is claimed. An item that is taken back loses its name, so nobody asks. */
+bool hc_claims_find(const hc_claims *claims, uint64_t id, size_t *input);
 
 void hc_claims_free(hc_claims *claims);
 

@@ -62,7 +62,7 @@ static hc_status note_result(hc_intake *intake, size_t index, hc_error *error) {
     result.bases = e->bases;
     result.matched_bases = e->matched_bases;
     hc_results_add(intake->results, result, item->size);
-    return hc_claims_add(intake->claims, item->name, (hc_name_claim){result.input, result.id}, error);
+    return hc_claims_add(intake->claims, result.id, result.input, error);
 }
 
 static hc_status store_wave(hc_intake *intake, hc_error *error) {

@@ -2,6 +2,7 @@
 #ifndef OPS_INTAKE_H
 #define OPS_INTAKE_H
 
+#include "base/names.h"
 #include "cohort/wave.h"
 #include "ops/claims.h"
 #include "ops/results.h"

@@ -1,21 +1,32 @@
-#include "cohort/pick.h"
+#include "ops/backlog.h"
 #include "ops/check.h"
 #include "ops/intake.h"
+#include "ops/picks.h"
+
+/* Each reference of a wave brings its cohort and its family into memory. */
+#define MOST_REFERENCES_IN_WAVE 32
+/* So many results of one input go to the backlog, and their records are committed. */
+#define MOST_RESULTS 4096
 
 typedef struct {
     hc_store *store;
     hc_kind kind;
     hc_put_options options;
-    hc_u64s references; /* to choose from */
+    hc_roster roster;
+    hc_picks picks;
     const hc_input *inputs;
     hc_claims claims;
     hc_results results;
+    hc_backlog backlog;
+    size_t first_result; /* of the input in hand */
     hc_feed feed;
     hc_progress progress;
     hc_encoding encoding; /* what all samples share */
     hc_intake intake;
-    uint64_t waiting; /* the size of the files there */
-    bool stopped;     /* by a failure of those */
+    uint64_t waiting;                             /* the size of the files there */
+    bool stopped;                                 /* by a failure of those */
+    uint64_t references[MOST_REFERENCES_IN_WAVE]; /* theirs */
+    size_t reference_count;
 
     /* The sample in hand. */
     const hc_input *input;
@@ -90,12 +101,12 @@ static hc_status refuse_as_damaged(batch *b, hc_error *error) {
 }
 
 /* For a name that this very call has given out, which --replace is not meant for. */
-static hc_status compare_with_earlier(batch *b, const hc_name_claim *claim, hc_error *error) {
+static hc_status compare_with_earlier(batch *b, size_t input, hc_error *error) {
     HC_TRY(skip_sample(b, error));
     b->result.id = b->old.id;
     b->result.unchanged = b->result.repeated = same_content(&b->old, &b->feed);
     if (b->result.repeated) return HC_OK;
-    const char *earlier = hc_label_of(&b->inputs[claim->input]);
+    const char *earlier = hc_label_of(&b->inputs[input]);
     return refuse(b, hc_fail(error, HC_ERR_EXISTS,
                              "the name '%s' is taken by an earlier %s %s, which has other content; %s", b->old.name,
                              b->options.split_records ? "record of" : "input,", earlier ? earlier : "a stream",
@@ -147,11 +158,12 @@ static hc_status warn_if_still_damaged(batch *b, hc_error *error) {
     return HC_OK;
 }
 
-static hc_status choose_reference(batch *b, hc_error *error) {
-    b->item.reference = b->references.at[0];
-    b->result.reference_chosen = b->references.count > 1;
-    return b->result.reference_chosen ? hc_pick_reference(b->store, &b->feed, &b->references, &b->item.reference, error)
-                                      : HC_OK;
+static hc_status choose_reference(batch *b, bool is_ahead, hc_error *error) {
+    b->item.reference = b->roster.references.at->id;
+    b->result.reference_chosen = b->roster.references.count > 1;
+    if (!b->result.reference_chosen) return HC_OK;
+    return is_ahead ? hc_picks_get(&b->picks, b->result.input, &b->item.reference, error)
+                    : hc_pick_reference(&b->roster, &b->feed, &b->item.reference, error);
 }
 
 static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
@@ -187,8 +199,9 @@ static hc_status store_as_wave(batch *b, hc_wave *wave, bool *wanted, hc_error *
     hc_cohort *cohort;
     hc_entrant *entrant;
     wave->encoding.progress = b->progress;
-    HC_TRY(choose_reference(b, error));
+    HC_TRY(choose_reference(b, false, error));
     HC_TRY(hc_cohort_of(b->store, b->item.reference, false, &cohort, error));
+    HC_TRY(hc_cohorts_trim(b->store, 1, error));
     HC_TRY(hc_wave_enter(wave, cohort, 0, &entrant, error));
     entrant->draft.item = b->item;
     HC_TRY(hc_wave_read(wave, error));
@@ -207,7 +220,7 @@ static hc_status store_sample(batch *b, hc_error *error) {
     hc_wave wave = {b->encoding, {{append, b}, add_in_place_of_old}, read_feed, b, .in_turn = false};
     bool wanted = false;
     hc_status status =
-        b->references.count ? store_as_wave(b, &wave, &wanted, error) : store_by_itself(b, &wanted, error);
+        b->roster.references.count ? store_as_wave(b, &wave, &wanted, error) : store_by_itself(b, &wanted, error);
     hc_wave_clear(&wave);
     HC_TRY(status);
     b->result.unchanged = !wanted;
@@ -220,9 +233,10 @@ static hc_status store_sample(batch *b, hc_error *error) {
 }
 
 static hc_status flush(batch *b, hc_error *error) {
-    hc_status status = hc_intake_flush(&b->intake, b->progress, error);
+    hc_status status = b->reference_count ? hc_cohorts_trim(b->store, b->reference_count, error) : HC_OK;
+    if (status == HC_OK) status = hc_intake_flush(&b->intake, b->progress, error);
     b->progress.done += b->waiting;
-    b->waiting = 0;
+    b->waiting = b->reference_count = 0;
     b->stopped = status != HC_OK;
     return status;
 }
@@ -244,7 +258,10 @@ static hc_status let_wait(batch *b, hc_arrival arrival, uint64_t size, hc_error 
     arrival.input = b->input;
     arrival.result = b->result;
     HC_TRY(hc_intake_add(&b->intake, arrival, &b->item, size, error));
-    return hc_wave_is_full(&b->intake.wave) ? flush(b, error) : HC_OK;
+    size_t at = 0;
+    while (at < b->reference_count && b->references[at] != b->item.reference) at++;
+    if (at == b->reference_count) b->references[b->reference_count++] = b->item.reference;
+    return b->reference_count == MOST_REFERENCES_IN_WAVE || hc_wave_is_full(&b->intake.wave) ? flush(b, error) : HC_OK;
 }
 
 /* A new record that is one block waits for a wave. */
@@ -252,8 +269,8 @@ static hc_status offer_record(batch *b, bool *waits, hc_error *error) {
     hc_arrival arrival = {.is_record = true};
     const hc_buffer *text;
     HC_TRY(hc_feed_peek(&b->feed, 0, &text, &arrival.cut, error));
-    if (!(*waits = b->references.count && !b->old.id && arrival.cut.last)) return HC_OK;
-    HC_TRY(choose_reference(b, error));
+    if (!(*waits = b->roster.references.count && !b->old.id && arrival.cut.last)) return HC_OK;
+    HC_TRY(choose_reference(b, false, error));
     HC_TRY(hc_feed_next(&b->feed, &arrival.text, &arrival.cut, error));
     return let_wait(b, arrival, arrival.text.size, error);
 }
@@ -261,16 +278,13 @@ static hc_status offer_record(batch *b, bool *waits, hc_error *error) {
 /* So does a small file with a new name, since that can be read on any thread. Whatever is amiss with it is left for the
  * slow way to find. */
 static hc_status offer_file(batch *b, bool *waits, hc_error *error) {
-    uint64_t size = b->references.count && !b->options.split_records ? hc_input_size(b->input) : 0;
+    uint64_t size = b->roster.references.count && !b->options.split_records ? hc_input_size(b->input) : 0;
     start_sample(b);
     *waits = false;
     if (!size || size > HC_LARGEST_IN_WAVE || hc_name_input(b->input, &b->item, error) != HC_OK) return HC_OK;
     if (find_old(b, error) != HC_OK || b->old.id) return b->stopped ? error->status : HC_OK;
-    hc_status status =
-        b->references.count > 1 ? hc_feed_open(&b->feed, b->input, b->store->workers, false, error) : HC_OK;
-    if (status == HC_OK) status = choose_reference(b, error);
-    hc_feed_close(&b->feed);
-    if (status != HC_OK) return status == HC_ERR_CANCELLED ? status : HC_OK;
+    HC_TRY(choose_reference(b, true, error));
+    if (!b->item.reference) return HC_OK;
     *waits = true;
     b->waiting += size;
     return let_wait(b, (hc_arrival){0}, size, error);
@@ -284,13 +298,13 @@ static hc_status put_sample(batch *b, hc_error *error) {
     if (b->options.split_records) HC_TRY(offer_record(b, &waits, error));
     if (waits) return HC_OK;
     HC_TRY(flush(b, error));
-    const hc_name_claim *claim = hc_claims_find(&b->claims, b->item.name, b->old.id);
-    if (claim) {
-        HC_TRY(compare_with_earlier(b, claim, error));
+    size_t earlier;
+    if (hc_claims_find(&b->claims, b->old.id, &earlier)) {
+        HC_TRY(compare_with_earlier(b, earlier, error));
     } else {
         bool replaces = b->options.replace && b->old.id && b->old.kind == HC_KIND_SAMPLE;
         HC_TRY(b->old.id && !replaces ? compare_with_old(b, error) : store_sample(b, error));
-        HC_TRY(hc_claims_add(&b->claims, b->item.name, (hc_name_claim){b->result.input, b->result.id}, error));
+        HC_TRY(hc_claims_add(&b->claims, b->result.id, b->result.input, error));
     }
     hc_results_add(&b->results, b->result, b->feed.size);
     return HC_OK;
@@ -298,23 +312,34 @@ static hc_status put_sample(batch *b, hc_error *error) {
 
 /* Compressed data can be wrong long before its checksum says so. So when an input fails, the records that came from
  * it are taken back, from the result `first` on. */
-static hc_status take_back(batch *b, size_t first, hc_error *error) {
-    hc_results *results = &b->results;
+static hc_status take_back(hc_results *results, size_t first, hc_error *error) {
+    hc_store *store = results->store;
     for (hc_item item; results->waiting.count > first; results->waiting.count--) {
         const hc_result *result = &results->waiting.at[results->waiting.count - 1];
         const uint64_t ids[] = {result->unchanged ? 0 : result->id, result->replaced};
         for (size_t i = 0; i < HC_COUNT_OF(ids) && ids[i]; i++) {
-            HC_TRY(hc_shelf_item(b->store, ids[i], &item, error));
+            HC_TRY(hc_shelf_item(store, ids[i], &item, error));
             item.removed = i == 0;
-            hc_release(b->store, HC_HELD_FAMILIES);
-            HC_TRY(hc_refstore_change(b->store->refstore, &item, error));
+            store->uncommitted = true;
+            hc_release(store, HC_HELD_FAMILIES);
+            HC_TRY(hc_refstore_change(store->refstore, &item, error));
         }
     }
     return HC_OK;
 }
 
+static hc_status take_back_batch(hc_results *results, hc_error *error) {
+    HC_TRY(take_back(results, 0, error));
+    return hc_store_commit(results->store, error);
+}
+
+static hc_status take_back_input(batch *b, hc_error *error) {
+    HC_TRY(take_back(&b->results, b->first_result, error));
+    return hc_backlog_drain(&b->backlog, &b->results, take_back_batch, error);
+}
+
 /* Records the failure if it is the sample's own and someone listens, and otherwise passes it on. */
-static hc_status note_failure(batch *b, hc_status status, size_t first_result, hc_error *error) {
+static hc_status note_failure(batch *b, hc_status status, hc_error *error) {
     hc_error later;
     const char *label = hc_label_of(b->input);
     bool own = hc_is_own_failure(status, b->refused || b->feed.failed);
@@ -322,26 +347,36 @@ static hc_status note_failure(batch *b, hc_status status, size_t first_result, h
     if (flush(b, &later) != HC_OK) return (*error = later).status;
     if (label) hc_error_prefix(error, "%s", label);
     if (hc_refstore_discard(b->store->refstore, &later) != HC_OK ||
-        (b->feed.failed && take_back(b, first_result, &later) != HC_OK) || !own || !b->results.report ||
+        (b->feed.failed && take_back_input(b, &later) != HC_OK) || !own || !b->results.report ||
         b->kind == HC_KIND_REFERENCE)
         return status;
     hc_results_add_failure(&b->results, b->result.input, b->item.name, error);
     return HC_OK;
 }
 
+/* Keeps the memory of a long input's results, and of the table's changes, from growing. */
+static hc_status set_results_aside(batch *b, hc_error *error) {
+    if (b->results.waiting.count - b->first_result < MOST_RESULTS || b->backlog.refused) return HC_OK;
+    hc_backlog_add(&b->backlog, &b->results, b->first_result);
+    if (b->backlog.refused) return HC_OK;
+    b->first_result = 0;
+    return hc_results_commit(&b->results, error);
+}
+
 static hc_status put_input(batch *b, hc_error *error) {
-    size_t first_result = b->results.waiting.count;
+    b->first_result = b->results.waiting.count;
     b->item.name[0] = '\0';
     b->refused = false;
     hc_status status = hc_feed_open(&b->feed, b->input, b->store->workers, b->options.split_records, error);
-    if (status != HC_OK) return note_failure(b, status, first_result, error);
+    if (status != HC_OK) return note_failure(b, status, error);
     do {
+        HC_TRY(set_results_aside(b, error));
         status = put_sample(b, error);
         if (status == HC_OK) continue;
-        HC_TRY(note_failure(b, status, first_result, error));
+        HC_TRY(note_failure(b, status, error));
         if (b->feed.failed || !b->options.split_records) break;
         status = skip_sample(b, error);
-        if (status != HC_OK) return note_failure(b, status, first_result, error);
+        if (status != HC_OK) return note_failure(b, status, error);
     } while (hc_feed_next_sample(&b->feed));
     return flush(b, error);
 }
@@ -354,15 +389,14 @@ static hc_status list_references(batch *b, hc_error *error) {
     if (options->no_reference || b->kind == HC_KIND_REFERENCE) return HC_OK;
     if (options->reference) {
         HC_TRY(hc_shelf_reference(b->store, options->reference, &item, error));
-        HC_PUSH(&b->references, item.id);
+        HC_TRY(hc_roster_add(&b->roster, &item, error));
     }
     while (!options->reference) {
         HC_TRY(hc_shelf_next_reference(b->store, item.id, &item, error));
         if (!item.id) break;
-        HC_PUSH(&b->references, item.id);
+        HC_TRY(hc_roster_add(&b->roster, &item, error));
     }
-    if (b->references.failed) return hc_fail_memory(error);
-    if (b->references.count) return HC_OK;
+    if (b->roster.references.count) return HC_OK;
     return hc_fail(error, HC_ERR_NOT_FOUND, "%s has no reference; add one with add-ref, or use put --no-ref",
                    b->store->path);
 }
@@ -375,7 +409,10 @@ static hc_status put_next(batch *b, hc_error *error) {
     hc_status status = put_input(b, error);
     b->progress.done += hc_feed_consumed(&b->feed);
     hc_feed_close(&b->feed);
-    return status;
+    hc_error later;
+    hc_status reported =
+        hc_backlog_drain(&b->backlog, &b->results, hc_results_commit, status == HC_OK ? error : &later);
+    return status == HC_OK ? reported : status;
 }
 
 static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
@@ -398,19 +435,26 @@ static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_erro
 
 static hc_status index_reference(batch *b, hc_error *error) {
     hc_reference *reference;
+    hc_image *signature;
     hc_release(b->store, HC_HELD_JOBS); /* indexing is the peak */
     HC_TRY(hc_reference_of(b->store, b->result.id, &reference, error));
-    return hc_reference_load(reference, true, error);
+    HC_TRY(hc_reference_load(reference, true, error));
+    HC_TRY(hc_signature_of(b->store, b->result.id, false, &signature, error));
+    hc_image_free(signature);
+    hc_references_trim(b->store);
+    return HC_OK;
 }
 
 static hc_status run_batch(batch *b, const hc_input *inputs, size_t count, hc_error *error) {
     b->progress.task = "storing";
     b->inputs = inputs;
+    b->roster.store = b->store;
+    b->picks = (hc_picks){&b->roster, inputs, count, .first = 0};
     hc_status status = hc_results_finish(&b->results, put_all(b, inputs, count, error), error);
     hc_intake_free(&b->intake);
     hc_feed_free(&b->feed);
     hc_claims_free(&b->claims);
-    HC_ARRAY_FREE(&b->references);
+    hc_roster_free(&b->roster);
     return status;
 }
 

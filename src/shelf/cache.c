@@ -13,13 +13,13 @@
 /* Raise this when an image's layout or content changes: older files then count as missing. */
 #define CACHE_VERSION 1
 
-static const char *const kinds[] = {"bases", "index", "panel", "marks", "state"};
+static const char *const kinds[] = {"bases", "index", "panel", "marks", "signature", "state", "roster"};
 
 hc_image_place hc_cache_place(const char *folder, hc_cache_kind kind, uint64_t chain) {
     hc_image_place place = {.folder = folder,
                             .tag = hc_chain(chain, CACHE_VERSION << 8 | hc_min(kind, HC_CACHE_MARKS))};
     (void)snprintf(place.name, sizeof place.name, "%s-%016" PRIx64, kinds[kind], chain);
-    if (kind == HC_CACHE_STATE) place.name[strlen(kinds[kind])] = '\0';
+    if (kind >= HC_CACHE_STATE) place.name[strlen(kinds[kind])] = '\0';
     return place;
 }
 
@@ -92,6 +92,7 @@ static int sweep_entry(void *user, const char *path, const char *name) { /* NOLI
     }
     if (hc_is_temporary(name)) return keep->keep_temporaries ? 0 : hc_remove_tree(path);
     if (keep->in_cohort) return strcmp(name, kinds[HC_CACHE_STATE]) == 0 ? remove_file(path, name) : 0;
+    if (strcmp(name, kinds[HC_CACHE_ROSTER]) == 0) return remove_file(path, name);
     if (keep->keep_cohorts || !is_cohort(name)) return 0;
     int code = rmdir(path) == 0 ? 0 : hc_visit_folder(path, sweep_entry, &(keep_list){.in_cohort = true});
     return code && code != ENOTDIR ? code : hc_remove_tree(path);

@@ -1,6 +1,8 @@
 /* The cache folder. Its files are images named after their content, so any process may write one at any time.
  *
  *   bases-CHAIN, index-CHAIN    a reference
+ *   signature-CHAIN             some of its k-mers, by which its samples are known
+ *   roster                      the signatures of all references, in one index
  *   family-ID/                  what `put` knows of the samples of the reference with that id:
  *     bases-CHAIN, index-CHAIN    a segment of the pool, as of the sample that completed it
  *     marks-CHAIN                 a run of the index of relatives, likewise
@@ -19,7 +21,15 @@
 /* Each attempt at mending sees to the damage met so far, and may then meet more. */
 #define HC_HEAL_ATTEMPTS 8
 
-typedef enum { HC_CACHE_BASES, HC_CACHE_INDEX, HC_CACHE_PANEL, HC_CACHE_MARKS, HC_CACHE_STATE } hc_cache_kind;
+typedef enum {
+    HC_CACHE_BASES,
+    HC_CACHE_INDEX,
+    HC_CACHE_PANEL,
+    HC_CACHE_MARKS,
+    HC_CACHE_SIGNATURE,
+    HC_CACHE_STATE,
+    HC_CACHE_ROSTER
+} hc_cache_kind;
 
 HC_INLINE uint64_t hc_chain(uint64_t chain, uint64_t next) {
     return hc_checksum_seeded((hc_bytes){(const uint8_t *)&next, sizeof next}, chain);

@@ -18,6 +18,7 @@ typedef enum {
     HC_HELD_REFERENCES,
     HC_HELD_HISTORIES,
     HC_HELD_FAMILIES,
+    HC_HELD_CENSUS,
     HC_HELD_COHORTS,
     HC_HELD_SLOTS
 } hc_slot;

@@ -3,6 +3,7 @@
 #include "descriptor.h"
 #include "lines.h"
 #include "message.h"
+#include "scratch.h"
 #include "store.h"
 #include "text.h"
 
@@ -56,10 +57,11 @@ int run_put(const invocation *call) {
     lines list = {0};
     bool listed = !has(call, OPT_FROM) || lines_read(&list, call->text[OPT_FROM]);
     size_t count = call->operand_count + list.count;
-    hc_input *inputs = listed ? allocate(count, sizeof *inputs) : NULL;
+    hc_input *inputs = listed ? scratch_allocate(count, sizeof *inputs) : NULL;
+    if (listed && !inputs) say_error("out of memory");
     int status = inputs ? describe_inputs(call, &list, inputs) : EXIT_FAILURE;
     if (status == 0) status = put_inputs(call, inputs, count);
-    free(inputs);
+    scratch_free(inputs);
     lines_free(&list);
     return status;
 }

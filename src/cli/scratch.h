@@ -1,0 +1,12 @@
+/* Room for what grows with a list. A large piece is a mapped file in TMPDIR, which the system can page out. */
+#ifndef CLI_SCRATCH_H
+#define CLI_SCRATCH_H
+
+#include <stddef.h>
+
+/* As calloc(). It comes from the heap if no such file can be made. */
+void *scratch_allocate(size_t count, size_t item_size);
+/* NULL is allowed. */
+void scratch_free(void *room);
+
+#endif

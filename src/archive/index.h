@@ -15,7 +15,7 @@ typedef struct {
     bool shelved;
 } hc_page_span;
 
-/* Zeroed, it is empty. It takes 8 bytes a name, and twice that to finish. */
+/* Zeroed, it is empty. It takes 8 bytes a name, and twice that to finish, as base/spill.h gives them. */
 typedef struct {
     hc_u64s hashes;
     HC_ARRAY(hc_page_span) spans;

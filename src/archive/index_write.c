@@ -1,6 +1,7 @@
 #include "archive/index.h"
 #include "archive/ribbon.h"
 #include "base/sort.h"
+#include "base/spill.h"
 
 /* Each shelf saves the hashes of its pages, and costs a search one more page. It must have this share of those left. */
 #define MOST_SHELVES 3
@@ -19,18 +20,18 @@ void hc_index_add(hc_index_writer *writer, uint64_t page, hc_bytes name) {
     uint8_t key[HC_FENCE_MAX] = {0};
     memcpy(key, name.data, hc_min(name.size, sizeof key));
     if (!writer->spans.count || writer->spans.at[writer->spans.count - 1].page != page)
-        HC_PUSH(&writer->spans, (hc_page_span){.page = page, .first_hash = writer->hashes.count});
+        HC_SPILL_PUSH(&writer->spans, (hc_page_span){.page = page, .first_hash = writer->hashes.count});
     if (!writer->spans.count) return;
     hc_page_span *span = &writer->spans.at[writer->spans.count - 1];
     if (!span->hashes || memcmp(key, span->least, sizeof key) < 0) memcpy(span->least, key, sizeof key);
     if (memcmp(key, span->most, sizeof key) > 0) memcpy(span->most, key, sizeof key);
     span->hashes++;
-    HC_PUSH(&writer->hashes, hc_checksum(name));
+    HC_SPILL_PUSH(&writer->hashes, hc_checksum(name));
 }
 
 void hc_index_writer_free(hc_index_writer *writer) {
-    HC_ARRAY_FREE(&writer->hashes);
-    HC_ARRAY_FREE(&writer->spans);
+    HC_SPILL_FREE(&writer->hashes);
+    HC_SPILL_FREE(&writer->spans);
 }
 
 static int by_page(const void *a, const void *b) {
@@ -95,7 +96,7 @@ static bool make_keys(hc_index_writer *writer, index_parts *parts) {
         for (size_t j = 0; !span->shelved && j < span->hashes; j++)
             keys[count++] = (keys[span->first_hash + j] & ~mask) | span->page;
     }
-    uint64_t *spare = hc_allocate(count, sizeof *spare);
+    uint64_t *spare = hc_spill_allocate(count, sizeof *spare);
     bool *alone = calloc(parts->pages, sizeof *alone), enough = spare && alone;
     if (enough) hc_sort(keys, spare, count, 0);
     for (size_t i = 0; enough && i < count; i++) {
@@ -109,7 +110,7 @@ static bool make_keys(hc_index_writer *writer, index_parts *parts) {
         }
     }
     writer->hashes.count = kept;
-    free(spare);
+    hc_spill_free(spare);
     free(alone);
     return enough;
 }

@@ -3,6 +3,7 @@
 /* A family is full at this size, or at a multiple of its reference's if that is more: a block of a large sample needs a
  * window of each of its donors. */
 #define FULL_SIZE ((size_t)96 << 20)
+#define FULL_SIZE_IF_SMALL ((size_t)atoi(getenv("FS")?getenv("FS"):"32") << 20)
 #define FULL_PER_BASE 4
 #define FULLEST ((size_t)512 << 20)
 #define FIRST_CHUNK ((size_t)256 << 10)
@@ -26,6 +27,7 @@ struct hc_family_stores {
     HC_ARRAY(void *) chunks;
     uint8_t *room;
     size_t room_size;
+    size_t largest_chunk;
 };
 
 static uint64_t key_of(hc_kept kind, uint64_t id) { return id << 2 | kind; }
@@ -45,6 +47,7 @@ void hc_family_drop(hc_family *family) {
 }
 
 bool hc_family_is_full(const hc_family *family) {
+    if (family->size <= HC_SMALL_REFERENCE) return family->stores->size >= FULL_SIZE_IF_SMALL;
     return family->stores->size >= hc_min(hc_max(FULL_SIZE, family->size * FULL_PER_BASE), FULLEST);
 }
 
@@ -69,6 +72,7 @@ static hc_family *create(hc_store *root, uint64_t id, hc_stock *reference) {
     int bits =
         size <= HC_SMALL_REFERENCE ? HC_POSITION_BITS : hc_clamp((int)hc_bit_width(size) - 6, 16, HC_POSITION_BITS);
     self->stores = (hc_family_stores){.holders = 1, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    self->stores.largest_chunk = size <= HC_SMALL_REFERENCE ? FIRST_CHUNK : LARGEST_CHUNK;
     self->family = (hc_family){root, id, reference, size, (unsigned)bits, &self->stores};
     return &self->family;
 }
@@ -139,7 +143,7 @@ hc_status hc_family_create(hc_store *store, uint64_t reference, hc_family **fami
 
 static void *allocate(hc_family_stores *stores, size_t size) {
     if (size > stores->room_size) {
-        size_t usual = hc_min(hc_max(stores->size, FIRST_CHUNK), LARGEST_CHUNK);
+        size_t usual = hc_min(hc_max(stores->size, FIRST_CHUNK), stores->largest_chunk);
         bool apart = size > usual / 4;
         uint8_t *chunk = HC_RESERVE(&stores->chunks, 1) ? hc_allocate(apart ? size : usual, 1) : NULL;
         if (!chunk) return NULL;

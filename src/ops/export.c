@@ -2,6 +2,7 @@
  * in a temporary folder. It only names the references. */
 #include <errno.h>
 
+#include "base/spill.h"
 #include "ops/transfer.h"
 
 static hc_status append(void *writer, hc_bytes bytes, hc_error *error) {
@@ -13,7 +14,7 @@ static hc_status add(void *writer, const hc_item *item, const hc_u64s *leans, hc
 }
 
 static hc_status list_wanted(hc_store *store, const char *const *names, size_t count, hc_u64s *ids, hc_error *error) {
-    if (!HC_RESERVE(ids, 4 * count + 1)) return hc_fail_memory(error);
+    if (!HC_SPILL_RESERVE(ids, 4 * count + 1)) return hc_fail_memory(error);
     for (size_t i = 0; i < count; i++) {
         hc_item item;
         HC_TRY(hc_shelf_named(store, names[i], &item, error));
@@ -28,7 +29,7 @@ static hc_status list_all(hc_store *store, hc_u64s *ids, hc_error *error) {
     hc_item item;
     for (uint64_t id = 1, count = hc_shelf_count(store); id <= count; id++) {
         HC_TRY(hc_shelf_leans(store, id, false, &item, NULL, error));
-        if (!item.removed) HC_PUSH(ids, id);
+        if (!item.removed) HC_SPILL_PUSH(ids, id);
     }
     return ids->failed ? hc_fail_memory(error) : HC_OK;
 }
@@ -115,7 +116,7 @@ static hc_status export_items(hc_store *store, const char *const *names, size_t 
     if (status == HC_OK) status = write_items(store, &ids, staged, writer, error);
     if (writer) hc_archive_writer_free(writer);
     hc_store_close(staged);
-    HC_ARRAY_FREE(&ids);
+    HC_SPILL_FREE(&ids);
     return status;
 }
 

@@ -1,12 +1,13 @@
 #include "ops/transfer.h"
 
+#include "base/spill.h"
 #include "cohort/open.h"
 
 /* What of an item is as it was: its part and its lesson, or all of it. */
 enum { KEPT = 1, SAME = 2, FLAG_BITS = 2 };
 
 static hc_status place(hc_transfer *t, uint64_t old_id, uint64_t new_id, unsigned flags, hc_error *error) {
-    while (t->places.count <= old_id && !t->places.failed) HC_PUSH(&t->places, 0);
+    while (t->places.count <= old_id && !t->places.failed) HC_SPILL_PUSH(&t->places, 0);
     if (t->places.failed) return hc_fail_memory(error);
     t->places.at[old_id] = new_id << FLAG_BITS | flags;
     return HC_OK;
@@ -145,7 +146,7 @@ hc_status hc_transfer_take(hc_transfer *t, uint64_t id, hc_error *error) {
 
 void hc_transfer_free(hc_transfer *t) {
     hc_wave_clear(&t->wave);
-    HC_ARRAY_FREE(&t->places);
+    HC_SPILL_FREE(&t->places);
     HC_ARRAY_FREE(&t->leans);
     HC_ARRAY_FREE(&t->waiting);
 }

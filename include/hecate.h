@@ -140,6 +140,9 @@ HC_API HC_MUST_CHECK hc_status hc_store_open_file(hc_store **store, const char *
 /* Releases the store's locks, even if a forked child lives on. Close its hc_sample handles first. NULL is allowed. */
 HC_API void hc_store_close(hc_store *store);
 
+/* How many threads the handle works on: those of its options, or what 0 came to. */
+HC_API unsigned hc_store_threads(const hc_store *store);
+
 /* ---- Storing ---- */
 
 typedef enum { HC_LEVEL_DEFAULT = 0, HC_LEVEL_FAST, HC_LEVEL_HIGH, HC_LEVEL_MAX } hc_level;
@@ -199,6 +202,24 @@ HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, s
 HC_API HC_MUST_CHECK hc_status hc_compress(hc_store *store, const hc_input *input, const hc_put_options *options,
                                            const hc_output *output, hc_result_fn on_result, void *user,
                                            hc_error *error);
+
+#define HC_SKETCH_HASHES 1024
+
+/* What a file is, and whom it is like. */
+typedef struct {
+    char name[HC_NAME_MAX + 1]; /* these three as hc_list() would give them, were it stored */
+    uint64_t size;
+    uint64_t checksum;
+    /* The lowest hashes of a sampling of its DNA, ascending, whatever the strand and case. The more of them two genomes
+     * share, the nearer they are. Another release may pick others. */
+    uint32_t hashes[HC_SKETCH_HASHES];
+    size_t hash_count;
+    uint64_t reserved[4];
+} hc_input_sketch;
+
+/* Reads a file as hc_put() would, and stores nothing. Any handle will do, since it only lends its threads. */
+HC_API HC_MUST_CHECK hc_status hc_sketch_input(hc_store *store, const hc_input *input, hc_input_sketch *sketch,
+                                               hc_error *error);
 
 /* ---- Reading ---- */
 
@@ -385,9 +406,10 @@ HC_API HC_MUST_CHECK hc_status hc_compact(hc_store *store, bool drop_cache, hc_e
 HC_API HC_MUST_CHECK hc_status hc_export(hc_store *store, const char *const *names, size_t count,
                                          const hc_output *output, hc_error *error);
 
-/* Takes in everything in a .hec file, checking it as it goes. A reference that the store already has, under any
- * name, is reported as unchanged under that name. A name taken by other content fails the call before anything is
- * stored. What the store has already is verified, and if it is damaged, mended from the file. Damage that the file
+/* Takes in everything in a .hec file, once all of its bytes have met their checksums. What is of format 2 is copied as
+ * it is coded if it can be, and then not decoded; hc_verify() does that. A reference that the store already has, under
+ * any name, is reported as unchanged under that name. A name taken by other content fails the call before anything is
+ * stored. What the store has already is checked, and if it is damaged, mended from the file. Damage that the file
  * cannot mend gives HC_ERR_DAMAGED once the rest is done. `on_result`, which may be NULL, hears of successes only. */
 HC_API HC_MUST_CHECK hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, void *user,
                                          hc_error *error);

@@ -321,6 +321,20 @@ const command_spec COMMANDS[] = {
         .options = ONLY(OPT_JSON) | ONLY(OPT_FILE),
     },
     {
+        .name = "sketch",
+        .run = run_sketch,
+        .summary = "print the checksums of files, and hashes that relatives share",
+        .usage = "FILE...\n--from LIST",
+        .description = "Reads each file as put would, with no store. Prints its name, size and checksum, and\n"
+                       "up to 1,024 hashes of its DNA, by which the workflow groups samples into shards.",
+        .example = "sketch --from samples.txt > sketches.tsv",
+        .operand = "a file, or --from LIST",
+        .fewest = 1,
+        .most = ANY_NUMBER,
+        .instead = ONLY(OPT_FROM),
+        .options = ONLY(OPT_NAME) | ONLY(OPT_FROM),
+    },
+    {
         .name = "help",
         .run = run_help,
         .summary = "show the help of a command",

@@ -104,6 +104,7 @@ int run_variants(const invocation *call);
 int run_profile(const invocation *call);
 int run_report(const invocation *call);
 int run_digest(const invocation *call);
+int run_sketch(const invocation *call);
 int run_help(const invocation *call);
 
 /* For `command`, or with NULL for the program. */

@@ -190,3 +190,5 @@ hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error) {
     HC_TRY(hc_begin_reading(store, &session, error));
     return hc_end_reading(session, summarize(session, summary, error));
 }
+
+unsigned hc_store_threads(const hc_store *store) { return hc_workers_threads(store->workers); }

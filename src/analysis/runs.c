@@ -21,7 +21,8 @@ typedef HC_ARRAY(seam) seams;
 typedef struct {
     hc_sample *sample;
     hc_reference *reference;
-    seams ours; /* in the block in hand */
+    pthread_mutex_t *loading; /* that of the reference's handle */
+    seams ours;               /* in the block in hand */
     seams theirs;
     uint64_t start; /* wanted of the reference, in residues */
     uint64_t end;
@@ -140,6 +141,14 @@ static bool is_worth_decoding(const mapper *m, const hc_alignment *alignment, ui
     return longest && !m->skipped;
 }
 
+/* Of the threads that share a reference's handle, the first makes what the cache lacks, and the others map that. */
+static hc_status load_reference(const mapper *m, bool indexed, hc_error *error) {
+    pthread_mutex_lock(m->loading);
+    hc_status status = hc_reference_load(m->reference, indexed, error);
+    pthread_mutex_unlock(m->loading);
+    return status;
+}
+
 static hc_status leave_the_pool(const mapper *m, hc_block *block, uint64_t pool_start, hc_error *error) {
     const hc_decoder *decoder = m->sample->decoder;
     hc_alignment *alignment = &block->script.alignment;
@@ -151,7 +160,7 @@ static hc_status leave_the_pool(const mapper *m, hc_block *block, uint64_t pool_
         uses_pool |= piece->pooled = !piece->literal && piece->start >= pool_start;
     }
     if (!uses_pool) return HC_OK;
-    HC_TRY(hc_reference_load(m->reference, true, error));
+    HC_TRY(load_reference(m, true, error));
     hc_search search = {decoder->store->cpu, &m->reference->basis.source,
                         hc_bases_strand(&block->streams.sequence.symbols), true};
     return hc_rematch(&search, &block->route, alignment, error);
@@ -192,7 +201,7 @@ static hc_status match_bases(mapper *m, const hc_source *source, const hc_bases 
 /* For a block that was stored without an alignment, as one is that is thick with gaps or ambiguous letters. */
 static hc_status match_block(mapper *m, const hc_job *job, hc_error *error) {
     const hc_decoder *decoder = m->sample->decoder;
-    HC_TRY(hc_reference_load(m->reference, true, error));
+    HC_TRY(load_reference(m, true, error));
     const hc_streams *streams = &job->block.streams;
     hc_buffer *residues = &m->sample->residues;
     if (!hc_buffer_resize(residues, job->entry.residues)) return hc_fail_memory(error);
@@ -244,7 +253,7 @@ static hc_status map_blocks(mapper *m, const hc_sample *reference, hc_error *err
     hc_decoder *decoder = m->sample->decoder;
     size_t count = decoder->manifest.blocks.count;
     HC_TRY(hc_reference_of(decoder->store, decoder->item.reference, &m->reference, error));
-    HC_TRY(hc_reference_load(m->reference, false, error));
+    HC_TRY(load_reference(m, false, error));
     HC_TRY(list_reference_seams(m, reference, &m->reference->basis.source, error));
     for (size_t i = 0; i < count && m->first_base < m->end_base; i++) {
         hc_progress progress = {"aligning", decoder->item.name, decoder->item.size / count * i, decoder->item.size};
@@ -271,7 +280,8 @@ hc_status hc_find_runs(hc_sample *sample, hc_sample *reference, uint64_t start, 
     if (!is_in_the_source(reference, start, end))
         return hc_match_stretches(sample, reference, (hc_run){0, start, sample->decoder->item.residues, false}, end,
                                   runs, error);
-    mapper m = {.sample = sample, .start = start, .end = end, .skipped = skipped, .runs = runs};
+    mapper m = {
+        .sample = sample, .loading = &reference->mutex, .start = start, .end = end, .skipped = skipped, .runs = runs};
     size_t before = runs->count;
     hc_sample_enter(sample);
     hc_status status = map_blocks(&m, reference, error);

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-
 /* So that one slow run does not hold up the others. */
 #define RUNS_A_THREAD 3
 
@@ -94,18 +92,19 @@ static size_t start_threads(crew *c, pthread_t *threads, size_t wanted) {
     return count;
 }
 
-bool run_crew(const crew_plan *plan) {
+hc_status run_crew(const crew_plan *plan, hc_error *error) {
     crew c = {.plan = plan,
               .runs = (plan->count + plan->run - 1) / plan->run,
               .mutex = PTHREAD_MUTEX_INITIALIZER,
               .has_room = PTHREAD_COND_INITIALIZER,
               .has_finished = PTHREAD_COND_INITIALIZER};
-    if (!c.runs) return true;
+    if (!c.runs) return HC_OK;
     size_t wanted = smaller(plan->threads, c.runs);
     c.ring = wanted * RUNS_A_THREAD;
-    pthread_t *threads = allocate(wanted, sizeof *threads);
-    bool ok = threads && (c.finished = allocate(c.ring, sizeof *c.finished)) &&
-              (c.outcomes = allocate(c.ring * plan->run, plan->outcome_size));
+    c.finished = calloc(c.ring, sizeof *c.finished);
+    c.outcomes = calloc(c.ring * plan->run, plan->outcome_size);
+    pthread_t *threads = calloc(wanted, sizeof *threads);
+    bool ok = threads && c.finished && c.outcomes;
     if (ok) {
         size_t started = start_threads(&c, threads, wanted - 1);
         lead(&c);
@@ -115,5 +114,5 @@ bool run_crew(const crew_plan *plan) {
     free(c.outcomes);
     free(c.finished);
     free(threads);
-    return ok;
+    return ok ? HC_OK : (*error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
 }

@@ -2,8 +2,7 @@
 #ifndef CLI_CREW_H
 #define CLI_CREW_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "hecate.h"
 
 typedef struct {
     size_t count;
@@ -19,7 +18,7 @@ typedef struct {
     void *user;
 } crew_plan;
 
-/* Returns false only if memory runs out, after saying so. If the system refuses threads, it does without. */
-bool run_crew(const crew_plan *plan);
+/* Fails only if memory runs out. If the system refuses threads, it does without. */
+HC_MUST_CHECK hc_status run_crew(const crew_plan *plan, hc_error *error);
 
 #endif

@@ -1,6 +1,5 @@
 /* Every sample: one after another, or a file each. */
 #include <errno.h>
-#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +8,7 @@
 #include "batch.h"
 #include "get.h"
 #include "message.h"
+#include "pending.h"
 
 /* File systems allow 255 bytes. This leaves room for a number and the suffix. */
 #define LONGEST_STEM 224
@@ -50,11 +50,11 @@ static bool get_joined(const invocation *call, batch *all) {
 
 typedef struct {
     const char *folder;
-    bool force;
-    void *written; /* a tsearch() tree of the inodes of the files written so far */
+    pending written;
     const batch *all;
     size_t index;
     bool ok;
+    bool stopped; /* by a file that could not be put in its place */
     enum { FILE_WAITING, FILE_OPEN, FILE_REFUSED } state;
     char path[PATH_MAX];
     output out;
@@ -75,23 +75,16 @@ static void make_stem(char stem[NAME_MAX + 1], const char *name, size_t index) {
     (void)snprintf(stem + size, NAME_MAX + 1 - size, "%%~%zu", index + 1);
 }
 
-static int compare_inodes(const void *a, const void *b) { return memcmp(a, b, sizeof(ino_t)); }
-
 static bool open_file(folder_writer *self, bool fastq) {
     char stem[NAME_MAX + 1];
-    struct stat status;
     const char *name = self->all->entries[self->index].name;
     make_stem(stem, name, self->index);
     if (snprintf(self->path, PATH_MAX, "%s/%s.%s", self->folder, stem, fastq ? "fq" : "fa") >= PATH_MAX) {
         say_error("%s: the folder's path is too long; choose another", name);
         return false;
     }
-    /* Some file systems take "a" and "A" for one name. */
-    if (lstat(self->path, &status) == 0 && tfind(&status.st_ino, &self->written, compare_inodes)) {
-        say_error("%s: %s holds another sample; rename one of them with mv", name, self->path);
-        return false;
-    }
-    return output_open(&self->out, self->path, (output_rules){.force = self->force, .confined = true});
+    return pending_may_use(&self->written, name, self->path) &&
+           output_open(&self->out, self->path, (output_rules){.force = self->written.force, .confined = true});
 }
 
 /* The file is opened at the first byte, which tells FASTQ from FASTA. */
@@ -104,25 +97,16 @@ static int write_to_file(void *user, const void *data, size_t size) {
     return sink.write(sink.user, data, size);
 }
 
-static bool remember_file(folder_writer *self) {
-    struct stat status;
-    if (lstat(self->path, &status) != 0) return true;
-    ino_t *inode = allocate(1, sizeof *inode);
-    if (!inode) return false;
-    *inode = status.st_ino;
-    ino_t **kept = tsearch(inode, &self->written, compare_inodes);
-    if (!kept || *kept != inode) free(inode);
-    if (!kept) say_error("out of memory");
-    return kept != NULL;
-}
-
 static bool close_file(folder_writer *self, const hc_error *failure) {
     hc_error error = failure ? *failure : (hc_error){.status = HC_OK};
     if (self->state == FILE_WAITING) {
         if (!succeeded(error.status, &error)) return false;
         (void)write_to_file(self, "", 0); /* an empty sample */
     }
-    return self->state == FILE_OPEN && output_close(&self->out, error.status, &error) && remember_file(self);
+    if (self->state != FILE_OPEN) return false;
+    if (failure) return output_close(&self->out, error.status, &error);
+    self->stopped = !pending_add(&self->written, &self->out, self->all->entries[self->index].name);
+    return !self->stopped;
 }
 
 /* A damaged sample or a file in the way does not stop the rest. A failed write does. */
@@ -131,7 +115,7 @@ static bool end_file(void *user, size_t index, const hc_error *failure) {
     self->ok = close_file(self, failure) && self->ok;
     self->index = index + 1;
     self->state = FILE_WAITING;
-    return !self->out.failure;
+    return !self->out.failure && !self->stopped;
 }
 
 /* As `mkdir -p`. Returns 0 or an errno value. */
@@ -148,7 +132,8 @@ static int make_folders(const char *folder) {
 }
 
 static bool get_files(const invocation *call, batch *all) {
-    folder_writer self = {.folder = call->text[OPT_DIRECTORY], .force = has(call, OPT_FORCE), .all = all, .ok = true};
+    folder_writer self = {
+        .folder = call->text[OPT_DIRECTORY], .written.force = has(call, OPT_FORCE), .all = all, .ok = true};
     int code = make_folders(self.folder);
     if (code) {
         say_error("%s: cannot make the folder: %s", self.folder, strerror(code));
@@ -160,8 +145,8 @@ static bool get_files(const invocation *call, batch *all) {
     hc_status status = run_batch(all, &(hc_output){write_to_file, &self}, &error);
     if (self.state == FILE_OPEN) (void)output_close(&self.out, status, &error);
     bool ok = self.ok && self.state != FILE_OPEN && succeeded(status, &error);
+    ok = pending_finish(&self.written) && ok;
     sync_folder(self.folder);
-    tdestroy(self.written, free);
     return ok;
 }
 

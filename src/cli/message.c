@@ -13,10 +13,12 @@ static bool quiet;
 void silence(void) { quiet = true; }
 
 static void print_line(const char *prefix, const char *text) {
+    flockfile(stderr);
     progress_clear();
     fputs(prefix, stderr);
     (void)print_escaped(stderr, text, SIZE_MAX);
     fputc('\n', stderr);
+    funlockfile(stderr);
 }
 
 void say(const char *format, ...) {

@@ -14,14 +14,18 @@
 
 #define NAME_ATTEMPTS 1000
 
-static bool fail(const output *out, int code) {
+void say_unwritten(const char *label, int code) {
     if (code == EEXIST) {
-        say_error("%s: already exists; use -f to replace it", out->label);
+        say_error("%s: already exists; use -f to replace it", label);
     } else {
         bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
-        say_error("%s: cannot write it: %s%s", out->label, strerror(code),
+        say_error("%s: cannot write it: %s%s", label, strerror(code),
                   full ? "; make room, or write somewhere else" : "");
     }
+}
+
+static bool fail(const output *out, int code) {
+    say_unwritten(out->label, code);
     return false;
 }
 
@@ -33,6 +37,7 @@ static int folder_size(const char *path) {
 
 /* `existing` is what stands at the path, or NULL. */
 static int create_temporary(output *out, const char *path, const struct stat *existing) {
+    static unsigned serial; /* earlier files may still have their temporary names */
     bool replaces_file = existing && S_ISREG(existing->st_mode);
     /* Replace the file that a link leads to, and not the link. */
     if (!replaces_file || out->rules.confined || !realpath(path, out->target))
@@ -40,7 +45,7 @@ static int create_temporary(output *out, const char *path, const struct stat *ex
 
     for (unsigned attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
         if (snprintf(out->temporary, PATH_MAX, "%.*s.hecate-%ld-%u.partial", folder_size(out->target), out->target,
-                     (long)getpid(), attempt) >= PATH_MAX)
+                     (long)getpid(), serial++) >= PATH_MAX)
             return ENAMETOOLONG;
         delete_on_signal(out->temporary);
         /* What replaces a private file stays private. */
@@ -92,14 +97,15 @@ static void write_through(output *out, const void *data, size_t size) {
     if (!out->failure) out->failure = write_all(out->descriptor, data, size);
 }
 
-static void flush(output *out) {
+bool output_flush(output *out) {
     write_through(out, out->buffer, out->buffered);
     out->buffered = 0;
+    return !out->failure;
 }
 
 static int take(void *user, const void *data, size_t size) {
     output *out = user;
-    if (size >= OUTPUT_BUFFER_SIZE - out->buffered) flush(out);
+    if (size >= OUTPUT_BUFFER_SIZE - out->buffered) (void)output_flush(out);
     if (size >= OUTPUT_BUFFER_SIZE) {
         write_through(out, data, size);
     } else if (size) {
@@ -139,13 +145,13 @@ static int rename_unless_taken(const char *from, const char *to) {
     return code;
 }
 
+int give_name(const char *temporary, const char *target, bool force) {
+    if (!force) return rename_unless_taken(temporary, target);
+    return rename(temporary, target) == 0 ? 0 : errno;
+}
+
 static int put_in_place(output *out) {
-    int code = 0;
-    if (!out->rules.force) {
-        code = rename_unless_taken(out->temporary, out->target);
-    } else if (rename(out->temporary, out->target) != 0) {
-        code = errno;
-    }
+    int code = give_name(out->temporary, out->target, out->rules.force);
     if (code || out->rules.confined) return code;
     out->target[folder_size(out->target)] = '\0';
     sync_folder(out->target[0] ? out->target : ".");
@@ -155,7 +161,7 @@ static int put_in_place(output *out) {
 bool output_close(output *out, hc_status status, hc_error *error) {
     if (out->bgzf && status == HC_OK) status = hc_bgzf_finish(out->bgzf, error);
     if (out->bgzf) hc_bgzf_close(out->bgzf);
-    flush(out);
+    (void)output_flush(out);
 
     bool renames = out->temporary[0] && status == HC_OK;
     if (renames && !out->failure && fsync(out->descriptor) != 0 && errno != EINVAL) out->failure = errno;

@@ -36,9 +36,16 @@ hc_status output_compress(output *out, hc_store *store, hc_error *error);
 
 hc_output output_sink(output *out);
 
+/* Writes what is in its own buffer. False if a write has failed, which closing it reports. */
+bool output_flush(output *out);
+
 /* Takes the outcome of the work that wrote it. After HC_OK the file is synced and put in its place; otherwise it is
  * deleted. Returns false after reporting that outcome, or a failure of its own. */
 bool output_close(output *out, hc_status status, hc_error *error);
+
+/* Returns 0 or an errno value: without `force`, EEXIST if the name is taken. */
+int give_name(const char *temporary, const char *target, bool force);
+void say_unwritten(const char *label, int code);
 
 /* Makes new names in a folder last. An output that is not confined does so by itself. */
 void sync_folder(const char *path);

@@ -95,9 +95,7 @@ static void draw(const hc_progress *progress, double rate) {
     fflush(stderr);
 }
 
-bool progress_update(void *user, const hc_progress *progress) {
-    (void)user;
-    if (!bar.enabled) return true;
+static void update(const hc_progress *progress) {
     hc_progress shown = *progress;
     if (bar.whole && shown.total == bar.part) {
         shown.done += bar.before;
@@ -111,10 +109,18 @@ bool progress_update(void *user, const hc_progress *progress) {
         bar.done_at_start = shown.done;
     }
     bar.done = shown.done;
-    if (time < bar.next_drawing) return true;
+    if (time < bar.next_drawing) return;
 
     double seconds = time - bar.task_start;
     draw(&shown, seconds > 0 ? (double)(shown.done - bar.done_at_start) / seconds : 0);
     bar.next_drawing = time + BETWEEN_DRAWINGS;
+}
+
+bool progress_update(void *user, const hc_progress *progress) {
+    (void)user;
+    if (!bar.enabled) return true;
+    flockfile(stderr);
+    update(progress);
+    funlockfile(stderr);
     return true;
 }

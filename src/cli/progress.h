@@ -12,7 +12,7 @@ void progress_disable(void);
 /* Makes one bar of several calls to the library: the next call is for `size` bytes of `total`, after `before`. */
 void progress_part(uint64_t before, uint64_t size, uint64_t total);
 
-/* For hc_store_options. */
+/* For hc_store_options. Any thread may call it. */
 bool progress_update(void *user, const hc_progress *progress);
 
 /* Takes the bar off the screen until the next update. Safe in a signal handler. */

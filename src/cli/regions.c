@@ -43,17 +43,19 @@ void print_residues(printer *self, char *residues, size_t count, bool reverse) {
 }
 
 hc_status print_region(printer *self, hc_sample *sample, const hc_region *region, bool reverse, hc_error *error) {
-    static char residues[PIECE_SIZE];
-    for (uint64_t done = 0, size; done < region->end - region->start && !self->failure; done += size) {
-        size = smaller(region->end - region->start - done, PIECE_SIZE);
+    uint64_t whole = region->end - region->start;
+    char *residues = malloc(smaller(whole, PIECE_SIZE) + 1);
+    if (!residues) return (*error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
+    hc_status status = HC_OK;
+    for (uint64_t done = 0, size; done < whole && status == HC_OK && !self->failure; done += size) {
+        size = smaller(whole - done, PIECE_SIZE);
         uint64_t start = reverse ? region->end - done - size : region->start + done;
-        hc_status status =
-            hc_sample_fetch(sample, &(hc_region){region->record, start, start + size, false}, residues, error);
-        if (status != HC_OK) return status;
-        print_wrapped(self, residues, size, reverse);
+        status = hc_sample_fetch(sample, &(hc_region){region->record, start, start + size, false}, residues, error);
+        if (status == HC_OK) print_wrapped(self, residues, size, reverse);
     }
-    end_line(self);
-    return HC_OK;
+    if (status == HC_OK) end_line(self);
+    free(residues);
+    return status;
 }
 
 bool locate(const hc_sample *sample, const char *text, hc_region *region) {

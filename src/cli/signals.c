@@ -9,13 +9,22 @@
 #include "progress.h"
 #include "table.h"
 
-static _Atomic(const char *) doomed_path;
+static _Atomic(const char *) doomed_path, more_doomed[MOST_DOOMED];
+static atomic_size_t more_count;
 
 void delete_on_signal(const char *path) { doomed_path = path; }
+
+void also_delete_on_signal(const char *path) {
+    more_doomed[more_count] = path;
+    more_count++;
+}
+
+void spare_on_signal(void) { more_count = 0; }
 
 static void tidy(void) {
     const char *path = doomed_path;
     if (path) (void)unlink(path);
+    for (size_t i = 0; i < more_count; i++) (void)unlink(more_doomed[i]);
     /* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): it only calls write() */
     progress_clear();
 }

@@ -7,4 +7,10 @@ void install_signal_handlers(void);
 /* The file to delete if a signal ends the program, or NULL. `path` must stay where it is. */
 void delete_on_signal(const char *path);
 
+#define MOST_DOOMED 512
+
+/* Likewise up to so many more, until all of those are spared. */
+void also_delete_on_signal(const char *path);
+void spare_on_signal(void);
+
 #endif

@@ -1,12 +1,23 @@
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "crew.h"
 #include "get.h"
 #include "message.h"
 #include "regions.h"
 #include "store.h"
 #include "text.h"
+
+/* What the threads together may hold: the text that waits for its turn, and each one's copy of a reference that has no
+ * cache to be mapped from. */
+#define MOST_HELD ((uint64_t)2 << 30)
+#define HELD_PER_RESIDUE 8
+#define HELD_PER_REFERENCE_BYTE 2
+/* A thread takes samples of about this size together at a time, up to so many. */
+#define RUN_SIZE ((uint64_t)512 << 10)
+#define LONGEST_RUN 16
 
 typedef struct {
     hc_store *store;
@@ -16,7 +27,21 @@ typedef struct {
     hc_sample *reference;
     hc_region region;
     printer printer;
+    const char **names; /* of the samples, in the order to print */
+    size_t name_count;
+    bool waits; /* a sample's text does, until those before it are printed */
+    hc_status status;
+    hc_error error;
 } search;
+
+typedef struct {
+    hc_locus_piece *pieces;
+    size_t count;
+    char *text;
+    size_t size, capacity;
+    hc_status status;
+    hc_error error;
+} finding;
 
 static bool is_wanted(const invocation *call, const hc_entry *entry) {
     for (size_t i = 1; i < call->operand_count; i++)
@@ -41,8 +66,8 @@ static bool open_reference(const invocation *call, search *s) {
            locate(s->reference, call->operands[0], &s->region);
 }
 
-static hc_status print_piece(search *s, hc_sample *sample, const char *name, const hc_locus_piece *piece,
-                             hc_error *error) {
+static hc_status print_piece(const search *s, printer *to, hc_sample *sample, const char *name,
+                             const hc_locus_piece *piece, hc_error *error) {
     char range[2][64];
     (void)snprintf(range[0], sizeof range[0], ":%" PRIu64 "-%" PRIu64 " %c ", piece->region.start + 1,
                    piece->region.end, piece->reversed ? '-' : '+');
@@ -52,8 +77,8 @@ static hc_status print_piece(search *s, hc_sample *sample, const char *name, con
                            " ",      hc_sample_record(sample, piece->region.record).name,
                            range[0], hc_sample_record(s->reference, s->region.record).name,
                            range[1]};
-    for (size_t i = 0; i < COUNT_OF(parts); i++) print_text(&s->printer, parts[i]);
-    return print_region(&s->printer, sample, &piece->region, piece->reversed, error);
+    for (size_t i = 0; i < COUNT_OF(parts); i++) print_text(to, parts[i]);
+    return print_region(to, sample, &piece->region, piece->reversed, error);
 }
 
 /* Says nothing of a sample that has the region once and whole. The pieces follow the reference's order. */
@@ -75,40 +100,87 @@ static void say_what_is_there(const char *name, const hc_locus_piece *pieces, si
     }
 }
 
-static hc_status print_sample(search *s, const char *name, hc_error *error) {
+static int keep_text(void *user, const void *data, size_t size) {
+    finding *f = user;
+    if (size > f->capacity - f->size) {
+        char *larger = realloc(f->text, 2 * (f->size + size));
+        if (!larger) return ENOMEM;
+        f->text = larger;
+        f->capacity = 2 * (f->size + size);
+    }
+    if (size) memcpy(f->text + f->size, data, size);
+    f->size += size;
+    return 0;
+}
+
+static void find(void *user, size_t index, void *outcome) {
+    search *s = user;
+    finding *f = outcome;
     hc_sample *sample;
-    hc_locus_piece *pieces = NULL;
-    size_t count = 0;
-    hc_status status = hc_sample_open(&sample, s->store, name, error);
-    if (status == HC_OK) status = hc_sample_locus(sample, s->reference, &s->region, &pieces, &count, error);
-    for (size_t i = 0; i < count && status == HC_OK; i++) status = print_piece(s, sample, name, &pieces[i], error);
-    if (status == HC_OK) say_what_is_there(name, pieces, count, s->region.end - s->region.start);
-    free(pieces);
+    printer aside = {{keep_text, f}, .width = s->printer.width}, *to = s->waits ? &aside : &s->printer;
+    f->status = hc_sample_open(&sample, s->store, s->names[index], &f->error);
+    if (f->status == HC_OK)
+        f->status = hc_sample_locus(sample, s->reference, &s->region, &f->pieces, &f->count, &f->error);
+    for (size_t i = 0; i < f->count && f->status == HC_OK; i++)
+        f->status = print_piece(s, to, sample, s->names[index], &f->pieces[i], &f->error);
+    if (aside.failure) f->status = (f->error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
     hc_sample_close(sample);
-    return status;
+}
+
+static bool print_finding(void *user, size_t index, void *outcome) {
+    search *s = user;
+    const finding *f = outcome;
+    if (f->size) s->printer.failure = s->printer.sink.write(s->printer.sink.user, f->text, f->size);
+    if ((s->status = f->status) != HC_OK) s->error = f->error;
+    if (s->status == HC_OK) say_what_is_there(s->names[index], f->pieces, f->count, s->region.end - s->region.start);
+    return s->status == HC_OK && !s->printer.failure;
+}
+
+static void drop_finding(void *outcome) {
+    free(((finding *)outcome)->pieces);
+    free(((finding *)outcome)->text);
+}
+
+static bool list_samples(const invocation *call, search *s) {
+    if (!(s->names = allocate(s->count + call->operand_count, sizeof *s->names))) return false;
+    for (size_t i = 1; i < call->operand_count; i++) s->names[s->name_count++] = call->operands[i];
+    for (const hc_entry *entry = s->entries; call->operand_count == 1 && entry < s->entries + s->count; entry++)
+        if (entry->reference && strcmp(entry->reference, s->reference_name) == 0)
+            s->names[s->name_count++] = entry->name;
+    return true;
+}
+
+static uint64_t within(uint64_t value, uint64_t most) { return value > most ? most : value + !value; }
+
+/* With one thread, each sample is printed as it is decoded. */
+static crew_plan plan_work(const invocation *call, search *s) {
+    uint64_t size = 1;
+    for (size_t i = 0; i < s->count; i++)
+        if (strcmp(s->entries[i].name, s->reference_name) == 0) size += s->entries[i].size;
+    uint64_t held = 1 + HELD_PER_RESIDUE * (s->region.end - s->region.start) +
+                    (has(call, OPT_FILE) ? HELD_PER_REFERENCE_BYTE * size : 0);
+    unsigned threads = (unsigned)within(MOST_HELD / held, hc_store_threads(s->store));
+    s->waits = threads > 1 && s->name_count > 1;
+    size_t run = s->waits ? within(RUN_SIZE / size, LONGEST_RUN) : 1;
+    return (crew_plan){s->name_count, threads, run, sizeof(finding), find, print_finding, drop_finding, s};
 }
 
 static bool print_samples(const invocation *call, search *s) {
     output out;
     if (!open_sequence_output(&out, call, s->store)) return false;
     s->printer = printer_of(call, &out);
-    hc_error error;
-    hc_status status = HC_OK;
-    for (size_t i = 1; i < call->operand_count && status == HC_OK; i++)
-        status = print_sample(s, call->operands[i], &error);
-    for (const hc_entry *entry = s->entries; call->operand_count == 1 && entry < s->entries + s->count; entry++)
-        if (status == HC_OK && !s->printer.failure && entry->reference &&
-            strcmp(entry->reference, s->reference_name) == 0)
-            status = print_sample(s, entry->name, &error);
-    return output_close(&out, status, &error);
+    crew_plan plan = plan_work(call, s);
+    if (run_crew(&plan, &s->error) != HC_OK) s->status = s->error.status;
+    return output_close(&out, s->status, &s->error);
 }
 
 int run_locus(const invocation *call) {
     search s = {.store = open_store(call, HC_OPEN_READ)};
     hc_error error;
     bool ok = s.store && succeeded(hc_list(s.store, &s.entries, &s.count, &error), &error) &&
-              open_reference(call, &s) && print_samples(call, &s);
+              open_reference(call, &s) && list_samples(call, &s) && print_samples(call, &s);
     hc_sample_close(s.reference);
+    free(s.names);
     free(s.entries);
     hc_store_close(s.store);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;

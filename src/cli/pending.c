@@ -1,0 +1,110 @@
+#include "pending.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#include "message.h"
+#include "signals.h"
+
+/* What an interruption may lose. */
+#define MOST_SIZE ((uint64_t)256 << 20)
+/* A file of this size is worth sending to the disk while the next are decoded. */
+#define SENT_AT_ONCE ((off_t)256 << 10)
+/* syncfs() also waits for what other programs have written, which for a few files is not worth it. */
+#define FEWEST_TOGETHER 16
+#define FUSE_MAGIC 0x65735546
+
+static int compare_inodes(const void *a, const void *b) { return memcmp(a, b, sizeof(ino_t)); }
+
+bool pending_may_use(const pending *self, const char *name, const char *path) {
+    struct stat status;
+    if (lstat(path, &status) != 0 || !tfind(&status.st_ino, &self->placed, compare_inodes)) return true;
+    say_error("%s: %s holds another sample; rename one of them with mv", name, path);
+    return false;
+}
+
+static int remember(pending *self, const char *path) {
+    struct stat status;
+    if (lstat(path, &status) != 0) return 0;
+    ino_t *inode = malloc(sizeof *inode);
+    if (!inode) return ENOMEM;
+    *inode = status.st_ino;
+    ino_t **kept = tsearch(inode, &self->placed, compare_inodes);
+    if (!kept || *kept != inode) free(inode);
+    return kept ? 0 : ENOMEM;
+}
+
+/* FUSE answers syncfs() without asking the file system behind it. */
+static bool sync_together(const pending *self) {
+    struct statfs system;
+    int any = self->files->descriptor;
+    return self->count >= FEWEST_TOGETHER && fstatfs(any, &system) == 0 && system.f_type != FUSE_MAGIC &&
+           syncfs(any) == 0;
+}
+
+/* Before Linux 5.8 syncfs() reports no failed write, so each file is asked for its own. */
+static int close_synced(int descriptor, bool synced) {
+    bool clean = synced && (sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WAIT_BEFORE) == 0 || errno == ENOSYS);
+    int code = clean || (!synced && (fsync(descriptor) == 0 || errno == EINVAL)) ? 0 : errno;
+    return close(descriptor) != 0 && !code ? errno : code;
+}
+
+/* After a file that cannot be written, the rest are deleted. */
+static bool settle(pending *self) {
+    bool synced = sync_together(self);
+    int code = 0;
+    for (pending_file *file = self->files; file < self->files + self->count; file++) {
+        bool wanted = !code, placed = false;
+        if (wanted) code = close_synced(file->descriptor, synced);
+        if (!wanted) close(file->descriptor);
+        if (!code && pending_may_use(self, file->name, file->target))
+            placed = !(code = give_name(file->temporary, file->target, self->force));
+        if (placed) code = remember(self, file->target);
+        if (!placed) (void)unlink(file->temporary);
+        if (wanted && code) say_unwritten(file->target, code);
+        self->failed |= code || !placed;
+    }
+    spare_on_signal();
+    while (self->count) free(self->files[--self->count].temporary);
+    self->size = 0;
+    return !code;
+}
+
+/* Each keeps a descriptor, of which the library needs some too. */
+static size_t most_files(void) {
+    struct rlimit limit;
+    bool few = getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur / 4 < MOST_PENDING;
+    return few ? (size_t)limit.rlim_cur / 4 : MOST_PENDING;
+}
+
+bool pending_add(pending *self, output *out, const char *name) {
+    size_t first = strlen(out->temporary) + 1, second = strlen(out->target) + 1;
+    char *paths = output_flush(out) ? malloc(first + second) : NULL;
+    if (!paths) {
+        hc_error error = {HC_ERR_MEMORY, 0, "out of memory"};
+        self->failed = true;
+        return output_close(out, error.status, &error);
+    }
+    self->files[self->count++] = (pending_file){out->descriptor, name, memcpy(paths, out->temporary, first),
+                                                memcpy(paths + first, out->target, second)};
+    also_delete_on_signal(paths);
+    delete_on_signal(NULL);
+
+    off_t size = lseek(out->descriptor, 0, SEEK_CUR);
+    if (size >= SENT_AT_ONCE) (void)sync_file_range(out->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+    if (size > 0) self->size += (uint64_t)size;
+    return (self->count < most_files() && self->size < MOST_SIZE) || settle(self);
+}
+
+bool pending_finish(pending *self) {
+    (void)settle(self);
+    tdestroy(self->placed, free);
+    return !self->failed;
+}

@@ -1,6 +1,5 @@
 """Reading a list as `hecate-store put --from` does: a path on each line, and optionally a tab and a name."""
 import filecmp
-import hashlib
 import os
 import re
 from collections.abc import Iterator
@@ -12,17 +11,11 @@ SUFFIXES = re.compile(rb"(?<=.)(\.(fa|fasta|fna|fas|fsa|ffn|faa|frn|mfa|fq|fastq
 UTF8_MARK = b"\xef\xbb\xbf"
 
 
-@dataclass
+@dataclass(slots=True)
 class Sample:
     """Both are bytes, as the list has them: a legacy code page is not guessed at."""
     path: bytes
     name: bytes
-
-    @property
-    def key(self) -> str:
-        """Safe in a path and in a job's script, whatever the name."""
-        readable = re.sub(rb"[^A-Za-z0-9]+", b"_", self.name)[:40].decode()
-        return f"{readable}-{hashlib.sha256(self.name).hexdigest()[:12]}"
 
 
 def from_utf16(content: bytes) -> bytes:

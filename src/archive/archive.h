@@ -17,6 +17,9 @@ unsigned hc_archive_version(const hc_archive *archive);
 uint64_t hc_archive_count(const hc_archive *archive);
 uint64_t hc_archive_size(const hc_archive *archive);
 
+/* For one who goes through the items in order, little of what has been read is kept. */
+void hc_archive_expect_order(hc_archive *archive, bool in_order);
+
 /* Without `named`, the item's name and title may be left empty, which is much quicker. `leans` may be NULL. */
 HC_MUST_CHECK hc_status hc_archive_item(hc_archive *archive, uint64_t id, bool named, hc_item *item, hc_u64s *leans,
                                         hc_error *error);

@@ -7,6 +7,7 @@
 
 /* Long reads and all writes take this many chunks in one call of the system. */
 #define RUN_CHUNKS 16
+#define CACHED_IN_ORDER 32
 
 static hc_status flush(hc_chunk_writer *writer, hc_error *error) {
     HC_TRY(hc_buffer_status(&writer->pending, error));
@@ -71,7 +72,8 @@ static hc_status fetch(const hc_chunk_reader *reader, uint64_t first, size_t cou
 
 static hc_status read_cached(hc_chunk_reader *reader, uint64_t offset, size_t size, uint8_t *out, hc_error *error) {
     uint64_t index = offset / HC_CHUNK_CONTENT;
-    __typeof__(&reader->cache[0]) slot = &reader->cache[index % HC_CACHED_CHUNKS];
+    __typeof__(&reader->cache[0]) slot =
+        &reader->cache[index % (reader->in_order ? CACHED_IN_ORDER : HC_CACHED_CHUNKS)];
     if (!slot->bytes && !(slot->bytes = malloc(HC_CHUNK_SIZE))) return hc_fail_memory(error);
     if (slot->number != index + 1) {
         slot->number = 0;

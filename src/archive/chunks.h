@@ -28,6 +28,7 @@ typedef struct {
         uint64_t number; /* from 1 */
         uint8_t *bytes;
     } cache[HC_CACHED_CHUNKS];
+    bool in_order; /* the file is gone through from front to back, so few of those are used */
     hc_buffer run;
 } hc_chunk_reader;
 

@@ -9,6 +9,7 @@
 
 /* A page that is decoded whole takes about 70 KB. */
 #define CACHED_PAGES 512
+#define CACHED_IN_ORDER 8
 
 struct hc_archive {
     hc_archive_file file;
@@ -84,6 +85,7 @@ void hc_archive_close(hc_archive *archive) {
 unsigned hc_archive_version(const hc_archive *archive) { return archive->file.version; }
 uint64_t hc_archive_count(const hc_archive *archive) { return archive->count; }
 uint64_t hc_archive_size(const hc_archive *archive) { return archive->file.size; }
+void hc_archive_expect_order(hc_archive *archive, bool in_order) { archive->chunks.in_order = in_order; }
 
 static hc_status check_id(const hc_archive *archive, uint64_t id, hc_error *error) {
     if (id && id <= archive->count) return HC_OK;
@@ -92,7 +94,7 @@ static hc_status check_id(const hc_archive *archive, uint64_t id, hc_error *erro
 
 /* The page lasts until another is asked for. */
 static hc_status get_page(hc_archive *archive, uint64_t number, hc_page **page, hc_error *error) {
-    hc_page **slot = &archive->cache[number % CACHED_PAGES];
+    hc_page **slot = &archive->cache[number % (archive->chunks.in_order ? CACHED_IN_ORDER : CACHED_PAGES)];
     uint64_t before = number * HC_PAGE_ITEMS, start;
     if (archive->current && archive->current != slot && *archive->current) hc_page_rest(*archive->current);
     archive->current = slot;

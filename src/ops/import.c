@@ -1,21 +1,20 @@
-/* What the store lacks is checked, and then taken in as ops/transfer.h has it. What it has already is verified, and
- * mended if need be. */
+/* The whole file is checked, and then what the store lacks is taken in as ops/transfer.h has it. What it has already is
+ * compared or verified, and mended if need be. */
 #include "fastx/name.h"
 #include "ops/check.h"
-#include "ops/many.h"
 #include "ops/mend.h"
 #include "ops/results.h"
+#include "ops/screen.h"
 #include "ops/transfer.h"
 
 typedef struct {
     hc_store *store;
     hc_store *file;
-    uint64_t *twins; /* for each item of the file, what has its content in the store already, or 0 */
+    HC_ARRAY(hc_pair) twins; /* ids in the file, ascending, each with what has its content in the store already */
     hc_transfer transfer;
     bool cites;        /* it only names its reference, so its sample was coded with no cohort, and can gain from ours */
     uint64_t highest;  /* the last id that a sample of the file has kept its bytes under */
     hc_item *replaced; /* a damaged item that has the name of the next to be added, or NULL */
-    hc_error failure;  /* of a check of the file */
     hc_results results;
     bool tried_mending;
     hc_u64s mended; /* ids in the store, sorted */
@@ -43,43 +42,45 @@ static hc_status find_twin(importer *im, const hc_item *item, uint64_t *id, hc_e
                    item->name);
 }
 
+/* 0 if it has none. */
+static uint64_t twin_of(const importer *im, uint64_t id) {
+    size_t at = hc_lower_bound(im->twins.at, im->twins.count, sizeof(hc_pair), id);
+    return at < im->twins.count && im->twins.at[at].key == id ? im->twins.at[at].value : 0;
+}
+
 static hc_status find_twins(importer *im, hc_error *error) {
     hc_item item;
-    for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count; id++) {
+    for (uint64_t id = 1, twin = 0, count = hc_shelf_count(im->file); id <= count; id++) {
         HC_TRY(hc_shelf_item(im->file, id, &item, error));
         im->cites |= item.external;
         hc_status status = hc_name_check(hc_text_bytes(item.name), error);
-        if (status == HC_OK) status = beyond_mending(find_twin(im, &item, &im->twins[id], error), error);
+        if (status == HC_OK) status = beyond_mending(find_twin(im, &item, &twin, error), error);
         if (status != HC_OK) hc_error_prefix(error, "%s", im->file->path);
         HC_TRY(status);
+        if (twin) HC_PUSH(&im->twins, (hc_pair){id, twin});
     }
-    return HC_OK;
+    return im->twins.failed ? hc_fail_memory(error) : HC_OK;
 }
 
 /* What will be decoded on its way in, or is not needed, has only its bytes read. */
-static hc_status item_to_check(void *user, size_t index, hc_item *item, hc_error *error) {
-    const importer *im = user;
-    HC_TRY(hc_shelf_item(im->file, index + 1, item, error));
+static hc_status check_item(const importer *im, hc_screen *screen, const hc_item *item, hc_error *error) {
     bool is_coded_again = item->reference && (item->legacy || (im->cites && hc_item_has_lane(item)));
-    if (!im->twins[item->id] && !is_coded_again) return HC_OK;
-    hc_status status = hc_check_bytes(im->file, item, error);
-    item->id = 0;
+    if (twin_of(im, item->id) || is_coded_again) return hc_check_bytes(im->file, item, error);
+    return item->legacy ? hc_check_item(im->file, item, "checking", error) : hc_screen_object(screen, item, error);
+}
+
+static hc_status check_file(const importer *im, hc_error *error) {
+    hc_screen screen = {.file = im->file};
+    hc_item item;
+    hc_status status = hc_shelf_check_index(im->file, error);
+    for (uint64_t left = hc_shelf_count(im->file); left && status == HC_OK; left--) {
+        status = hc_screen_next(&screen, &item, error);
+        if (status == HC_OK && (status = check_item(im, &screen, &item, error)) != HC_OK)
+            hc_error_prefix(error, "%s", item.name);
+    }
+    hc_screen_free(&screen);
+    if (status != HC_OK && !strstr(error->message, im->file->path)) hc_error_prefix(error, "%s", im->file->path);
     return status;
-}
-
-static bool hear_check(void *user, size_t index, const hc_error *failure) {
-    (void)index;
-    if (failure) ((importer *)user)->failure = *failure;
-    return !failure;
-}
-
-static hc_status check_file(importer *im, hc_error *error) {
-    hc_status status = hc_decode_many(
-        im->file, &(hc_many){hc_shelf_count(im->file), item_to_check, hear_check, im, NULL, "checking"}, error);
-    if (im->failure.status == HC_OK) return status;
-    *error = im->failure;
-    if (!strstr(error->message, im->file->path)) hc_error_prefix(error, "%s", im->file->path);
-    return error->status;
 }
 
 static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
@@ -90,6 +91,7 @@ static hc_status add(void *user, const hc_item *item, const hc_u64s *leans, hc_e
     importer *im = user;
     const hc_wave *wave = &im->transfer.wave;
     const hc_entrant *entrant = wave->entrants.count ? wave->entrants.at[wave->stored] : NULL;
+    if (entrant) hc_archive_expect_order(im->file->archive, false); /* decoding goes to donors anywhere */
     im->store->uncommitted = true;
     HC_TRY(hc_refstore_end_object(im->store->refstore, error));
     if (im->replaced) {
@@ -102,7 +104,7 @@ static hc_status add(void *user, const hc_item *item, const hc_u64s *leans, hc_e
                                .mended = im->replaced != NULL,
                                .bases = entrant ? entrant->bases : 0,
                                .matched_bases = entrant ? entrant->matched_bases : 0},
-                   item->size);
+                   entrant ? item->size : item->stored_size); /* commits follow the work that a crash would lose */
     return HC_OK;
 }
 
@@ -164,21 +166,36 @@ static hc_status digest(hc_store *store, const hc_item *item, const hc_u64s *lea
     return status;
 }
 
-/* Later samples of the file can lean on a twin that is coded as the file's copy is, so long as ids keep their order. */
-static hc_status place_twin(importer *im, uint64_t id, hc_item *twin, hc_error *error) {
+/* Whether the twin has the very bytes and leans of the file's copy, and so have all that it leans on. */
+static hc_status compare_twin(importer *im, uint64_t id, hc_item *twin, bool *same, hc_error *error) {
     hc_transfer *t = &im->transfer;
     hc_item item;
     hc_u64s leans = {0};
     uint64_t ours = 0, theirs = 1;
-    bool same;
-    HC_TRY(hc_transfer_look(t, id, &item, &same, error));
-    same = same && hc_item_has_lane(&item) && twin->id > im->highest && twin->stored_size == item.stored_size;
-    hc_status status = same ? hc_shelf_leans(im->store, twin->id, true, twin, &leans, error) : HC_OK;
-    if (same && status == HC_OK) status = digest(im->store, twin, &leans, &ours, error);
-    if (same && status == HC_OK) status = digest(im->file, &item, &t->leans, &theirs, error);
+    HC_TRY(hc_transfer_look(t, id, &item, same, error));
+    if (!(*same = *same && !item.legacy && twin->stored_size == item.stored_size)) return HC_OK;
+    hc_status status = hc_shelf_leans(im->store, twin->id, true, twin, &leans, error);
+    if (status == HC_OK) status = digest(im->store, twin, &leans, &ours, error);
     HC_ARRAY_FREE(&leans);
-    if (ours == theirs) im->highest = twin->id;
-    return status == HC_OK ? hc_transfer_place(t, id, twin->id, ours == theirs, error) : status;
+    if (status == HC_OK) HC_TRY(digest(im->file, &item, &t->leans, &theirs, error));
+    *same = status == HC_OK && ours == theirs;
+    return status == HC_ERR_DAMAGED ? HC_OK : status;
+}
+
+/* Later samples of the file can lean on a twin that is the same, so long as ids keep their order. */
+static hc_status place_twin(importer *im, uint64_t id, const hc_item *twin, bool same, hc_error *error) {
+    same = same && hc_item_has_lane(twin) && twin->id > im->highest;
+    if (same) im->highest = twin->id;
+    return hc_transfer_place(&im->transfer, id, twin->id, same, error);
+}
+
+/* One that is the same is as sound as a copy would be, once its reference has been found sound. */
+static hc_status check_twin(importer *im, uint64_t id, hc_item *twin, bool *same, bool *sound, hc_error *error) {
+    HC_TRY(hc_shelf_item(im->store, twin_of(im, id), twin, error));
+    HC_TRY(compare_twin(im, id, twin, same, error));
+    if ((*sound = *same && !im->left_damaged && !im->cites)) return HC_OK;
+    HC_TRY(check_and_mend(im, twin, sound, error));
+    return *sound && was_mended(im, twin->id) ? compare_twin(im, id, twin, same, error) : HC_OK;
 }
 
 static hc_status replace(importer *im, uint64_t id, hc_item *twin, hc_error *error) {
@@ -193,10 +210,9 @@ static hc_status replace(importer *im, uint64_t id, hc_item *twin, hc_error *err
 
 static hc_status meet_twin(importer *im, const hc_item *item, hc_error *error) {
     hc_item twin;
-    bool sound;
+    bool same, sound;
     HC_TRY(hc_transfer_flush(&im->transfer, error));
-    hc_status status = hc_shelf_item(im->store, im->twins[item->id], &twin, error);
-    if (status == HC_OK) status = check_and_mend(im, &twin, &sound, error);
+    hc_status status = check_twin(im, item->id, &twin, &same, &sound, error);
     if (status != HC_OK) hc_error_prefix(error, "%s", item->name);
     HC_TRY(status);
     if (!sound && can_replace(im, &twin)) return replace(im, item->id, &twin, error);
@@ -206,14 +222,14 @@ static hc_status meet_twin(importer *im, const hc_item *item, hc_error *error) {
     }
     bool mended = was_mended(im, twin.id);
     hc_results_add(&im->results, (hc_result){.id = twin.id, .unchanged = !mended, .mended = mended}, 0);
-    return place_twin(im, item->id, &twin, error);
+    return place_twin(im, item->id, &twin, same, error);
 }
 
 static hc_status take_in(importer *im, uint64_t id, hc_error *error) {
     hc_item item;
     HC_TRY(hc_shelf_item(im->file, id, &item, error));
-    if (item.external) return hc_transfer_place(&im->transfer, id, im->twins[id], false, error);
-    if (im->twins[id]) return meet_twin(im, &item, error);
+    if (item.external) return hc_transfer_place(&im->transfer, id, twin_of(im, id), false, error);
+    if (twin_of(im, id)) return meet_twin(im, &item, error);
     im->highest = im->transfer.count + 1;
     return hc_transfer_take(&im->transfer, id, error);
 }
@@ -222,6 +238,9 @@ static hc_status take_all(importer *im, hc_error *error) {
     hc_status status = HC_OK;
     im->transfer = (hc_transfer){im->file,    im->store,           {{append, im}, add},
                                  "importing", .afresh = im->cites, .count = hc_shelf_count(im->store)};
+    size_t places = hc_shelf_count(im->file) + 1; /* all that grows with the file, so it gets no more than it needs */
+    im->transfer.places = (hc_u64s){calloc(places, sizeof(uint64_t)), .capacity = places};
+    if (!im->transfer.places.at) return hc_fail_memory(error);
     for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count && status == HC_OK; id++) {
         status = take_in(im, id, error);
         if (status == HC_OK && hc_results_due(&im->results)) HC_TRY(hc_results_commit(&im->results, error));
@@ -245,15 +264,15 @@ hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, v
     HC_TRY(hc_begin_writing(store, error));
     hc_status status = hc_store_open_beside(&im.file, path, store, error);
     if (status != HC_OK) return hc_end_writing(store, status);
-    im.twins = calloc(hc_shelf_count(im.file) + 1, sizeof *im.twins);
-    status = im.twins ? find_twins(&im, error) : hc_fail_memory(error);
+    hc_archive_expect_order(im.file->archive, true);
+    status = find_twins(&im, error);
     if (status == HC_OK) status = check_file(&im, error);
     if (status == HC_OK) status = take_all(&im, error);
     if (status == HC_OK && im.tried_mending) status = check_catalogue(&im, error);
     if (status == HC_OK && im.left_damaged) status = fail_as_damaged(&im, error);
     hc_transfer_free(&im.transfer);
     HC_ARRAY_FREE(&im.mended);
-    free(im.twins);
+    HC_ARRAY_FREE(&im.twins);
     hc_store_close(im.file);
     return hc_end_writing(store, hc_results_finish(&im.results, status, error));
 }

@@ -75,6 +75,7 @@ INTERPOSE(ssize_t, pwrite, (int fd, const void *data, size_t size, off_t at), (f
           fails_on("write", fd))
 INTERPOSE(int, fsync, (int fd), (fd), fails_on("sync", fd))
 INTERPOSE(int, fdatasync, (int fd), (fd), fails_on("sync", fd))
+INTERPOSE(int, syncfs, (int fd), (fd), fails_on("syncfs", fd))
 INTERPOSE(int, ftruncate, (int fd, off_t size), (fd, size), fails_on("truncate", fd))
 INTERPOSE(int, mkdir, (const char *path, mode_t mode), (path, mode), fails("mkdir", path))
 INTERPOSE(int, rename, (const char *from, const char *to), (from, to), fails("rename", to))

@@ -50,8 +50,9 @@ def test_the_package_declares_its_libraries_and_works_outside_the_checkout(packa
 
 def test_the_installed_workflow_is_whole_and_its_status_script_can_be_run(package):
     installed = package[1] / "share" / "doc" / "hecate-store" / "workflow"
+    modules = {file.name: 0o644 for file in Path(__file__).resolve().parents[2].glob("workflow/*.py")}
     assert {str(file.relative_to(installed)): file.stat().st_mode & 0o777 for file in installed.rglob("*")
-            if file.is_file()} == {"Snakefile": 0o644, "sheet.py": 0o644, "slurm/config.yaml": 0o644,
+            if file.is_file()} == {"Snakefile": 0o644, **modules, "slurm/config.yaml": 0o644,
                                    "slurm/config.v8+.yaml": 0o644, "slurm/job-status": 0o755}
 
 

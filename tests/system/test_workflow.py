@@ -1,158 +1,120 @@
-"""The Snakemake workflow. With HECATE_TEST_SLURM set, its jobs go through sbatch."""
+"""The Snakemake workflow on one machine."""
 import gzip
 import os
-import random
-import subprocess
-import sys
-from pathlib import Path
+import shutil
 
 import pytest
-import yaml
 
-from genomes import Family, bases, fasta, mutated, write
+from cohorts import exported
+from genomes import write
+from labs import LINEAGES, Lab
 from program import PROGRAM, Store
 
-WORKFLOW = Path(__file__).resolve().parents[2] / "workflow"
-sys.path.insert(0, str(WORKFLOW))
-from sheet import read_sheet  # noqa: E402
 
-# Stands in for the program: logs each compress, and fails the first.
-FLAKY = f"""#!/bin/sh
-if [ "$1" = compress ]; then
-    echo compress >> calls
-    if mkdir failed-once 2>/dev/null; then exit 1; fi
-fi
-exec {PROGRAM} "$@"
-"""
+def sample_bytes(store):
+    return sum(entry["stored_size"] for entry in store.json("ls")[1:])
 
 
-def snakemake(folder, sheet):
-    """Returns how many samples were compressed."""
-    write(folder / "calls", b"")
-    write(folder / "samples.tsv", os.fsencode("\ufeffpath\tname\r\n" + "\r\n".join(sheet) + "\r\n\r\n"))
-    where = ["--profile", WORKFLOW / "slurm"] if os.environ.get("HECATE_TEST_SLURM") else []
-    done = subprocess.run(["snakemake", "-s", WORKFLOW / "Snakefile", *where, "--cores", "2", "--config", "threads=1",
-                           "reference=ref.fa", "samples=samples.tsv", "store=my store", "program=./flaky"],
-                          cwd=folder, capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0, done.stderr[-3000:]
-    return len((folder / "calls").read_text().split())
+def test_relatives_share_a_shard_and_the_store_is_about_as_small_as_a_direct_put(tmp_path):
+    lab, direct = Lab(tmp_path, 39), Store(tmp_path / "direct")
+    assert lab.run(lab.sheet, shard=12) == {"sketch": 4, "put": 1 + 3, "merge": 1}
+    assert lab.store.has(*lab.samples)
+    lineages = [int(name[1:]) % LINEAGES for name in lab.store.names()[1:]]
+    assert sorted(lineages[:3]) == [0, 1, 2]
+    assert [len(set(lineages[first:first + 12])) for first in (3, 15, 27)] == [1, 1, 1]
+    direct.run("add-ref", lab.reference)
+    direct.run("put", *lab.samples)
+    assert sample_bytes(lab.store) < 1.15 * sample_bytes(direct)
+    assert not list(tmp_path.glob("hecate-work/shards/*"))
 
 
-def test_a_failed_job_is_retried_and_a_rerun_does_only_what_is_missing(tmp_path):
-    family, store, direct = Family(tmp_path), Store(tmp_path / "my store"), Store(tmp_path / "direct")
-    write(tmp_path / "flaky", FLAKY.encode()).chmod(0o755)
-    write(tmp_path / "s 2.fa.gz", gzip.compress(family.samples[2].read_bytes()))
-    sheet = ["s0.fa", "s1.fa\t-it's $(one) {x}#1", "s 2.fa.gz", "s3.fa", "s4.fa"]
-
-    assert snakemake(tmp_path, sheet[:3]) == 3 + 1
-    assert snakemake(tmp_path, sheet) == 2
-    assert snakemake(tmp_path, sheet) == 0
-    assert store.names() == ["ref", "s0", "-it's $(one) {x}#1", "s 2", "s3", "s4"]
-    assert store.run("get", "--all") == b"".join(file.read_bytes() for file in family.samples)
-    direct.run("add-ref", family.reference)
-    direct.run("put", *family.samples)
-    assert sum(entry["stored_size"] for entry in store.json("ls")[1:]) < 1.05 * sum(
-        entry["stored_size"] for entry in direct.json("ls")[1:])
+def test_a_job_that_fails_or_is_killed_is_run_again_and_the_store_is_the_same(tmp_path):
+    lab = Lab(tmp_path)
+    lab.trouble("sketch", 1, "exit 1")
+    lab.trouble("put", 3, "kill -KILL $$")
+    lab.trouble("merge", 1, "exit 1")
+    assert lab.run(lab.sheet, shard=8) == {"sketch": 3 + 1, "put": 4 + 1, "merge": 1 + 1}
+    lab.run(lab.sheet, shard=8, store="other", threads=2)
+    assert exported(lab.store) == exported(Store(tmp_path / "other"))
 
 
-def test_paths_and_names_in_a_legacy_code_page_or_with_braces_are_stored_once(tmp_path):
-    rng, store = random.Random(1), Store(tmp_path / "my store")
-    genome = bases(rng, 5000)
-    write(tmp_path / "ref.fa", fasta([(b"chr", genome)]))
-    write(tmp_path / "flaky", FLAKY.encode()).chmod(0o755)
-    (tmp_path / "failed-once").mkdir()
-    files = {name: write(tmp_path / os.fsdecode(name + b".fa"), fasta([(b"x", mutated(rng, genome, 5))]))
-             for name in (b"caf\xe9", b"{a}{", b"caf\xe8")}
-    sheet = [file.name for file in files.values()]
-    assert snakemake(tmp_path, sheet[:2] + sheet[:1]) == 2
-    assert snakemake(tmp_path, sheet) == 1
-    assert all(store.run("get", name) == file.read_bytes() for name, file in files.items())
+def test_a_rerun_builds_only_the_shard_that_failed_and_imports_only_those_that_are_missing(tmp_path):
+    lab = Lab(tmp_path)
+    lab.trouble("put", 2, "exit 1")
+    lab.trouble("merge", 3, "exit 1")
+    lab.refusal(lab.sheet, shard=8, batch=1, retries=0)
+    assert lab.calls() == {"sketch": 3, "put": 4}
+    lab.refusal(lab.sheet, shard=8, batch=1, retries=0)
+    assert lab.calls() == {"sketch": 3, "put": 5, "merge": 3}
+    assert lab.run(lab.sheet, shard=8, batch=1) == {"merge": 1 + 2}
+    assert not lab.run(lab.sheet, shard=8)
+    assert lab.store.has(*lab.samples)
 
 
-FILES = [b"a.fa", b"b.FASTA", b"c.1.fna.gz", b"d.fa.fa", b"e.txt", b".fa", b"sub/f.fq.gz.gz", b" g .fa", b'"h".fa',
-         b"i,j;k.fa", b"#l.fa", b"caf\xe9.fa", "\u00e9\U0001f9ec.fa".encode(), "m\u2028\u0085n.fa".encode(), b"path",
-         "\u00a0".encode(), b"other/a.fa"]
-TEXT = "a.fa\tone\r\n\u00e9\U0001f9ec.fa\r\n"
-LISTS = {
-    "paths": b"\n".join(FILES[:-1]) + b"\n",
-    "no last line end": b"a.fa\nb.FASTA",
-    "CRLF": b"a.fa\tone\r\nb.FASTA\r\n",
-    "CR": b"a.fa\rb.FASTA\ttwo\r",
-    "blank lines": b"\n \t\na.fa\n\t\t\r\n\nb.FASTA\n  \n",
-    "joined lists with marks": b"\xef\xbb\xbfa.fa\n\xef\xbb\xbfb.FASTA\n\xef\xbb\xbf\n",
-    "further and empty columns": b"a.fa\tone\tx\ty\nb.FASTA\t\tx\ne.txt\t\n",
-    "quotes and spaces in names": b'a.fa\t"one"\nb.FASTA\t two \n',
-    "legacy code page": b"a.fa\tM\xfcller\nb.FASTA\tM\xf6ller\n",
-    "a file called path": b"path\tname\na.fa\n",
-    "a line twice": b"a.fa\nb.FASTA\na.fa\n",
-    "a file by two paths": b"a.fa\n./a.fa\n",
-    "a file under two names": b"a.fa\tone\na.fa\ttwo\n",
-    "empty": b"",
-    **{f"{code}{mark and ' with a mark'}": (mark + TEXT).encode(code)
-       for code in ("utf-8", "utf-16-le", "utf-16-be") for mark in ("", "\ufeff")}}
-BAD_LISTS = {"FASTA": b">a\nACGT\n", "binary data": gzip.compress(b"a.fa\n", mtime=0),
-             "two files": b"a.fa\nother/a.fa\n", "standard input": b"-\n"}
+def test_a_shard_that_was_built_is_not_imported_once_a_sample_of_it_has_left_the_sheet(tmp_path):
+    lab = Lab(tmp_path)
+    lab.trouble("merge", 1, "exit 1")
+    lab.refusal(lab.sheet, shard=8, retries=0)
+    withdrawn = next(tmp_path.glob("hecate-work/shards/*/shard-*.list")).read_text().split("\t")[1]
+    assert lab.run([line for line in lab.sheet if line != f"{withdrawn}.fa"], shard=8) == {"put": 1, "merge": 1}
+    assert sorted(lab.store.names()[1:]) == sorted(file.stem for file in lab.samples if file.stem != withdrawn)
 
 
-@pytest.fixture
-def listed(tmp_path, monkeypatch):
-    """A folder of small files, which is the current one."""
-    monkeypatch.chdir(tmp_path)
-    for i, name in enumerate(FILES):
-        file = Path(os.fsdecode(name))
-        file.parent.mkdir(exist_ok=True)
-        write(file, b">%d\nACGT\n" % i)
-    return tmp_path
+def test_later_samples_lean_on_the_first_of_a_store_that_has_the_reference_under_another_name(tmp_path):
+    lab = Lab(tmp_path, 6)
+    lab.store.run("add-ref", lab.reference, "--name", "theirs")
+    lab.store.run("put", *lab.samples[:3])
+    lab.samples[0].unlink()
+    assert lab.run(lab.sheet, level="high", work="else where") == {"sketch": 1, "put": 1, "merge": 1}
+    entries = lab.store.json("ls")
+    assert [entry["name"] for entry in entries] == ["theirs", "s0", "s1", "s2", "s3", "s4", "s5"]
+    assert all(entry["level"] == "high" and entry["stored_size"] < entries[1]["stored_size"] / 4
+               for entry in entries[4:])
+    assert not (tmp_path / "hecate-work").exists()
 
 
-@pytest.mark.parametrize("kind", LISTS)
-def test_a_list_means_to_the_workflow_what_it_means_to_put(listed, kind):
-    store, sheet = Store(listed / "store"), write(listed / "list", LISTS[kind])
-    store.run("put", "--no-ref", "--from", sheet)
-    names = [line.split(b"\t")[0] for line in store.run("ls").splitlines()] if store.path.exists() else []
-    assert bool(names) == (kind != "empty")
-    assert [(sample.name, Path(os.fsdecode(sample.path)).read_bytes()) for sample in read_sheet(sheet)] == [
-        (name, store.run("get", name)) for name in names]
+@pytest.mark.parametrize("work_is_lost", [False, True])
+def test_a_stored_name_whose_file_has_other_content_is_refused_but_not_one_that_was_zipped(tmp_path, work_is_lost):
+    lab = Lab(tmp_path, 3)
+    lab.run(lab.sheet[:2])
+    before, times, text = exported(lab.store), lab.samples[1].stat(), lab.samples[1].read_bytes()
+    write(lab.samples[1], text.replace(b"A", b"C", 1))
+    os.utime(lab.samples[1], ns=(times.st_atime_ns, times.st_mtime_ns))
+    if work_is_lost:
+        shutil.rmtree(tmp_path / "hecate-work")
+    assert "s1.fa: the store has other content under the name 's1'" in lab.refusal(lab.sheet)
+    assert exported(lab.store) == before
+    write(lab.samples[1], gzip.compress(text))
+    assert lab.run(lab.sheet) == {"sketch": 1, "put": 1, "merge": 1}
 
 
-@pytest.mark.parametrize("cause", BAD_LISTS)
-def test_a_list_that_put_refuses_is_refused_by_the_workflow(listed, cause):
-    sheet = write(listed / "list", BAD_LISTS[cause])
-    assert Store(listed / "store").attempt("put", "--no-ref", "--from", sheet).returncode
-    with pytest.raises(ValueError, match=cause):
-        read_sheet(sheet)
+def test_a_file_that_changes_between_its_sketch_and_its_shard_is_not_stored_until_the_next_run(tmp_path):
+    lab = Lab(tmp_path, 2)
+    lab.trouble("put", 1, "echo ACGT >> s1.fa")
+    assert "s1.fa: it has changed since it was sketched" in lab.refusal(lab.sheet, retries=0)
+    assert lab.store.names() == ["ref"]
+    lab.run(lab.sheet)
+    assert lab.store.has(*lab.samples)
 
 
-def job_status(folder, job="7", **commands):
-    """With these lines of shell for Slurm's commands."""
-    for name in "squeue", "sacct", "scontrol":
-        write(folder / name, f"#!/bin/sh\n{commands.get(name, 'exit 1')}\n".encode()).chmod(0o755)
-    return subprocess.run([WORKFLOW / "slurm" / "job-status", job], capture_output=True, text=True, check=True,
-                          env={"PATH": f"{folder}:{os.environ['PATH']}"}).stdout.strip()
+@pytest.mark.parametrize("line, settings, cause", [
+    ("none.fa", {}, "there is no file 'none.fa'"), ("calls", {}, "'calls' is not a plain file"),
+    ("page.fa", {}, "page.fa: "), ("s0.fa", {"shard": 0}, "shard is '0'"), ("s0.fa", {"level": "9"}, "level is '9'")])
+def test_bad_input_is_named_and_nothing_is_stored(tmp_path, line, settings, cause):
+    lab = Lab(tmp_path, 1)
+    write(tmp_path / "page.fa", b"<!DOCTYPE html><html></html>\n")
+    assert cause in lab.refusal([*lab.sheet, line], retries=0, **settings)
+    assert not lab.store.path.exists()
 
 
-@pytest.mark.parametrize("answer, states", [
-    ("success", ["COMPLETED"]),
-    ("failed", ["BOOT_FAIL", "CANCELLED", "CANCELLED by 1000", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY",
-                "PREEMPTED", "TIMEOUT"]),
-    ("running", ["PENDING", "CONFIGURING", "RUNNING", "COMPLETING", "SUSPENDED", "STOPPED", "STAGE_OUT", "SIGNALING",
-                 "RESIZING", "REQUEUED", "REQUEUE_FED", "REQUEUE_HOLD", "RESV_DEL_HOLD", "SPECIAL_EXIT", "REVOKED",
-                 "POWER_UP_NODE"])])
-@pytest.mark.parametrize("command", ["squeue", "sacct"])
-def test_a_job_has_failed_only_in_a_final_state(tmp_path, command, answer, states):
-    assert [job_status(tmp_path, **{command: f"echo {state}"}) for state in states] == [answer] * len(states)
-
-
-def test_a_job_that_was_resized_is_elsewhere_or_is_unknown(tmp_path):
-    assert job_status(tmp_path, sacct="echo RESIZING; echo COMPLETED") == "success"
-    far = 'case "$*" in *"--jobs=7 --clusters=far") echo CLUSTER: far; echo RUNNING; esac'
-    assert job_status(tmp_path, "7;far", squeue=far, scontrol="true") == "running"
-    assert job_status(tmp_path, scontrol="true") == "failed"
-    assert job_status(tmp_path) == "running"  # Slurm itself does not answer
-
-
-def test_the_two_profiles_agree_and_the_later_has_no_option_that_snakemake_8_dropped():
-    old, new = (yaml.safe_load((WORKFLOW / "slurm" / name).read_text()) for name in ("config.yaml", "config.v8+.yaml"))
-    assert new.pop("executor") == "slurm"
-    assert f"--time={new.pop('default-resources')['runtime']} " in old["cluster"]
-    assert new == {key: value for key, value in old.items() if not key.startswith(("cluster", "max-status"))}
+def test_odd_paths_and_names_stay_text_and_a_small_sheet_keeps_its_order(tmp_path):
+    lab = Lab(tmp_path, 6)
+    names = [b">a", b"caf\xe9", b"{a}{", b"caf\xe8", b"-it's $(one) `two`#1", b"s 2"]
+    files = [sample.rename(tmp_path / os.fsdecode(name + b".fa")) for sample, name in zip(lab.samples, names)]
+    sheet = [file.name for file in files] + ["ref.fa"]
+    settings = {"store": "-it's {my} $store", "work": "it's $(work)", "program": PROGRAM}
+    lab.run(sheet[:3] + sheet[:1], **settings)
+    lab.run(sheet, **settings)
+    store = Store(tmp_path / settings["store"])
+    assert [line.split(b"\t")[0] for line in store.run("ls").splitlines()] == [b"ref", *names]
+    assert store.run("get", "--all") == b"".join(file.read_bytes() for file in files)

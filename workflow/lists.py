@@ -1,0 +1,58 @@
+"""The lists that tell a job what to do. `put --from` reads them too, since it ignores all after the second column."""
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hecate import Content
+
+# Whatever their number, one job reads no more than this, unless it is one file: about 80 humans.
+MOST_BYTES = 256 << 30
+
+
+class Member(NamedTuple):
+    """Of a shard."""
+    path: bytes
+    name: bytes
+    content: Content
+
+    def line(self) -> bytes:
+        return b"%s\t%s\t%d\t%016x\n" % (self.path, self.name, *self.content)
+
+
+def read_members(path: Path) -> list[Member]:
+    rows = (line.split(b"\t") for line in path.read_bytes().splitlines())
+    return [Member(file, name, Content(int(size), int(checksum, 16))) for file, name, size, checksum in rows]
+
+
+def key_of(lines: Iterable[bytes]) -> str:
+    """Files are named after what they are made from, so one that is there is never out of date."""
+    digest = hashlib.sha256()
+    for line in lines:
+        digest.update(line)
+    return digest.hexdigest()[:24]
+
+
+def write_lines(path: Path, lines: Iterable[bytes]) -> None:
+    """The file appears whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    with open(partial, "wb") as file:
+        file.writelines(lines)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+def even_parts(sizes: Sequence[int], most: int, most_bytes: int = MOST_BYTES) -> Iterator[slice]:
+    """Cuts files of these sizes into few parts of about equal work, each within both bounds."""
+    weights = [min(max(size * most, most_bytes), most_bytes * most) for size in sizes]
+    full, left, start = most_bytes * most, sum(weights), 0
+    while left:
+        share, load, end = left / -(-left // full), 0, start
+        while load < share and load + weights[end] <= full:
+            load += weights[end]
+            end += 1
+        yield slice(start, end)
+        left, start = left - load, end

@@ -59,5 +59,4 @@ HC_INLINE uint64_t hc_load64(const void *from) {
 HC_INLINE void hc_store32(void *to, uint32_t value) { memcpy(to, &value, sizeof value); }
 HC_INLINE void hc_store64(void *to, uint64_t value) { memcpy(to, &value, sizeof value); }
 
-
 #endif

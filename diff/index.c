@@ -126,3 +126,9 @@ unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint
     }
     return count;
 }
+
+void hc_segment_free(hc_segment *segment) {
+    hc_index_free(segment->index);
+    hc_image_free(segment->image);
+    *segment = (hc_segment){0};
+}

@@ -65,4 +65,7 @@ HC_INLINE hc_filter_slot hc_filter_slot_of(const hc_index_shape *shape, uint64_t
                                                                           one << (more >> 40 & 63)};
 }
 
+/* Frees its index too. */
+void hc_segment_free(hc_segment *segment);
+
 #endif

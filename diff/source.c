@@ -1,7 +1,5 @@
 #include "diff/source.h"
 
-#include "diff/index.h"
-
 typedef struct {
     uint64_t end;
     uint64_t start;
@@ -121,10 +119,4 @@ void hc_segment_borrow(hc_borrowed_segment *borrowed, hc_strand bases) {
     borrowed->image.sections[HC_SEGMENT_BASES] = (hc_bytes){bases.data, hc_packed_size(bases.count)};
     borrowed->image.sections[HC_SEGMENT_PARTS] = (hc_bytes){(const uint8_t *)borrowed->part, sizeof(part_entry)};
     borrowed->segment = hc_segment_of(&borrowed->image, 0);
-}
-
-void hc_segment_free(hc_segment *segment) {
-    hc_index_free(segment->index);
-    hc_image_free(segment->image);
-    *segment = (hc_segment){0};
 }

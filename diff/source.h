@@ -97,6 +97,4 @@ typedef struct {
 
 void hc_segment_borrow(hc_borrowed_segment *borrowed, hc_strand bases);
 
-void hc_segment_free(hc_segment *segment);
-
 #endif

@@ -2,16 +2,7 @@
 #ifndef ALIGN_ALIGN_H
 #define ALIGN_ALIGN_H
 
-#include "align/pattern.h"
-
-typedef struct {
-    hc_cpu cpu;
-    const hc_pool_view *pool;
-    const hc_pattern *pattern; /* may be NULL */
-    bool thorough;
-    bool small; /* the reference is, so a run of N probably stands for as many of its bases */
-    unsigned window_bits;
-} hc_aligner;
+#include "align/aligner.h"
 
 /* Appends to the trace, whose new legs are all in layer 0. `cuts` are as in fastx/fold.h. If a check of the pool fails
  * meanwhile, the result is of no use. Safe to call from many threads. */

@@ -2,7 +2,7 @@
 #ifndef ALIGN_TRACER_H
 #define ALIGN_TRACER_H
 
-#include "align/align.h"
+#include "align/aligner.h"
 
 typedef struct {
     const hc_aligner *aligner;

@@ -5,6 +5,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "diff/index.h"
 #include "format1/parts.h"
 
 enum { HEADER, SEGMENTS, PANELS, SECTIONS };

@@ -1,3 +1,4 @@
+#include "diff/index.h"
 #include "format1/parts.h"
 
 /* Each segment of the pool is at least this many times the size of the next, so there are few to search and a base is

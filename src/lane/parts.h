@@ -1,4 +1,4 @@
-/* What the reader's files share: open.c reads a lane's head, and lane.c its streams. `depth` counts the lanes and
+/* What the reader's files share: open.c reads a lane's head, and streams.c the rest. `depth` counts the lanes and
  * layers that are waiting for the result. */
 #ifndef LANE_PARTS_H
 #define LANE_PARTS_H

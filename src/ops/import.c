@@ -238,9 +238,6 @@ static hc_status take_all(importer *im, hc_error *error) {
     hc_status status = HC_OK;
     im->transfer = (hc_transfer){im->file,    im->store,           {{append, im}, add},
                                  "importing", .afresh = im->cites, .count = hc_shelf_count(im->store)};
-    size_t places = hc_shelf_count(im->file) + 1; /* all that grows with the file, so it gets no more than it needs */
-    im->transfer.places = (hc_u64s){calloc(places, sizeof(uint64_t)), .capacity = places};
-    if (!im->transfer.places.at) return hc_fail_memory(error);
     for (uint64_t id = 1, count = hc_shelf_count(im->file); id <= count && status == HC_OK; id++) {
         status = take_in(im, id, error);
         if (status == HC_OK && hc_results_due(&im->results)) HC_TRY(hc_results_commit(&im->results, error));

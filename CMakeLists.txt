@@ -28,6 +28,13 @@ if(HECATE_SANITIZE)
     add_compile_definitions(HC_SANITIZED)
 endif()
 
+# The program and the shared library are optimised across files. The objects keep their plain code too, for the static
+# library and for the tests, which link much more quickly with it.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE STREQUAL Release AND NOT HECATE_SANITIZE)
+    add_compile_options(-flto=auto -ffat-lto-objects)
+    add_link_options($<IF:$<IN_LIST:$<TARGET_PROPERTY:NAME>,hecate-store$<SEMICOLON>hecate_shared>,-flto=auto,-fno-lto>)
+endif()
+
 include(cmake/dependencies.cmake)
 
 # One library a folder. What a part links to is all it may call, which keeps the arrows pointing one way.

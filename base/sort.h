@@ -21,15 +21,10 @@ size_t hc_sort_unique(uint64_t *values, uint64_t *spare, size_t count);
 /* The first item whose key is at least `key`, or `count`. The key is an item's first member, a uint64_t. */
 HC_INLINE size_t hc_lower_bound(const void *items, size_t count, size_t item_size, uint64_t key) {
     size_t low = 0;
-    while (low < count) {
-        size_t middle = low + (count - low) / 2;
-        if (hc_load64((const uint8_t *)items + middle * item_size) < key) {
-            low = middle + 1;
-        } else {
-            count = middle;
-        }
-    }
-    return low;
+    if (!count) return 0;
+    for (size_t half; (half = count / 2); count -= half)
+        low += hc_load64((const uint8_t *)items + (low + half - 1) * item_size) < key ? half : 0;
+    return low + (hc_load64((const uint8_t *)items + low * item_size) < key);
 }
 
 #endif

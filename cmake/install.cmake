@@ -17,7 +17,7 @@ set_target_properties(hecate_shared PROPERTIES OUTPUT_NAME hecate VERSION ${PROJ
 # One object, in which all but hecate.h is made local, so that the static library exports no more than the shared.
 add_custom_command(OUTPUT hecate.o
                    COMMAND ${CMAKE_LINKER} -r -o hecate.o ${part_objects}
-                   COMMAND ${CMAKE_OBJCOPY} --localize-hidden --strip-debug hecate.o
+                   COMMAND ${CMAKE_OBJCOPY} --localize-hidden --strip-debug -R .gnu.lto_* -R .gnu.debuglto_* hecate.o
                    DEPENDS hecate_analysis ${part_objects} COMMAND_EXPAND_LISTS VERBATIM)
 add_library(hecate_static STATIC ${PROJECT_BINARY_DIR}/hecate.o)
 set_target_properties(hecate_static PROPERTIES OUTPUT_NAME hecate LINKER_LANGUAGE C)

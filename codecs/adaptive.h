@@ -33,7 +33,27 @@ HC_INLINE void hc_node_learn(hc_node *node, unsigned bit) {
     *node = hc_node_make((int32_t)value, count + (count < HC_MOST_COUNT));
 }
 
+#define HC_OVERLAY_LINE 128
+
+/* A model for a stream so short that it would take longer to copy than to code. A line of `own` is filled from `base`
+ * when one of its nodes is first used. A last line that is short must be filled beforehand. */
+typedef struct hc_overlay {
+    uint8_t *own;
+    const uint8_t *base;
+    bool *filled; /* for each line */
+} hc_overlay;
+
+HC_INLINE void hc_node_fetch(const hc_coder *coder, const hc_node *node) {
+    const hc_overlay *overlay = coder->overlay;
+    if (HC_LIKELY(!overlay)) return;
+    size_t line = (size_t)((const uint8_t *)node - overlay->own) / HC_OVERLAY_LINE;
+    if (overlay->filled[line]) return;
+    overlay->filled[line] = true;
+    memcpy(overlay->own + line * HC_OVERLAY_LINE, overlay->base + line * HC_OVERLAY_LINE, HC_OVERLAY_LINE);
+}
+
 HC_INLINE unsigned hc_code_flag(hc_coder *coder, hc_node *node, unsigned bit) {
+    hc_node_fetch(coder, node);
     /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): nodes are members of models, never NULL */
     bit = hc_code_bit(coder, hc_node_probability(*node), bit);
     hc_node_learn(node, bit);
@@ -42,7 +62,9 @@ HC_INLINE unsigned hc_code_flag(hc_coder *coder, hc_node *node, unsigned bit) {
 
 /* As hc_code_flag(), for a node whose context is a narrower form of its parent's. */
 HC_INLINE unsigned hc_code_child(hc_coder *coder, hc_node *node, hc_node *parent, unsigned bit) {
+    hc_node_fetch(coder, node);
     unsigned count = hc_node_count(*node);
+    if (HC_UNLIKELY(count < HC_CHILDHOOD)) hc_node_fetch(coder, parent);
     if (HC_UNLIKELY(count == 0))
         *node = hc_node_make(hc_node_value(*parent), (unsigned)hc_min(hc_node_count(*parent), HC_PARENT_WEIGHT));
     bit = hc_code_flag(coder, node, bit);

@@ -14,8 +14,9 @@ typedef struct {
     uint64_t range;
     bool decoding;
     hc_buffer *out;
-    size_t start; /* of this coder's bytes in `out` */
-    hc_bytes in;  /* what is still to be read; zeros follow it */
+    size_t start;               /* of this coder's bytes in `out` */
+    hc_bytes in;                /* what is still to be read; zeros follow it */
+    struct hc_overlay *overlay; /* if not NULL, all nodes lie in it; see codecs/adaptive.h */
 } hc_coder;
 
 /* Adds one to the big-endian number in `out` from `start` on. */

@@ -20,7 +20,7 @@
 #define FAR_RUN 18
 #define FAR_QUERY 224
 #define FAR_TARGET 2048
-#define FAR_TABLE_BITS 11
+#define FAR_TABLE_BITS 13
 /* An alignment ends once it has lost this many bits since its best point. */
 #define GIVE_UP_BITS 64
 

@@ -7,6 +7,8 @@
 /* A diagonal must save this many bits without indels before it is followed with them. */
 #define PROMISING_BITS 40
 #define PIECE_BITS 16
+/* Once a stretch has a seed, it is left after so many k-mers that find no better: most lie on the same diagonal. */
+#define FRUITLESS_KMERS 3
 /* After this many bases without a seed, only one stretch in so many is tried: matches are extended leftwards, so only
  * short ones are lost. */
 #define PATIENCE_THOROUGH 16384
@@ -56,8 +58,12 @@ static void try_kmer(const hc_search *search, const hc_route *route, const hc_se
 
 static void try_stretch(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
                         unsigned count, uint64_t floor, hc_seed *best) {
-    for (uint32_t found = hc_index_screen(segment->index, search->query, at, count); found; found &= found - 1)
+    uint32_t found = hc_index_screen(segment->index, search->query, at, count);
+    for (unsigned left = FRUITLESS_KMERS; found && left; found &= found - 1) {
+        int32_t before = best->gain;
         try_kmer(search, route, segment, at + hc_lowest_bit(found), floor, best);
+        left -= best->gain == before && before != INT32_MIN;
+    }
 }
 
 bool hc_seed_next(const hc_search *search, const hc_route *route, uint64_t floor, uint64_t *at, hc_seed *seed) {

@@ -400,6 +400,10 @@ HC_API HC_MUST_CHECK hc_status hc_rename(hc_store *store, const char *from, cons
  * first. */
 HC_API HC_MUST_CHECK hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error);
 
+/* Likewise, but encodes every sample that has a reference afresh, against more relatives than hc_put() takes, wherever
+ * they came from. The store gets smaller, and its regions slower to read. The order of the samples stays. */
+HC_API HC_MUST_CHECK hc_status hc_repack(hc_store *store, bool drop_cache, hc_error *error);
+
 /* Writes a .hec file with the named samples and references, and the references they need; with `names` NULL, with
  * everything. It holds nothing that only other samples have. Samples that lean on those, or are of format 1, are
  * encoded again, which takes room for them in $TMPDIR. */

@@ -63,7 +63,8 @@ int hc_pages_create(int fd) {
     return code;
 }
 
-static int read_bytes(const hc_pages *pages, uint64_t offset, void *data, size_t size) {
+static int read_bytes(hc_pages *pages, uint64_t offset, void *data, size_t size) {
+    pages->read = true;
     int code = hc_read_at(pages->fd, data, size, offset);
     return code == ENODATA ? MDB_CORRUPTED : code;
 }
@@ -243,7 +244,7 @@ static int visit_tree(hc_pages *pages, unsigned tree, uint64_t root, size_t dept
 }
 
 /* The leaf's last key is not below `key`. */
-static int copy_row(const hc_pages *pages, const uint8_t *leaf, hc_bytes key, hc_found *found) {
+static int copy_row(hc_pages *pages, const uint8_t *leaf, hc_bytes key, hc_found *found) {
     node entry;
     size_t first = 0;
     for (size_t last = node_count(leaf) - 1; first < last;) {
@@ -268,7 +269,7 @@ static int copy_row(const hc_pages *pages, const uint8_t *leaf, hc_bytes key, hc
 }
 
 /* All of it is compared, since it may have been read while it was half written. */
-static bool root_stands(const hc_pages *pages, uint64_t transaction) {
+static bool root_stands(hc_pages *pages, uint64_t transaction) {
     uint8_t now[HC_ROOT_SIZE];
     size_t index = transaction % ROOT_PAGES;
     return read_bytes(pages, index * pages->page_size, now, sizeof now) == 0 &&
@@ -277,11 +278,14 @@ static bool root_stands(const hc_pages *pages, uint64_t transaction) {
 
 int hc_pages_search(hc_pages *pages, hc_bytes key, hc_found *found) {
     root_page root = {0};
-    int code = pages->path.size && root_stands(pages, pages->transaction + 1) ? 0 : start(pages, &root);
+    bool current = pages->path.size && (pages->alone || root_stands(pages, pages->transaction + 1));
+    pages->read = false;
+    int code = current ? 0 : start(pages, &root);
     if (code) return code;
     code = visit_tree(pages, MAIN_TREE, pages->root, pages->depth, &key);
     if (!code) code = copy_row(pages, pages->path.data, key, found);
-    if (root_stands(pages, pages->transaction)) return code == GO_ON ? MDB_NOTFOUND : code;
+    if (pages->alone || !pages->read || root_stands(pages, pages->transaction))
+        return code == GO_ON ? MDB_NOTFOUND : code;
     hc_pages_forget(pages);
     return EAGAIN;
 }

@@ -16,6 +16,8 @@
 /* Zeroed but for the descriptor, it is ready. */
 typedef struct {
     int fd;
+    bool alone; /* nobody else writes, and its own writer calls hc_pages_forget() after each commit */
+    bool read;  /* the search in hand has gone to the file */
     uint8_t roots[2][HC_ROOT_SIZE]; /* as they were when the rest was taken from the newer */
     uint64_t transaction;
     uint64_t root;

@@ -66,6 +66,7 @@ static int open_pages(hc_table *table, bool writable, bool local) {
     int fd = snapshot->pages.fd = open(snapshot->path.text, O_CLOEXEC | (writable ? O_RDWR | O_CREAT : O_RDONLY), 0666);
     if (fd < 0) return errno;
     snapshot->distant = !local && !writable;
+    snapshot->pages.alone = writable;
     if (writable && !local) (void)posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
     if (writable) code = fstat(fd, &info) != 0 ? errno : info.st_size ? 0 : hc_pages_create(fd);
     return code ? code : hc_snapshot_start(snapshot);
@@ -157,6 +158,7 @@ static int commit(hc_table *table) {
     }
     size_t own = mdb_txn_id(table->writing);
     code = mdb_txn_commit(table->writing);
+    hc_pages_forget(&table->snapshot.pages);
     if (!code && mdb_env_info(table->env, &info) == 0 && info.me_last_txnid >= own) table->last_commit = own;
     return code;
 }

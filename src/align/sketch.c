@@ -5,6 +5,7 @@
 #define HALF 4
 #define BASES_PER_PALINDROME 256
 #define USUAL_SIZE 1024
+#define WORDS_AT_ONCE 64
 #define LARGEST (8 * USUAL_SIZE)
 
 /* The low bit of each base of `low` at which a palindrome starts. */
@@ -24,13 +25,21 @@ static uint64_t mix(uint64_t word) {
 
 void hc_sketch_add(hc_strand bases, uint64_t size, hc_u64s *hashes) {
     uint64_t bound = ((uint64_t)USUAL_SIZE * BASES_PER_PALINDROME << 32) / hc_max(size, 1), last = 0;
-    for (uint64_t at = HC_WORD_BASES; at + 3 * (uint64_t)HC_WORD_BASES <= bases.count; at += HC_WORD_BASES) {
-        const uint8_t *words = bases.data + at / 4;
-        for (uint64_t found = palindromes(hc_load64(words), hc_load64(words + 8)); found; found &= found - 1) {
-            uint64_t middle = at + hc_lowest_bit(found) / 2 + HALF;
+    uint64_t words = bases.count / HC_WORD_BASES, found[WORDS_AT_ONCE];
+    for (uint64_t first = 1; first + 2 < words; first += WORDS_AT_ONCE) {
+        const uint8_t *data = bases.data + 8 * first;
+        uint64_t count = hc_min(words - 2 - first, WORDS_AT_ONCE), any = 0;
+        for (uint64_t i = 0; i < count; i++)
+            found[i] = palindromes(hc_load64(data + 8 * i), hc_load64(data + 8 * i + 8));
+        for (uint64_t i = count; i--;) any = 2 * any + (found[i] != 0);
+        while (any) {
+            unsigned i = hc_lowest_bit(any);
+            uint64_t middle = (first + i) * HC_WORD_BASES + hc_lowest_bit(found[i]) / 2 + HALF;
             uint64_t hash = mix(hc_packed_word(bases.data, middle - HC_WORD_BASES)) +
                             mix(hc_word_reverse_complement(hc_packed_word(bases.data, middle)));
             if (hash >> 32 < bound && hash != last) HC_PUSH(hashes, (uint32_t)(last = hash));
+            found[i] &= found[i] - 1;
+            any &= any - !found[i];
         }
     }
 }

@@ -58,6 +58,8 @@ const option_spec OPTIONS[OPTION_COUNT] = {
         .help = "print JSON"},
     [OPT_FILE] = {.name = "file", .value = VALUE_PATH, .value_name = "FILE.hec", .once = true,
         .help = "read an exported file in place of the store"},
+    [OPT_REPACK] = {.name = "repack",
+        .help = "code every sample afresh, for the smallest store"},
     [OPT_DROP_CACHE] = {.name = "drop-cache",
         .help = "delete the cache too; it is rebuilt when needed"},
     [OPT_STORE] = {.name = "store", .value = VALUE_PATH, .value_name = "DIR",
@@ -193,7 +195,7 @@ const command_spec COMMANDS[] = {
         .description = "Rewrites the store without what was removed or replaced, and in the newest\n"
                        "format. Until it is done, it needs room for a second copy of the data.",
         .example = "compact --drop-cache",
-        .options = ONLY(OPT_DROP_CACHE),
+        .options = ONLY(OPT_REPACK) | ONLY(OPT_DROP_CACHE),
     },
     {
         .name = "export",

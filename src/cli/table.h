@@ -35,6 +35,7 @@ typedef enum {
     OPT_AS,
     OPT_JSON,
     OPT_FILE,
+    OPT_REPACK,
     OPT_DROP_CACHE,
     OPT_STORE,
     OPT_THREADS,

@@ -9,6 +9,9 @@
 #define LEAST_SAVED_BITS 32
 /* A donor of a few microseconds' work is not worth going to sleep for. */
 #define SPINS 20000
+#define LOOK_AHEAD 63
+/* A lesson learns little from more steps. */
+#define ENOUGH_STEPS 100000
 
 typedef struct {
     hc_entrants wave;
@@ -16,9 +19,40 @@ typedef struct {
     pthread_mutex_t mutex;
     pthread_cond_t finished;
     atomic_uint sleepers;
+    atomic_size_t begun; /* all entrants before this one are */
 } coding;
 
-/* Entrants are begun in order, so an earlier one is always under way. */
+/* Notes whom each entrant will wait for, among the LOOK_AHEAD before it. */
+static void note_waits(hc_entrants wave) {
+    for (size_t i = 0; i < wave.count; i++) {
+        hc_entrant *e = wave.at[i];
+        e->awaits = e->teaches ? hc_low_bits(hc_min(i, LOOK_AHEAD)) : 0;
+        for (size_t j = 0; j < e->draft.leans.count; j++) {
+            uint64_t back = e->draft.item.id - e->draft.leans.at[j];
+            if (back <= hc_min(i, LOOK_AHEAD)) e->awaits |= UINT64_C(1) << (back - 1);
+        }
+    }
+}
+
+static bool is_ready(hc_entrants wave, size_t index) {
+    uint64_t left = wave.at[index]->awaits;
+    while (left && atomic_load(&wave.at[index - 1 - hc_lowest_bit(left)]->done)) left &= left - 1;
+    return !left;
+}
+
+/* One that will not have to wait, or else the first. Either way, all that it needs have been begun. */
+static hc_entrant *take_next(coding *c) {
+    for (size_t first = c->begun;; first++) {
+        if (atomic_load(&c->wave.at[first]->begun)) continue;
+        c->begun = first;
+        for (size_t i = first; i < hc_min(first + LOOK_AHEAD, c->wave.count); i++)
+            if (!atomic_load(&c->wave.at[i]->begun) && is_ready(c->wave, i) &&
+                !atomic_exchange(&c->wave.at[i]->begun, true))
+                return c->wave.at[i];
+        if (!atomic_exchange(&c->wave.at[first]->begun, true)) return c->wave.at[first];
+    }
+}
+
 static hc_status wait_for(coding *c, hc_entrant *other, hc_error *error) {
     for (unsigned i = 0; i < SPINS && !atomic_load(&other->done); i++) continue;
     if (!atomic_load(&other->done)) {
@@ -62,13 +96,14 @@ static hc_status lean(coding *c, hc_entrant *e, uint64_t *teacher, hc_error *err
 
 /* Returns through *weight how many times over the same is likely to come. */
 static hc_status train(coding *c, hc_entrant *e, hc_lane_model *trained, unsigned *weight, hc_error *error) {
-    uint64_t count = 1;
+    uint64_t count = 1, steps = 0;
     *trained = *e->draft.taught;
     hc_lane_model_forget(trained);
-    for (hc_entrant **other = c->wave.at; e->teaches && *other != e; other++) {
+    for (hc_entrant **other = c->wave.at; e->teaches && *other != e && steps < ENOUGH_STEPS; other++) {
         if ((*other)->cohort != e->cohort || !hc_entrant_has_lane(*other)) continue;
         HC_TRY(wait_for(c, *other, error));
         HC_TRY(hc_draft_train(&(*other)->draft, trained, error));
+        steps += hc_draft_steps(&(*other)->draft);
         count++;
     }
     *weight = e->teaches ? (unsigned)hc_max(hc_min(e->cohort->tip.members, LESSON_INTERVAL) / count, 1) : 1;
@@ -114,7 +149,8 @@ static hc_status code_lane(coding *c, hc_entrant *e, hc_error *error) {
 
 static void code_entrant(void *user, size_t index) {
     coding *c = user;
-    hc_entrant *e = c->wave.at[index];
+    hc_entrant *e = take_next(c);
+    (void)index;
     hc_store *store = c->encoding->store, *session = c->wave.count > 1 ? hc_session_take_quiet(store->root) : store;
     e->draft.store = session;
     e->status = !session ? hc_fail_memory(&e->error) : hc_entrant_has_lane(e) ? code_lane(c, e, &e->error) : HC_OK;
@@ -143,7 +179,8 @@ static void appoint_teachers(hc_entrants wave, hc_cohort *cohorts) {
 }
 
 void hc_code_entrants(hc_entrants wave, const hc_encoding *encoding) {
-    coding c = {wave, encoding, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+    coding c = {wave, encoding, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0, 0};
     appoint_teachers(wave, encoding->store->held[HC_HELD_COHORTS].data);
+    note_waits(wave);
     hc_workers_for(encoding->store->workers, wave.count, code_entrant, &c);
 }

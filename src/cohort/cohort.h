@@ -74,6 +74,9 @@ bool hc_cohort_damaged(const hc_cohort *cohort);
 HC_MUST_CHECK hc_status hc_cohort_admit(hc_cohort *cohort, hc_family *family, const hc_item *item, hc_sketch sketch,
                                         hc_error *error);
 
+/* While a writer works. What a killed one has not put in the cache, the next learns again. */
+#define HC_SAVED_EVERY 16384
+
 /* Brings the cache of the store's cohorts up to date, where at least so many members are not in it. They must all be
  * committed. */
 void hc_cohorts_save(hc_store *store, uint64_t least);

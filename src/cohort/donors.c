@@ -8,14 +8,11 @@
 #define SHARE_PERCENT 60
 /* A sample becomes a founder if its nearest relative is at least this share as far as strangers are, in percent. */
 #define FOUNDER_PERCENT 30
-/* In a small cohort, further donors pay for their names only from this distance on. */
-#define WORTH_MORE_DONORS 100
-#define MOST_MET 96
 
 void hc_meet_entrants(hc_entrants wave, size_t index) {
     hc_entrant *e = wave.at[index];
     hc_likeness ours = hc_entrant_likeness(e);
-    for (size_t back = 1; back <= hc_min(index, MOST_MET); back++) {
+    for (size_t back = 1; e->neighbours.effort && back <= hc_min(index, e->neighbours.effort->met); back++) {
         const hc_entrant *other = wave.at[index - back];
         unsigned naming = hc_naming_distance(e->cohort, back), limit = hc_neighbours_limit(&e->neighbours);
         if (other->cohort != e->cohort || naming >= limit || !hc_entrant_has_lane(other)) continue;
@@ -190,7 +187,7 @@ static hc_status offer_relatives(chooser *c, hc_error *error) {
     HC_TRY(find_first_donor(c, &first, error));
     if (!first) return HC_OK;
     HC_TRY(offer(c, first, error));
-    if (e->cohort->small && list->at->distance < WORTH_MORE_DONORS) {
+    if (list->at->distance < list->enough) {
         member m;
         HC_TRY(look_up(c, first, &m, error));
         return reach_of(c, first, &m, &e->reach, error);

@@ -8,6 +8,13 @@
 /* Below this share of matched bases, in percent, the reference is probably not the one that was meant. */
 #define UNRELATED_PERCENT 5
 #define LEAST_JUDGED_BASES 1000
+/* In a small cohort, further donors pay for their names only from this distance on. */
+#define WORTH_MORE_DONORS 100
+/* Among so few members even the nearest is far, so the next lend their rough stretches to the pattern. */
+#define FEW_MEMBERS 16
+#define PATTERNS_AMONG_FEW 3
+/* Each further donor takes as long to ask as one of these, and saves less. */
+#define USUALLY_ASKED 12
 /* A joined lane can only be read whole. */
 #define MOST_JOINED (2 * HC_SMALL_REFERENCE)
 
@@ -58,7 +65,9 @@ void hc_entrant_judge(const hc_entrant *e, const hc_store *store) {
 
 static hc_status search(hc_entrant *e, hc_error *error) {
     hc_likeness likeness = hc_entrant_likeness(e);
-    e->neighbours = (hc_neighbours){.wanted = e->cohort->small ? 8 : HC_MOST_NEIGHBOURS};
+    e->neighbours = (hc_neighbours){&hc_wide_search, HC_MOST_NEIGHBOURS, .enough = 0};
+    if (e->cohort->small)
+        e->neighbours = (hc_neighbours){e->lavish ? &hc_wide_search : &hc_quick_search, 8, .enough = WORTH_MORE_DONORS};
     return hc_find_neighbours(&likeness, &e->neighbours, error);
 }
 
@@ -80,8 +89,8 @@ static hc_status find_pattern(hc_entrant *e, hc_error *error) {
     hc_pattern_free(&e->pattern);
     if (e->cohort->small) return HC_OK;
     HC_TRY(search(e, error));
-    unsigned taken = 0;
-    for (unsigned i = 0; i < e->neighbours.count && taken < 3; i++) {
+    unsigned taken = 0, most = e->cohort->tip.members < FEW_MEMBERS ? PATTERNS_AMONG_FEW : 1;
+    for (unsigned i = 0; i < e->neighbours.count && taken < most; i++) {
         HC_TRY(hc_usable_lane(e->draft.family, e->neighbours.at[i].id, &lane, error));
         if (lane && lane->residues <= HC_LONGEST_PATTERN) HC_TRY(spell_out(e, lane, taken++ > 0, error));
     }
@@ -176,6 +185,7 @@ void hc_entrant_begin(hc_entrant *e, hc_store *store, bool may_mend) {
     e->matched_bases = 0;
     e->layered = false;
     e->draft.store = store;
+    e->draft.asked = e->lavish || hc_cohort_is_large(e->cohort) ? SIZE_MAX : USUALLY_ASKED;
     e->partner =
         (hc_partner){begin, take, tell_damage, may_mend ? mend : NULL, &e->cohort->reference->basis, {align, NULL, e}};
     e->aligner = (hc_aligner){store->cpu,

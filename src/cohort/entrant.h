@@ -29,8 +29,11 @@ typedef struct {
     hc_neighbours neighbours;
     hc_buffer body;
     unsigned reach; /* at most so many lanes besides the founders' will be needed to decode it */
+    bool lavish;
     bool layered;
     bool teaches;
+    uint64_t awaits; /* a bit for each of the entrants before it, from the nearest on */
+    atomic_bool begun;
     atomic_bool done;
     hc_error error;
 } hc_entrant;

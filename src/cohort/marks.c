@@ -100,13 +100,12 @@ static size_t find_posting(const uint64_t *postings, size_t count, uint64_t key)
 
 size_t hc_marks_holders(const hc_marks *marks, uint32_t mark, uint64_t ids[HC_MOST_HOLDERS]) {
     size_t total = 0;
-    for (size_t i = marks->runs.count; i--;) {
+    for (size_t i = marks->runs.count; total < HC_COMMON_MARK && i--;) {
         hc_image *run = marks->runs.at[i];
         const uint64_t *postings = (const uint64_t *)run->sections[POSTINGS].data;
         size_t count = run->sections[POSTINGS].size / sizeof *postings,
-               first = find_posting(postings, count, (uint64_t)mark << 32), end = first;
-        if (first < count && postings[first] >> 32 == mark)
-            end = hc_max(find_posting(postings, count, (uint64_t)mark << 32 | UINT32_MAX), first);
+               end = find_posting(postings, count, (uint64_t)mark << 32 | UINT32_MAX), first = end;
+        while (first && total + end - first < HC_COMMON_MARK && postings[first - 1] >> 32 == mark) first--;
         size_t low = first - (first > 0), high = hc_min(end + 1, count);
         if (!hc_image_check(run, postings + low, (high - low) * sizeof *postings)) continue;
         for (size_t at = end, taken = total; at > first && taken < HC_MOST_HOLDERS;)

@@ -26,9 +26,11 @@ HC_MUST_CHECK hc_status hc_marks_add(hc_marks *marks, uint64_t id, const hc_u32s
 /* Puts what was added into a run. */
 HC_MUST_CHECK hc_status hc_marks_settle(hc_marks *marks, uint64_t chain, hc_error *error);
 
+/* Holders are counted no further. */
+#define HC_COMMON_MARK 32
 #define HC_MOST_HOLDERS 8
 
-/* Gives the latest samples in the runs that have a mark, and returns how many have it in all. These two are safe to
+/* Gives the latest samples in the runs that have a mark, and returns how many have it. These two are safe to
  * call from many threads. A damaged run gives less, and marks its image. */
 size_t hc_marks_holders(const hc_marks *marks, uint32_t mark, uint64_t ids[HC_MOST_HOLDERS]);
 /* It is empty if there is none, and lasts until the next change. */

@@ -4,11 +4,13 @@
 
 #include "draft/parse.h"
 
-#define ROUNDS 4
-#define TRIED_IN_A_ROUND 12
 #define LATEST_SKETCHES 8
 #define MOST_LOOKED_UP 512
 #define SEEN_BITS 10
+
+/* In a small cohort the search is most of a sample's cost. */
+const hc_effort hc_quick_search = {.latest = 6, .rounds = 2, .tried = 4, .met = 24};
+const hc_effort hc_wide_search = {.latest = 32, .rounds = 4, .tried = 12, .met = 96};
 
 void hc_neighbours_offer(hc_neighbours *list, uint64_t id, unsigned distance) {
     if (distance >= hc_neighbours_limit(list)) return;
@@ -128,15 +130,16 @@ static hc_status count_votes(searcher *s, hc_error *error) {
 
 static hc_status search(searcher *s, hc_error *error) {
     const hc_cohort *cohort = s->ours->cohort;
-    for (size_t i = 0; i < hc_min(cohort->latest.count, cohort->small ? 32 : LATEST_SKETCHES); i++)
+    const hc_effort *effort = s->list->effort;
+    for (size_t i = 0; i < hc_min(cohort->latest.count, cohort->small ? effort->latest : LATEST_SKETCHES); i++)
         HC_TRY(consider(s, cohort->latest.at[cohort->latest.count - 1 - i], error));
     for (size_t i = 0; i < cohort->founders.count; i++) HC_TRY(consider(s, cohort->founders.at[i], error));
-    for (uint64_t round = 0, before = UINT64_MAX; round < ROUNDS; round++) {
+    for (uint64_t round = 0, before = UINT64_MAX; round < effort->rounds; round++) {
         uint64_t nearest = s->list->count ? s->list->at->id : 0;
         if (nearest == before) break;
         HC_TRY(list_marks(s, before = nearest, error));
         HC_TRY(count_votes(s, error));
-        for (size_t i = 0; i < hc_min(s->votes.count, TRIED_IN_A_ROUND); i++)
+        for (size_t i = 0; i < hc_min(s->votes.count, effort->tried); i++)
             HC_TRY(consider(s, s->votes.at[i].value, error));
     }
     return HC_OK;

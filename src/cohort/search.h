@@ -6,6 +6,8 @@
 #include "draft/draft.h"
 
 #define HC_MOST_NEIGHBOURS 24
+/* More than a short line can make up for; see find_first_donor(). */
+#define HC_RIVAL_MARGIN 17
 #define HC_FAR_AWAY (UINT_MAX / 2)
 
 typedef struct {
@@ -13,16 +15,30 @@ typedef struct {
     unsigned distance;
 } hc_neighbour;
 
-/* The nearest first. Zeroed but for `wanted`, it is empty. */
+/* How many members a sample is compared with. */
 typedef struct {
+    unsigned latest; /* in a small cohort */
+    unsigned rounds;
+    unsigned tried; /* in each */
+    unsigned met;   /* of those before it in its wave */
+} hc_effort;
+
+extern const hc_effort hc_quick_search, hc_wide_search;
+
+/* The nearest first. It is empty with a count of 0. */
+typedef struct {
+    const hc_effort *effort;
     unsigned wanted;
+    unsigned enough; /* one that is nearer than this leaves room only for its close rivals */
     unsigned count;
     hc_neighbour at[HC_MOST_NEIGHBOURS];
 } hc_neighbours;
 
 /* Only a distance below this gets in. */
 HC_INLINE unsigned hc_neighbours_limit(const hc_neighbours *list) {
-    return list->count < list->wanted ? HC_FAR_AWAY : list->at[list->count - 1].distance;
+    unsigned limit = list->count < list->wanted ? HC_FAR_AWAY : list->at[list->count - 1].distance;
+    if (!list->count || list->at->distance >= list->enough) return limit;
+    return (unsigned)hc_min(limit, list->at->distance * 5 / 4 + HC_RIVAL_MARGIN);
 }
 
 void hc_neighbours_offer(hc_neighbours *list, uint64_t id, unsigned distance);

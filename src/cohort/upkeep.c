@@ -57,7 +57,7 @@ hc_status hc_cohort_of(hc_store *store, uint64_t reference, bool apart, hc_cohor
     self->apart = apart;
     char name[32];
     (void)snprintf(name, sizeof name, "family-%" PRIu64, reference);
-    if (!apart && store->root->folder && hc_path_join(&self->path, store->cache, name) == 0)
+    if (!apart && store->root->cohorts && hc_path_join(&self->path, store->root->cohorts, name) == 0)
         self->folder = self->path.text;
     *held = (hc_held){*cohort = self, free_cohorts};
     return HC_OK;
@@ -209,7 +209,7 @@ static hc_status sketch_reference(hc_cohort *cohort, hc_error *error) {
 }
 
 static void make_folder(const hc_cohort *cohort) {
-    hc_cache_make_folder(cohort->store->cache);
+    hc_cache_make_folder(cohort->store->root->cohorts);
     hc_cache_make_folder(cohort->folder);
 }
 

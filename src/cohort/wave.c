@@ -6,6 +6,8 @@
 #define MOST_ENTRANTS 512
 #define MOST_SIZE ((uint64_t)128 << 20)
 #define ITEMS_PER_ENTRANT 8
+/* Each brings its pool and its family into memory. */
+#define MOST_COHORTS 32
 
 static hc_status append_to_store(void *store, hc_bytes bytes, hc_error *error) {
     return hc_refstore_append(((hc_store *)store)->refstore, bytes, error);
@@ -23,13 +25,17 @@ hc_destination hc_store_destination(hc_store *store) {
 
 hc_status hc_wave_enter(hc_wave *wave, hc_cohort *cohort, uint64_t size, hc_entrant **entrant, hc_error *error) {
     if (!HC_RESERVE(&wave->entrants, 1) || !(*entrant = hc_entrant_create(cohort))) return hc_fail_memory(error);
+    size_t other = wave->entrants.count;
+    while (other && wave->entrants.at[other - 1]->cohort != cohort) other--;
+    wave->cohorts += !other;
+    (*entrant)->lavish = wave->lavish;
     wave->entrants.at[wave->entrants.count++] = *entrant;
     wave->size += size;
     return HC_OK;
 }
 
 bool hc_wave_is_full(const hc_wave *wave) {
-    return wave->size >= MOST_SIZE ||
+    return wave->size >= MOST_SIZE || wave->cohorts == MOST_COHORTS ||
            wave->entrants.count >= hc_min(hc_shelf_count(wave->encoding.store) / ITEMS_PER_ENTRANT, MOST_ENTRANTS);
 }
 
@@ -163,5 +169,5 @@ hc_status hc_wave_store(hc_wave *wave, hc_error *error) {
 void hc_wave_clear(hc_wave *wave) {
     for (size_t i = 0; i < wave->entrants.count; i++) hc_entrant_free(wave->entrants.at[i]);
     HC_ARRAY_FREE(&wave->entrants);
-    wave->size = wave->stored = 0;
+    wave->size = wave->stored = wave->cohorts = 0;
 }

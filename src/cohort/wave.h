@@ -25,10 +25,12 @@ typedef struct {
     hc_status (*read)(void *user, size_t index, hc_encoding *encoding, hc_item *item, hc_error *error);
     void *user;
     bool in_turn;
+    bool lavish; /* more relatives are tried, for fewer bytes */
 
     HC_ARRAY(hc_entrant *) entrants;
-    uint64_t size; /* of their inputs */
-    size_t stored; /* those before this one, unless they failed or were skipped */
+    size_t cohorts; /* of theirs, which are the last that the store was asked for */
+    uint64_t size;  /* of their inputs */
+    size_t stored;  /* those before this one, unless they failed or were skipped */
 } hc_wave;
 
 /* A larger input is a wave by itself, and its blocks go side by side. */

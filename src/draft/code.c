@@ -194,11 +194,16 @@ hc_status hc_draft_train(const hc_draft *draft, hc_lane_model *model, hc_error *
     return status;
 }
 
-static hc_status code_lane(hc_draft *draft, hc_lane_model *model, hc_buffer *head, hc_error *error) {
+static hc_status code_lane(hc_draft *draft, hc_lane_overlay *own, hc_buffer *head, hc_error *error) {
     hc_coder coder = hc_coder_encoding(draft->item.joined ? &draft->coded_lane : head);
-    *model = *draft->taught;
+    hc_lane_model *model = &own->model;
     draft->schooling.has_lesson = draft->lesson != NULL;
     hc_code_schooling(&coder, &draft->schooling);
+    if (draft->item.joined && !draft->lesson) {
+        hc_lay_over(&coder, own, draft->taught);
+    } else {
+        *model = *draft->taught;
+    }
     if (draft->lesson) hc_code_lesson(&coder, model, draft->lesson);
     if (!draft->item.joined) return code_apart(draft, model, &coder, &model->head, &draft->coded_lane, error);
     HC_TRY(code_directory(draft, NULL, &coder, &model->head, NULL, error));
@@ -210,7 +215,7 @@ static hc_status code_lane(hc_draft *draft, hc_lane_model *model, hc_buffer *hea
 hc_status hc_draft_code(hc_draft *draft, hc_error *error) {
     hc_item *item = &draft->item;
     hc_buffer head = {0};
-    hc_lane_model *model = malloc(sizeof *model);
+    hc_lane_overlay *model = malloc(sizeof *model);
     uint64_t body = hc_item_body_size(item);
     draft->coded_lane.size = 0;
     hc_status status = model ? code_lane(draft, model, &head, error) : hc_fail_memory(error);

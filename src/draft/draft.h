@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
     hc_store *store; /* for its threads; its table is only read */
     hc_family *family;
+    size_t asked;   /* so many of its donors, the first, offer their lists */
     bool may_renew; /* no other draft that is not stored has anything in the family */
     hc_item item;
     HC_ARRAY(hc_draft_block) blocks;

@@ -34,7 +34,7 @@ static hc_status gather_offers(window *w, const hc_draft_pane *pane, unsigned li
     for (unsigned distance = 1; distance <= place; distance++)
         if (w->present >> (place - distance) & 1)
             offer(w, w->below[place - distance].lists[list], hc_lead_below(distance));
-    for (unsigned i = 0; i < s->donors.count; i++) {
+    for (unsigned i = 0; i < hc_min(s->donors.count, s->draft->asked); i++) {
         unsigned layers = i < LAYERED_DONORS ? HC_LENT_LAYERS : 1;
         for (unsigned layer = 0; layer < layers; layer++) {
             const hc_pane *theirs;

@@ -193,8 +193,10 @@ static hc_bytes narrow(hc_bytes start, uint8_t window[WINDOW]) {
     size_t low = wide && (start.data[0] == 0 || (marked && start.data[0] == 0xFE));
     if (wide && !is_utf16(start, 1 - low)) low = marked = wide = false;
     size_t size = 0, at = marked ? 2 : HC_HAS_AT(start, 0, "\xef\xbb\xbf") ? 3 : 0;
-    for (; at + wide < start.size && size < WINDOW; at += 1U + wide) {
-        uint8_t character = wide && start.data[at + 1 - low] ? '?' : start.data[at + low];
+    while (!wide && at < start.size && is_space(start.data[at])) at++;
+    if (!wide) return (hc_bytes){start.data + at, hc_min(start.size - at, WINDOW)};
+    for (; at + 1 < start.size && size < WINDOW; at += 2) {
+        uint8_t character = start.data[at + 1 - low] ? '?' : start.data[at + low];
         if (size || !is_space(character)) window[size++] = character;
     }
     return (hc_bytes){window, size};
@@ -203,6 +205,10 @@ static hc_bytes narrow(hc_bytes start, uint8_t window[WINDOW]) {
 static bool is_binary(hc_bytes text) {
     size_t controls = 0;
     bool headed = is_one_of(text.data[0], ">@");
+    uint8_t any = 0; /* in a form that the compiler does many bytes at a time */
+    for (size_t i = 0; i < text.size; i++)
+        any |= (text.data[i] < ' ') & (text.data[i] != '\n') & (text.data[i] != '\r');
+    if (!any) return false;
     /* Files get padded with zeros, and NCBI joins headers with ^A. */
     while (headed && text.data[text.size - 1] == 0) text.size--;
     for (size_t i = 0; i < text.size; i++)

@@ -2,7 +2,7 @@
 
 /* A family is full at this size, or at a multiple of its reference's if that is more: a block of a large sample needs a
  * window of each of its donors. */
-#define FULL_SIZE ((size_t)96 << 20)
+#define FULL_SIZE ((size_t)256 << 20)
 #define FULL_SIZE_IF_SMALL ((size_t)32 << 20)
 #define FULL_PER_BASE 4
 #define FULLEST ((size_t)512 << 20)

@@ -56,6 +56,15 @@ void hc_lane_model_reset(hc_lane_model *model) {
     model->pane.masks.covers[0] = model->pane.masks.covers[1] = hc_percent(95, 4);
 }
 
+void hc_lay_over(hc_coder *coder, hc_lane_overlay *own, const hc_lane_model *base) {
+    size_t lines = sizeof *base / HC_OVERLAY_LINE, whole = lines * HC_OVERLAY_LINE;
+    own->overlay = (hc_overlay){(uint8_t *)&own->model, (const uint8_t *)base, own->filled};
+    memset(own->filled, 0, lines);
+    own->filled[lines] = true;
+    memcpy(own->overlay.own + whole, own->overlay.base + whole, sizeof *base - whole);
+    coder->overlay = &own->overlay;
+}
+
 void hc_lane_model_forget(hc_lane_model *model) {
     hc_node *nodes = (hc_node *)model;
     for (size_t i = 0; i < NODES; i++) nodes[i] = hc_node_make(hc_node_value(nodes[i]), 0);

@@ -106,6 +106,16 @@ typedef struct {
     hc_pane_model pane;
 } hc_lane_model;
 
+/* A joined lane's copy of its model. */
+typedef struct {
+    hc_overlay overlay;
+    bool filled[sizeof(hc_lane_model) / HC_OVERLAY_LINE + 1];
+    hc_lane_model model;
+} hc_lane_overlay;
+
+/* From now on the coder takes nodes of `own` alone, which start as those of `base`. */
+void hc_lay_over(hc_coder *coder, hc_lane_overlay *own, const hc_lane_model *base);
+
 void hc_lane_model_reset(hc_lane_model *model);
 
 /* Makes a model ready to be trained: it keeps its chances, and forgets how sure it was of them. */

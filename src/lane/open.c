@@ -17,7 +17,7 @@ typedef struct {
     uint64_t head_end;
     hc_schooling schooling;
     hc_directory directory;
-    hc_head_model model;
+    hc_lane_overlay own; /* only its head's model, unless the lane is joined */
 } opening;
 
 static void close_opening(opening *o) {
@@ -30,7 +30,7 @@ static void close_opening(opening *o) {
 
 static opening *create_opening(void) {
     opening *o = malloc(sizeof *o);
-    if (o) memset(&o->leans, 0, offsetof(opening, model) - offsetof(opening, leans));
+    if (o) memset(&o->leans, 0, offsetof(opening, own) - offsetof(opening, leans));
     return o;
 }
 
@@ -138,9 +138,11 @@ static void sort_panes(hc_lane *lane) {
 static hc_status read_directory(opening *o, hc_lane *lane, hc_error *error) {
     hc_directory *directory = &o->directory;
     hc_family *family = lane->names.family;
-    o->model = lane->model->model.head;
+    hc_head_model *model = &o->own.model.head;
+    if (o->item.joined) hc_lay_over(&o->coder, &o->own, &lane->model->model);
+    if (!o->item.joined) *model = lane->model->model.head;
     if (o->item.joined && o->item.manifest_size) return hc_fail_damaged(error, "lane");
-    HC_TRY(hc_code_directory(&o->coder, &o->model, &lane->names, directory, hc_min(o->item.size, HC_MOST_LEGS), error));
+    HC_TRY(hc_code_directory(&o->coder, model, &lane->names, directory, hc_min(o->item.size, HC_MOST_LEGS), error));
     uint64_t offset = o->head_end;
     for (size_t i = 0; i < directory->trails.count; offset += directory->trails.at[i++].size)
         directory->trails.at[i].offset = offset;
@@ -163,7 +165,7 @@ static hc_status read_lane(opening *o, hc_family *family, unsigned depth, hc_lan
     lane->schooling = o->schooling;
     if (hc_item_has_lane(&o->item)) HC_TRY(read_directory(o, lane, error));
     if (o->item.joined) {
-        HC_TRY(hc_decode_joined(lane, &o->coder, depth, error));
+        HC_TRY(hc_decode_joined(lane, &o->coder, &o->own.model, depth, error));
     } else if (o->start.size == o->item.lane_size &&
                !(lane->bytes = hc_family_copy(family, o->start.data, o->start.size))) {
         return hc_fail_memory(error);

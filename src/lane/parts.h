@@ -8,6 +8,7 @@
 HC_MUST_CHECK hc_status hc_open_lane(hc_family *family, uint64_t id, unsigned depth, hc_lane **lane, hc_error *error);
 
 /* Decodes all that a joined lane has after its head, with its panes in their sorted order. */
-HC_MUST_CHECK hc_status hc_decode_joined(hc_lane *lane, hc_coder *coder, unsigned depth, hc_error *error);
+HC_MUST_CHECK hc_status hc_decode_joined(hc_lane *lane, hc_coder *coder, hc_lane_model *model, unsigned depth,
+                                         hc_error *error);
 
 #endif

@@ -209,17 +209,14 @@ static hc_status decode_trail_with(hc_lane *lane, uint64_t block, trail_reader *
     return HC_OK;
 }
 
-static hc_status decode_trail(hc_lane *lane, uint64_t block, hc_coder *coder, unsigned depth, hc_error *error) {
+static hc_status decode_trail(hc_lane *lane, uint64_t block, hc_coder *coder, hc_trail_model *model, unsigned depth,
+                              hc_error *error) {
     const hc_lane_names *names = &lane->names;
-    hc_trail_model *model = malloc(sizeof *model);
-    if (!model) return hc_fail_memory(error);
-    *model = lane->model->model.trail;
     trail_reader r = {.with = {coder, model, names->family, .own = names->id, .leans = names->leans,
                                .lean_count = names->lean_count}};
     hc_status status = decode_trail_with(lane, block, &r, depth, error);
     HC_ARRAY_FREE(&r.legs);
     HC_ARRAY_FREE(&r.syncs);
-    free(model);
     return status;
 }
 
@@ -230,9 +227,13 @@ static hc_status find_trail(hc_lane *lane, uint64_t block, unsigned depth, const
     if ((*trail = atomic_load_explicit(&entry->trail, memory_order_acquire))) return HC_OK;
     hc_buffer held = {0};
     hc_coder coder;
+    hc_trail_model *model = malloc(sizeof *model);
+    if (!model) return hc_fail_memory(error);
+    *model = lane->model->model.trail;
     hc_status status = open_stream(lane, entry->offset, entry->size, &held, &coder, error);
-    if (status == HC_OK) status = decode_trail(lane, block, &coder, depth, error);
+    if (status == HC_OK) status = decode_trail(lane, block, &coder, model, depth, error);
     hc_buffer_free(&held);
+    free(model);
     *trail = atomic_load_explicit(&entry->trail, memory_order_acquire);
     return status;
 }
@@ -241,20 +242,14 @@ hc_status hc_lane_trail(hc_lane *lane, uint64_t block, const hc_trail **trail, h
     return find_trail(lane, block, 0, trail, error);
 }
 
-hc_status hc_decode_joined(hc_lane *lane, hc_coder *coder, unsigned depth, hc_error *error) {
-    HC_TRY(decode_trail(lane, 0, coder, depth, error));
-    if (!lane->pane_count) return HC_OK;
-    hc_pane_model *model = malloc(sizeof *model);
-    if (!model) return hc_fail_memory(error);
-    *model = lane->model->model.pane;
-    hc_status status = HC_OK;
-    for (size_t i = 0; i < lane->pane_count && status == HC_OK; i++) {
+hc_status hc_decode_joined(hc_lane *lane, hc_coder *coder, hc_lane_model *model, unsigned depth, hc_error *error) {
+    HC_TRY(decode_trail(lane, 0, coder, &model->trail, depth, error));
+    for (size_t i = 0; i < lane->pane_count; i++) {
         hc_pane_entry *entry = &lane->panes[i];
         const hc_pane *home;
-        status = donors_pane(lane, 0, entry->window, entry->layer, depth, &home, error);
-        if (status == HC_OK) status = decode_pane(lane, entry, home, coder, model, depth, error);
+        HC_TRY(donors_pane(lane, 0, entry->window, entry->layer, depth, &home, error));
+        HC_TRY(decode_pane(lane, entry, home, coder, &model->pane, depth, error));
     }
-    free(model);
-    return status;
+    return HC_OK;
 }
 /* NOLINTEND(misc-no-recursion) */

@@ -3,8 +3,6 @@
 #include "ops/intake.h"
 #include "ops/picks.h"
 
-/* Each reference of a wave brings its cohort and its family into memory. */
-#define MOST_REFERENCES_IN_WAVE 32
 /* So many results of one input go to the backlog, and their records are committed. */
 #define MOST_RESULTS 4096
 
@@ -23,10 +21,8 @@ typedef struct {
     hc_progress progress;
     hc_encoding encoding; /* what all samples share */
     hc_intake intake;
-    uint64_t waiting;                             /* the size of the files there */
-    bool stopped;                                 /* by a failure of those */
-    uint64_t references[MOST_REFERENCES_IN_WAVE]; /* theirs */
-    size_t reference_count;
+    uint64_t waiting; /* the size of the files there */
+    bool stopped;     /* by a failure of those */
 
     /* The sample in hand. */
     const hc_input *input;
@@ -233,10 +229,11 @@ static hc_status store_sample(batch *b, hc_error *error) {
 }
 
 static hc_status flush(batch *b, hc_error *error) {
-    hc_status status = b->reference_count ? hc_cohorts_trim(b->store, b->reference_count, error) : HC_OK;
+    size_t cohorts = b->intake.wave.cohorts;
+    hc_status status = cohorts ? hc_cohorts_trim(b->store, cohorts, error) : HC_OK;
     if (status == HC_OK) status = hc_intake_flush(&b->intake, b->progress, error);
     b->progress.done += b->waiting;
-    b->waiting = b->reference_count = 0;
+    b->waiting = 0;
     b->stopped = status != HC_OK;
     return status;
 }
@@ -258,10 +255,7 @@ static hc_status let_wait(batch *b, hc_arrival arrival, uint64_t size, hc_error 
     arrival.input = b->input;
     arrival.result = b->result;
     HC_TRY(hc_intake_add(&b->intake, arrival, &b->item, size, error));
-    size_t at = 0;
-    while (at < b->reference_count && b->references[at] != b->item.reference) at++;
-    if (at == b->reference_count) b->references[b->reference_count++] = b->item.reference;
-    return b->reference_count == MOST_REFERENCES_IN_WAVE || hc_wave_is_full(&b->intake.wave) ? flush(b, error) : HC_OK;
+    return hc_wave_is_full(&b->intake.wave) ? flush(b, error) : HC_OK;
 }
 
 /* A new record that is one block waits for a wave. */

@@ -6,8 +6,6 @@
 
 #define DUE_SIZE ((uint64_t)32 << 20)
 #define DUE_COUNT 2048
-/* What a killed writer has not put in the cache, the next learns again. */
-#define SAVED_EVERY 16384
 
 void hc_results_add(hc_results *results, hc_result result, uint64_t size) {
     HC_PUSH(&results->waiting, result);
@@ -39,13 +37,16 @@ static void report_failure(const hc_results *results, const hc_result *result) {
     results->report(results->user, &(hc_put_result){.input = result->input, .name = name, .error = &error});
 }
 
-static hc_status report_success(const hc_results *results, const hc_result *result, hc_error *error) {
-    hc_item item, reference;
+/* `reference` is that of the result before, or has the id 0. */
+static hc_status report_success(const hc_results *results, const hc_result *result, hc_item *reference,
+                                hc_error *error) {
+    hc_item item;
     HC_TRY(hc_shelf_item(results->store, result->id, &item, error));
-    if (item.reference) HC_TRY(hc_shelf_item(results->store, item.reference, &reference, error));
+    if (item.reference && item.reference != reference->id)
+        HC_TRY(hc_shelf_item(results->store, item.reference, reference, error));
     results->report(results->user, &(hc_put_result){.input = result->input,
                                                     .name = item.name,
-                                                    .reference = item.reference ? reference.name : NULL,
+                                                    .reference = item.reference ? reference->name : NULL,
                                                     .reference_chosen = result->reference_chosen,
                                                     .unchanged = result->unchanged,
                                                     .size = item.size,
@@ -60,11 +61,12 @@ static hc_status report_success(const hc_results *results, const hc_result *resu
 hc_status hc_results_commit(hc_results *results, hc_error *error) {
     if (results->waiting.failed || results->text.failed) return hc_fail_memory(error);
     hc_status status = results->store->uncommitted ? hc_store_commit(results->store, error) : HC_OK;
-    if (status == HC_OK) hc_cohorts_save(results->store, SAVED_EVERY);
+    if (status == HC_OK) hc_cohorts_save(results->store, HC_SAVED_EVERY);
+    hc_item reference = {0};
     for (size_t i = 0; i < results->waiting.count && results->report; i++) {
         const hc_result *result = &results->waiting.at[i];
         if (!result->id) report_failure(results, result);
-        if (result->id && status == HC_OK) status = report_success(results, result, error);
+        if (result->id && status == HC_OK) status = report_success(results, result, &reference, error);
     }
     results->waiting.count = results->text.size = results->size = 0;
     return status;

@@ -51,6 +51,7 @@ static hc_status read_old(void *user, size_t index, hc_encoding *encoding, hc_it
 }
 
 static hc_status store_wave(hc_wave *wave, hc_error *error) {
+    HC_TRY(hc_cohorts_trim(wave->encoding.store, wave->cohorts, error));
     HC_TRY(hc_wave_read(wave, error));
     hc_status status = HC_OK;
     size_t at = 0;
@@ -104,7 +105,7 @@ static hc_status enter(hc_transfer *t, const hc_item *old, hc_error *error) {
     bool keeps = !t->is_partial && !t->afresh && hc_item_has_lane(old);
     if (!t->target) return hc_fail_damaged(error, "catalogue");
     if (!t->waiting.count)
-        t->wave = (hc_wave){{.store = t->target, .verify = true}, t->to, read_old, t, .in_turn = false};
+        t->wave = (hc_wave){{.store = t->target, .verify = true}, t->to, read_old, t, .lavish = t->lavish};
     t->wave.in_turn |= old->legacy; /* those share a history, which one session keeps */
     HC_TRY(hc_cohort_of(t->target, old->reference, false, &cohort, error));
     if (!HC_RESERVE(&t->waiting, 1)) return hc_fail_memory(error);

@@ -14,6 +14,7 @@ typedef struct {
     const char *task;
     bool is_partial; /* few are taken, so a lesson is not worth keeping */
     bool afresh;     /* a sample that has a lane is coded again whatever it leans on, and keeps nothing */
+    bool lavish;     /* see cohort/wave.h */
 
     uint64_t count; /* the items that the destination has, or will have */
     hc_u64s places; /* of each item there: its new id above two flags, or 0 */

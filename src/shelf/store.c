@@ -56,7 +56,7 @@ static hc_status open_folder(hc_store *store, hc_error *error) {
         return status;
     }
     store->folder = folder;
-    store->cache = folder->cache.text;
+    store->cohorts = store->cache = folder->cache.text;
     if (store->options.mode != HC_OPEN_READ) hc_temporary_sweep(store->cache);
     return hc_store_reopen(store, error);
 }

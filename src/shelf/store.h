@@ -47,6 +47,7 @@ struct hc_store {
     hc_refstore *refstore; /* either this */
     hc_archive *archive;   /* or this */
     hc_folder *folder;     /* NULL for a file */
+    const char *cohorts;   /* the folder for the caches of its cohorts; NULL keeps them in memory */
     char *own_path;
     char *host_path; /* NULL if the host is borrowed */
     bool borrows_workers;
@@ -73,8 +74,8 @@ void hc_release_all(hc_store *store);
 /* Opens a .hec file beside `host`, whose threads, callbacks and cached references it uses. */
 HC_MUST_CHECK hc_status hc_store_open_beside(hc_store **store, const char *path, hc_store *host, hc_error *error);
 
-/* Likewise a table in `folder` that nobody else knows of, for writing. It needs no locks, and its samples have no
- * cache. */
+/* Likewise a table in `folder` that nobody else knows of, for writing. It needs no locks, and its cohorts have no
+ * cache unless they are given one. */
 HC_MUST_CHECK hc_status hc_store_open_staging(hc_store **store, const char *folder, hc_store *host, hc_error *error);
 
 /* These three set the item's id to 0 if there is none. Only hc_shelf_next() gives removed items. */

@@ -42,7 +42,8 @@ class Scene:
                         "import": (("import", folder / "new.hec"), self.before | {"new": new}),
                         "rm": (("rm", "kept"), {"ref": ref}),
                         "mv": (("mv", "kept", "moved"), {"ref": ref, "moved": kept}),
-                        "compact": (("compact",), self.before)}
+                        "compact": (("compact",), self.before),
+                        "repack": (("compact", "--repack"), self.before)}
 
 
 @pytest.fixture(scope="module")
@@ -76,14 +77,14 @@ def fresh_copies(original, path):
 
 @needs_preloading
 @pytest.mark.parametrize("kind", ["io", "kill", "memory"])
-@pytest.mark.parametrize("change", ["put", "add-ref", "replace", "import", "rm", "mv", "compact"])
+@pytest.mark.parametrize("change", ["put", "add-ref", "replace", "import", "rm", "mv", "compact", "repack"])
 def test_a_change_is_made_whole_or_not_at_all(scene, tmp_path, kind, change):
     words, after = scene.changes[change]
     step = 1 if kind != "memory" or change in ("rm", "mv") else 3
     for store, done in each_fault(kind, words, fresh_copies(scene.store, tmp_path / "store"), tmp_path / "log", step):
         found = contents(store)
         assert found == after or (found == scene.before and done.returncode != 0)
-        if found != after or change == "compact":
+        if found != after or words[0] == "compact":
             store.run(*words)
         store.run("compact", "--drop-cache")
         assert contents(store) == after

@@ -83,6 +83,27 @@ def test_threads_and_the_cache_change_no_byte_of_what_is_coded_again(cohorts, tm
     assert len(results) == 1
 
 
+def test_repack_wins_back_what_shards_cost_and_keeps_the_order(cohorts, tmp_path):
+    files, merged, results = mixed(cohorts), Store(tmp_path / "merged"), set()
+    for i in range(4):
+        shard = filled_by([files[i::4]], tmp_path / f"shard{i}", cohorts[::-1], 2, lambda store, rng: None)
+        merged.run("import", write(tmp_path / f"{i}.hec", exported(shard)))
+    merged.run("put", "--no-ref", "--name", "alone", files[0])
+    merged.run("rm", "small1")
+    names, content = merged.names(), merged.run("get", "--all")
+    for i, (threads, meddle) in enumerate([(1, lambda store, rng: None), (5, delete), (2, damage)]):
+        store = merged.copy(tmp_path / str(i))
+        meddle(store, random.Random(i))
+        store.run("compact", "--repack", "-t", threads)
+        assert store.names() == names and store.run("get", "--all") == content
+        assert store.json("info")["removed_size"] == 0
+        results.add(exported(store))
+    assert len(results) == 1 and len(results.pop()) < len(exported(merged))
+    store.run("put", "--name", "later", files[3])
+    assert store.json("info", "later")["stored_size"] < 200
+    store.run("verify")
+
+
 def test_a_bad_input_in_a_wave_takes_no_other_with_it(cohorts, tmp_path):
     files, results = mixed(cohorts), set()
     bad = [write(tmp_path / "cut.fa.gz", gzip.compress(files[60].read_bytes())[:-50]), tmp_path / "absent.fa",

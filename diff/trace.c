@@ -1,5 +1,7 @@
 #include "diff/trace.h"
 
+#define MANY_CHANGES 16384
+
 void hc_trace_clear(hc_trace *trace) {
     trace->legs.count = trace->changes.count = 0;
     hc_bases_clear(&trace->literals);
@@ -7,6 +9,16 @@ void hc_trace_clear(hc_trace *trace) {
 
 hc_status hc_trace_status(const hc_trace *trace, hc_error *error) {
     return trace->legs.failed || trace->changes.failed || trace->literals.bytes.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+void hc_trace_trim(hc_trace *trace) {
+    size_t size = trace->changes.count * sizeof(hc_change);
+    hc_change *exact = trace->changes.capacity >= MANY_CHANGES ? malloc(size + HC_SLACK) : NULL;
+    if (!exact) return;
+    memcpy(exact, trace->changes.at, size);
+    free(trace->changes.at);
+    trace->changes.at = exact;
+    trace->changes.capacity = trace->changes.count;
 }
 
 void hc_trace_free(hc_trace *trace) {

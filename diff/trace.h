@@ -91,6 +91,8 @@ typedef struct {
 
 void hc_trace_clear(hc_trace *trace);
 HC_MUST_CHECK hc_status hc_trace_status(const hc_trace *trace, hc_error *error);
+/* For one that is kept beside many others: an array that grows gets whole huge pages. */
+void hc_trace_trim(hc_trace *trace);
 void hc_trace_free(hc_trace *trace);
 
 /* Of a copy, a stretch with no change but substitutions. */

@@ -168,6 +168,7 @@ static hc_status take(hc_partner *partner, hc_job *job, uint64_t checksum, hc_er
     for (size_t i = 0; block->index && i < block->hashes.count; i++) HC_PUSH(&e->hashes, block->hashes.at[i]);
     kept->trace = block->trace;
     block->trace = (hc_trace){0};
+    hc_trace_trim(&kept->trace);
     hc_buffer_append(&kept->coded, job->coded.data, job->coded.size);
     return hc_buffer_status(&kept->coded, error);
 }
@@ -238,6 +239,7 @@ static hc_status align_to(hc_entrant *e, hc_pool *pool, hc_error *error) {
         e->matched_bases += status == HC_OK ? unmatched_in(old) - unmatched_in(&trace) : 0;
         hc_trace_free(old);
         *old = trace;
+        hc_trace_trim(old);
         e->layered = false;
         HC_TRY(status);
     }

@@ -6,6 +6,8 @@
 #define MOST_ENTRANTS 512
 #define MOST_SIZE ((uint64_t)128 << 20)
 #define ITEMS_PER_ENTRANT 8
+#define COMING_PER_ENTRANT 128
+#define MOST_AT_FIRST 16
 /* Each brings its pool and its family into memory. */
 #define MOST_COHORTS 32
 
@@ -35,8 +37,9 @@ hc_status hc_wave_enter(hc_wave *wave, hc_cohort *cohort, uint64_t size, hc_entr
 }
 
 bool hc_wave_is_full(const hc_wave *wave) {
-    return wave->size >= MOST_SIZE || wave->cohorts == MOST_COHORTS ||
-           wave->entrants.count >= hc_min(hc_shelf_count(wave->encoding.store) / ITEMS_PER_ENTRANT, MOST_ENTRANTS);
+    size_t least = hc_min(wave->coming / COMING_PER_ENTRANT, MOST_AT_FIRST),
+           usual = hc_min(hc_shelf_count(wave->encoding.store) / ITEMS_PER_ENTRANT, MOST_ENTRANTS);
+    return wave->size >= MOST_SIZE || wave->cohorts == MOST_COHORTS || wave->entrants.count >= hc_max(least, usual);
 }
 
 static bool is_damaged(const hc_wave *wave) {

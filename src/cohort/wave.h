@@ -25,7 +25,8 @@ typedef struct {
     hc_status (*read)(void *user, size_t index, hc_encoding *encoding, hc_item *item, hc_error *error);
     void *user;
     bool in_turn;
-    bool lavish; /* more relatives are tried, for fewer bytes */
+    size_t coming; /* how many samples there will be in all, if that is known */
+    bool lavish;   /* more relatives are tried, for fewer bytes */
 
     HC_ARRAY(hc_entrant *) entrants;
     size_t cohorts; /* of theirs, which are the last that the store was asked for */
@@ -39,7 +40,7 @@ typedef struct {
 HC_MUST_CHECK hc_status hc_wave_enter(hc_wave *wave, hc_cohort *cohort, uint64_t size, hc_entrant **entrant,
                                       hc_error *error);
 
-/* Waves are small while a store is, since nearly all is new then. */
+/* Waves are small while a store is, since nearly all is new then. The more are coming, the less that matters. */
 bool hc_wave_is_full(const hc_wave *wave);
 
 /* Sets each entrant's status, and fails only for what stops them all. The body of a lone entrant goes straight to the

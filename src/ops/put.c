@@ -413,7 +413,7 @@ static hc_status put_all(batch *b, const hc_input *inputs, size_t count, hc_erro
     b->encoding = (hc_encoding){.store = b->store};
     HC_TRY(hc_encoding_configure(&b->encoding, &b->options, error));
     HC_TRY(list_references(b, error));
-    b->intake = (hc_intake){{b->encoding, hc_store_destination(b->store), .in_turn = false},
+    b->intake = (hc_intake){{b->encoding, hc_store_destination(b->store), .coming = count},
                             &b->results,
                             &b->claims,
                             .names = {.failed = false}};

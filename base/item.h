@@ -30,12 +30,12 @@ typedef struct {
     uint64_t reference; /* its id, or 0 */
     hc_kind kind;
     hc_level level;
-    bool legacy; /* of format 1 */
+    unsigned donors; /* among its leans; at most 255 */
+    bool legacy;     /* of format 1 */
     bool removed;
     bool external;   /* a reference that a .hec file names and does not hold */
     bool joins;      /* the founders of its cohort; in format 1, the panel */
     bool joined;     /* its lane is one stream */
-    unsigned donors; /* among its leans; at most 255 */
     uint64_t pooled; /* bases that it adds to the source */
     uint64_t size;   /* of the original file */
     uint64_t checksum;
@@ -47,8 +47,8 @@ typedef struct {
     uint64_t lane_size;
     hc_epoch before; /* in format 1, what it is coded against */
     uint64_t chain;  /* of a reference, a digest of its blocks; of a sample of format 1, the chain after it */
-    char name[HC_NAME_MAX + 1];
     size_t title_size;
+    char name[HC_NAME_MAX + 1];
     uint8_t title[HC_TITLE_MAX]; /* the file's first header with its line feed, which the object then lacks */
 } hc_item;
 

@@ -129,7 +129,7 @@ def folder_for(folder: Path, size: int) -> Path:
 def drifted(hecate: Hecate, folder: Path, count: int, length: int) -> list[Command]:
     """Makes an export, and returns cold reads that are spread over it."""
     rng = random.Random(1)
-    reference, read = random_bases(rng, length), {}
+    reference, read = random_bases(rng, length), dict[str, bytes]()
     start_store(hecate, folder, reference)
     names = [f"s{count - 1 - i * count // COLD_READS:06}" for i in range(COLD_READS)]
     for files in batches(folder, descendants(rng, reference), count, 1000):

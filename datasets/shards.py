@@ -32,7 +32,7 @@ def serial_share(command: Command) -> float:
         child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         raise Failed(f"put exited with {child.returncode}")
-    return 2 * main / (usage.ru_utime + usage.ru_stime) - 1
+    return 2 * main / float(usage.ru_utime + usage.ru_stime) - 1
 
 
 class Trial:
@@ -74,7 +74,8 @@ class Trial:
                            for _ in range(self.runs))
         merged = self.scratch / "merged"
         yield self.row("their import", importing, self.added(merged))
-        yield self.row("compact --repack", timed(self.hecate.command(merged, "compact", "--repack")), self.added(merged))
+        repacking = timed(self.hecate.command(merged, "compact", "--repack"))
+        yield self.row("compact --repack", repacking, self.added(merged))
         expect_output(self.hecate.get_all(merged), pieces(self.samples))
 
     def by_workflow(self) -> list[str]:
@@ -91,7 +92,8 @@ class Trial:
             copy, sample = self.fresh("copy"), self.samples[(2 * i + 1) * len(self.samples) // (2 * REMOVALS)]
             shutil.copytree(self.scratch / "direct" / "store", copy / "store")
             subprocess.run(["sync", "-f", copy], check=True)
-            costs.append(total(timed(self.hecate.command(copy, *words)) for words in (["rm", sample.stem], ["compact"])))
+            steps = ["rm", sample.stem], ["compact"]
+            costs.append(total(timed(self.hecate.command(copy, *words)) for words in steps))
         yield self.row(f"rm and compact, the median of {REMOVALS} samples", median(costs))
         yield self.row("the slowest of those", max(costs, key=lambda cost: cost.seconds))
 

@@ -41,7 +41,7 @@ HC_INLINE uint32_t hc_word_bases(uint64_t word) { return (uint32_t)(word & hc_lo
 HC_INLINE bool hc_is_substitution(uint64_t word) { return (word >> 28 & 0xFFFF) == 0x8011; }
 
 HC_INLINE uint64_t hc_mask_word(uint64_t address, bool covers, uint64_t length, unsigned letter) {
-    return hc_word_from(address) | (uint64_t)covers << 42 | length << 21 | letter;
+    return hc_word_from(address) | (covers ? UINT64_C(1) << 42 : 0) | length << 21 | letter;
 }
 HC_INLINE bool hc_mask_covers(uint64_t word) { return word >> 42 & 1; }
 HC_INLINE uint32_t hc_mask_length(uint64_t word) { return (uint32_t)(word >> 21 & hc_low_bits(21)); }

@@ -4,7 +4,6 @@ Every shard starts from one base, so that the founders and what many samples sha
 from the seed, which is the reference and the first samples that the store has of it, and is filled up with diverse new
 ones. Each is a list and a .hec file in a folder that is named after the base.
 """
-import os
 import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -106,8 +105,10 @@ class Planner:
 
     def _forget_all_but(self, folder: Path) -> None:
         for other in self.settings.shards.iterdir():
-            if other != folder:
-                (shutil.rmtree if other.is_dir() else os.unlink)(other)
+            if not other.is_dir():
+                other.unlink()
+            elif other != folder:
+                shutil.rmtree(other)
 
     def plan(self) -> list[Path]:
         """The files to import, in an order that does not depend on which job ends first."""

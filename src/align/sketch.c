@@ -6,7 +6,7 @@
 #define BASES_PER_PALINDROME 256
 #define USUAL_SIZE 1024
 #define WORDS_AT_ONCE 64
-#define LARGEST (8 * USUAL_SIZE)
+#define LARGEST ((size_t)8 * USUAL_SIZE)
 
 /* The low bit of each base of `low` at which a palindrome starts. */
 static uint64_t palindromes(uint64_t low, uint64_t high) {

@@ -14,6 +14,7 @@ typedef struct {
 
 /* The first hole that ends after `at`. */
 HC_INLINE size_t hc_hole_after(const hc_tracer *tracer, uint64_t at) {
+    if (!tracer->holes) return 0;
     size_t index = hc_lower_bound(tracer->holes, tracer->hole_count, sizeof(hc_hole), at);
     return index - (index && tracer->holes[index - 1].at + tracer->holes[index - 1].length > at);
 }

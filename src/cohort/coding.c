@@ -29,7 +29,7 @@ static void note_waits(hc_entrants wave) {
         e->awaits = e->teaches ? hc_low_bits(hc_min(i, LOOK_AHEAD)) : 0;
         for (size_t j = 0; j < e->draft.leans.count; j++) {
             uint64_t back = e->draft.item.id - e->draft.leans.at[j];
-            if (back <= hc_min(i, LOOK_AHEAD)) e->awaits |= UINT64_C(1) << (back - 1);
+            if (back && back <= i && back <= LOOK_AHEAD) e->awaits |= UINT64_C(1) << (back - 1);
         }
     }
 }

@@ -211,8 +211,8 @@ hc_status hc_choose_donors(hc_entrants wave, hc_entrant *e, hc_error *error) {
     c.most = hc_cohort_is_large(cohort) ? MOST_REACH_IF_LARGE : cohort->small ? MOST_REACH_IF_SMALL : MOST_REACH;
     c.count = 0;
     if (cohort->apart || !hc_entrant_has_lane(e)) return HC_OK;
-    hc_pair ranked[2 * HC_MOST_FOUNDERS];
-    size_t founders = cohort->founders.count;
+    hc_pair ranked[2 * HC_MOST_FOUNDERS] = {{0}};
+    size_t founders = cohort->small ? 0 : cohort->founders.count;
     bool founds = false;
     if (!cohort->small) HC_TRY(rank_founders(&c, ranked, &founds, error));
     if (!founds) HC_TRY(offer_relatives(&c, error));

@@ -60,7 +60,7 @@ static hc_status list_own(chooser *c, hc_error *error) {
     for (size_t i = 0; i < draft->blocks.count; i++) legs += draft->blocks.at[i].trace.legs.count + 1;
     c->slot_bits = hc_bit_width(legs) + 1;
     c->slots = calloc((size_t)1 << c->slot_bits, sizeof *c->slots);
-    c->tallies = calloc(draft->blocks.count, sizeof *c->tallies);
+    c->tallies = calloc(draft->blocks.count + 1, sizeof *c->tallies);
     if (!c->slots || !c->tallies) return hc_fail_memory(error);
     for (size_t i = 0; i < draft->blocks.count; i++) {
         list_keys(draft->blocks.at[i].trace.legs.at, draft->blocks.at[i].trace.legs.count, &c->keys);

@@ -30,6 +30,7 @@ static bool agree(const copy *a, const copy *b) {
 
 /* `front` has those of a layer that reach further than all that start before them, so both starts and ends rise. */
 static bool fits(const copies *front, const copy *c) {
+    if (!front->at) return true;
     for (size_t i = hc_lower_bound(front->at, front->count, sizeof(copy), c->end); i && front->at[i - 1].end > c->start;
          i--) {
         if (!agree(&front->at[i - 1], c)) return false;

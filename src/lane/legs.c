@@ -181,6 +181,7 @@ static bool code_exit(hc_leg_walk *w, uint64_t entry, uint64_t *exit, bool *goes
     unsigned before = w->guide;
     code_guide(w, expected == 2, choice.guide);
     const hc_exits *exits = w->exits[w->guide];
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): each guide has its exits */
     size_t first = hc_lower_bound(exits->at, exits->count, sizeof(hc_pair), entry);
     first +=
         hc_code_number(coder, &model->rank[before == w->guide ? expected : 0], 2 * HC_MOST_LEGS, choice.index - first);

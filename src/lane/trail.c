@@ -101,7 +101,7 @@ unsigned hc_trail_check(const hc_leg *legs, size_t count) {
     for (const hc_leg *leg = legs; leg < legs + count; leg++) {
         uint64_t at = leg->kind == HC_LEG_COPY ? leg->at - hc_origin_of(hc_owner_of(leg->at)) : leg->at;
         check = hc_scatter(check + at, 64) + ((uint64_t)leg->span << 32 | leg->layer);
-        check = hc_scatter(check ^ check >> 32, 64) + 2U * leg->kind + leg->reversed;
+        check = hc_scatter(check ^ check >> 32, 64) + UINT64_C(2) * leg->kind + leg->reversed;
     }
     return (unsigned)hc_scatter(check, 16);
 }

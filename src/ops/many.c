@@ -72,6 +72,7 @@ static hc_status finish_oldest(runner *r, hc_error *error) {
     hc_workers_wait(r->store->workers, &b->task);
     r->oldest = r->oldest + 1 < r->size ? r->oldest + 1 : 0;
     r->busy--;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a busy place in the ring has a batch */
     for (size_t i = 0; i < b->count; i++) {
         hc_buffer *text = &b->texts[i];
         int code = output && text->size ? output->write(output->user, text->data, text->size) : 0;

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from corpus import SIMULATED
 from measure import Cost, Failed, common_parser, expect_output, median, positive, print_table, timed, total
-from tools import Hecate, Region, Tool, peers
+from tools import Exported, Hecate, Region, Tool, peers
 
 STEPS = ("reference", "put one", "put all", "get one", "get all", "get 10 kb")
 REGION_SIZE = 10_000
@@ -35,6 +35,7 @@ class Collection:
     reference: Path
     samples: list[Path]
     runs: int
+    appends: bool
 
     def pack(self, tool: Tool, folder: Path, samples: list[Path]) -> Cost:
         shutil.rmtree(folder, ignore_errors=True)
@@ -80,9 +81,10 @@ def measure_tool(tool: Tool, data: Collection, region: Region, folder: Path) -> 
 
     result.costs["reference"] = data.repeat(lambda: data.pack(tool, folder, []))
     result.reference_size = tool.size(folder)
-    data.pack(tool, folder, data.samples[:-1])
     try:
-        result.costs["put one"] = data.repeat(append)
+        if data.appends:
+            data.pack(tool, folder, data.samples[:-1])
+            result.costs["put one"] = data.repeat(append)
     except Failed as why:
         if isinstance(tool, Hecate):
             raise
@@ -121,7 +123,7 @@ def print_results(ours: Result, others: list[Result]) -> None:
 
 def bench(name: str, args: argparse.Namespace, scratch: Path) -> None:
     root = args.root.resolve() / name
-    data = Collection(root / "ref.fa", sorted(root.glob("samples/*.fa")), args.runs)
+    data = Collection(root / "ref.fa", sorted(root.glob("samples/*.fa")), args.runs, not args.no_append)
     if not data.reference.exists() or not data.samples:
         raise Failed(f"{root} is not a collection; corpus.py lays one out")
     files, folder, region = [data.reference, *data.samples], scratch / "tool", middle_region(data.samples[-1])
@@ -131,7 +133,7 @@ def bench(name: str, args: argparse.Namespace, scratch: Path) -> None:
           f"{sum(file.stat().st_size for file in data.samples) / 1e6:,.0f} MB; "
           f"{args.threads} threads, median of {args.runs}\n", flush=True)
 
-    hecate = Hecate("hecate-store", args.program, args.threads)
+    hecate = Exported("hecate-store", args.program, args.threads)
     ours = measure_tool(hecate, data, region, folder)
     expect_output(hecate.get(folder, data.reference), pieces([data.reference]))
     expect_output(hecate.get_all(folder), pieces(data.samples))
@@ -158,6 +160,7 @@ def main() -> None:
     parser.add_argument("root", metavar="DIR", type=Path)
     parser.add_argument("sets", metavar="SET", nargs="+")
     parser.add_argument("--runs", type=positive, default=3, metavar="N", help="times are medians of N (default: 3)")
+    parser.add_argument("--no-append", action="store_true", help="leave out 'put one', which packs everything again")
     parser.add_argument("--peers", type=lambda text: text.split(","), metavar="LIST",
                         help="only these, as in 'agc,agc -a,mbgc,mbgc -m3,pigz,gzip,samtools', or 'none'")
     args = parser.parse_intermixed_args()

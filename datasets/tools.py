@@ -86,6 +86,16 @@ class Hecate(Tool):
         return int(json.loads(subprocess.check_output(self.command(folder, "info", "--json", *name)))[field])
 
 
+class Exported(Hecate):
+    """Reads from the export alone, which size() has made."""
+
+    def get(self, folder: Path, sample: Path) -> Command:
+        return self.command(folder / "nowhere", "get", "--file", folder / "archive", sample.stem)
+
+    def get_all(self, folder: Path) -> Command:
+        return self.command(folder / "nowhere", "get", "--file", folder / "archive", "--all")
+
+
 class Agc(Tool):
     def command(self, verb: str, *words: str | Path) -> Command:
         return [self.program, verb, "-t", str(self.threads), *words]

@@ -29,10 +29,12 @@ if(HECATE_SANITIZE)
 endif()
 
 # The program and the shared library are optimised across files. The objects keep their plain code too, for the static
-# library and for the tests, which link much more quickly with it.
+# library and for the tests, which link much more quickly with it. The codecs' kernels are each one file already.
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE STREQUAL Release AND NOT HECATE_SANITIZE)
     add_compile_options(-flto=auto -ffat-lto-objects)
     add_link_options($<IF:$<IN_LIST:$<TARGET_PROPERTY:NAME>,hecate-store$<SEMICOLON>hecate_shared>,-flto=auto,-fno-lto>)
+    file(GLOB kernels codecs/*/portable.c codecs/*/avx2.c)
+    set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -fno-lto)
 endif()
 
 include(cmake/dependencies.cmake)

@@ -84,6 +84,9 @@ void *hc_array_grow(void *items, size_t count, size_t *capacity, size_t wanted, 
         }                                                                                                              \
     } while (0)
 
+/* Just past the last item. An array that never had one has no storage to count from. */
+#define HC_END(array) ((array)->at ? (array)->at + (array)->count : NULL)
+
 #define HC_ARRAY_FREE(array) (free((array)->at), (void)memset((array), 0, sizeof *(array)))
 
 typedef HC_ARRAY(uint64_t) hc_u64s;

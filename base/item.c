@@ -86,7 +86,6 @@ static void read_format_2(hc_reader *reader, hc_item *item, hc_u64s *leans) {
 bool hc_item_read(hc_bytes bytes, uint64_t id, hc_item *item, hc_u64s *leans) {
     hc_reader reader = hc_reader_of(bytes);
     memset(item, 0, offsetof(hc_item, name));
-    item->title_size = 0;
     item->id = id;
     if (leans) leans->count = 0;
     if (!hc_item_set_flags(item, hc_read_varint(&reader))) return false;

@@ -28,16 +28,8 @@ typedef struct {
 typedef struct {
     uint64_t id;        /* from 1, in the order stored */
     uint64_t reference; /* its id, or 0 */
-    hc_kind kind;
-    hc_level level;
-    unsigned donors; /* among its leans; at most 255 */
-    bool legacy;     /* of format 1 */
-    bool removed;
-    bool external;   /* a reference that a .hec file names and does not hold */
-    bool joins;      /* the founders of its cohort; in format 1, the panel */
-    bool joined;     /* its lane is one stream */
-    uint64_t pooled; /* bases that it adds to the source */
-    uint64_t size;   /* of the original file */
+    uint64_t pooled;    /* bases that it adds to the source */
+    uint64_t size;      /* of the original file */
     uint64_t checksum;
     uint64_t records;
     uint64_t residues;
@@ -48,6 +40,14 @@ typedef struct {
     hc_epoch before; /* in format 1, what it is coded against */
     uint64_t chain;  /* of a reference, a digest of its blocks; of a sample of format 1, the chain after it */
     size_t title_size;
+    hc_kind kind;
+    hc_level level;
+    unsigned donors; /* among its leans; at most 255 */
+    bool legacy;     /* of format 1 */
+    bool removed;
+    bool external; /* a reference that a .hec file names and does not hold */
+    bool joins;    /* the founders of its cohort; in format 1, the panel */
+    bool joined;   /* its lane is one stream */
     char name[HC_NAME_MAX + 1];
     uint8_t title[HC_TITLE_MAX]; /* the file's first header with its line feed, which the object then lacks */
 } hc_item;

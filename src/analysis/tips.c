@@ -128,7 +128,7 @@ static void try_place(placer *p, uint64_t at) {
 /* Where on the reference the sample's records end: each position doubled, and one more if the record lies below it. */
 static void list_tips(const hc_sample *sample, const hc_runs *runs, hc_u64s *tips) {
     tips->count = 0;
-    for (const hc_run *run = runs->at; run < runs->at + runs->count; run++) {
+    for (const hc_run *run = runs->at; run != HC_END(runs); run++) {
         const uint64_t *own = bounds_of(sample, run->sample);
         bool first = run->sample == own[0], last = run->sample + run->length == own[1];
         if (run->reversed ? last : first) HC_PUSH(tips, 2 * run->reference);

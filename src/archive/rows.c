@@ -53,7 +53,6 @@ hc_row hc_row_of(const hc_item *item) {
 
 bool hc_row_to_item(const hc_row *row, uint64_t id, hc_item *item) {
     memset(item, 0, offsetof(hc_item, name) + 1);
-    item->title_size = 0;
     item->id = id;
     item->reference = row->reference;
     item->donors = (unsigned)row->donors;

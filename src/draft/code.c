@@ -167,7 +167,7 @@ static void free_streams(hc_buffer *streams, size_t count) {
 static hc_status code_apart(const hc_draft *draft, const hc_lane_model *model, hc_coder *head,
                             hc_head_model *head_model, hc_buffer *out, hc_error *error) {
     size_t count = draft->blocks.count + draft->panes.count;
-    stream_coder s = {draft, model, calloc(count, sizeof(hc_buffer))};
+    stream_coder s = {draft, model, calloc(count + 1, sizeof(hc_buffer))};
     hc_u64s order = {0};
     hc_status status = s.streams ? hc_draft_for(draft, 0, count, code_stream, &s, error) : hc_fail_memory(error);
     if (status == HC_OK) status = code_directory(draft, s.streams, head, head_model, &order, error);

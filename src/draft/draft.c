@@ -6,7 +6,7 @@ hc_status hc_draft_make_part(hc_draft *draft, hc_error *error) {
         if (!trace->literals.count) continue;
         uint64_t origin = hc_origin_of(draft->item.id) + draft->part.count;
         hc_bases_copy(draft->store->cpu, &draft->part, hc_bases_strand(&trace->literals), 0, trace->literals.count);
-        for (hc_leg *leg = trace->legs.at; leg < trace->legs.at + trace->legs.count; leg++)
+        for (hc_leg *leg = trace->legs.at; leg != HC_END(&trace->legs); leg++)
             if (leg->kind == HC_LEG_LITERAL) *leg = (hc_leg){origin + leg->at, leg->span, .kind = HC_LEG_COPY};
         hc_buffer_free(&trace->literals.bytes);
         trace->literals.count = 0;

@@ -72,7 +72,7 @@ static void sink(hc_pair *ends, size_t count) {
 
 static void keep_apart(const copies *left, hc_pair *ends) {
     size_t count = 0;
-    for (const copy *c = left->at; c < left->at + left->count; c++) {
+    for (const copy *c = left->at; c != HC_END(left); c++) {
         if (count && ends->key <= c->start) {
             c->leg->layer = (uint32_t)ends->value;
             ends->key = c->end;
@@ -181,7 +181,7 @@ static hc_status list_panes(hc_draft *draft, const copies *all, hc_error *error)
     uint64_t size = UINT64_C(1) << draft->family->window_bits, reached = 0;
     gatherer g = {.draft = draft};
     draft->panes.count = draft->words.count = draft->ranges.count = 0;
-    for (const copy *c = all->at; c < all->at + all->count && c->leg->layer != HC_BARE; c++) {
+    for (const copy *c = all->at; c != HC_END(all) && c->leg->layer != HC_BARE; c++) {
         if (c > all->at && c[-1].leg->layer != c->leg->layer) reached = 0;
         uint64_t at = hc_max(c->start, reached);
         size_t next = hc_lower_bound(c->changes, c->leg->changes, sizeof(hc_change), at);

@@ -148,7 +148,7 @@ hc_status hc_draft_keep_donors(hc_draft *draft, hc_error *error) {
         for (hc_op *op = draft->panes.at[i].ops.at, *end = op + draft->panes.at[i].ops.count; op && op < end; op++)
             if (hc_lead_is_donor(op->lead))
                 op->lead = hc_lead_of_donor(places[hc_lead_donor(op->lead)], hc_lead_layer(op->lead));
-    for (hc_draft_block *block = draft->blocks.at; block < draft->blocks.at + draft->blocks.count; block++)
+    for (hc_draft_block *block = draft->blocks.at; block != HC_END(&draft->blocks); block++)
         for (unsigned j = 0; j < block->guides.count; j++)
             block->guides.at[j].donor = places[block->guides.at[j].donor];
     return HC_OK;

@@ -84,7 +84,7 @@ static int64_t tally_until(tally *t, const hc_sync *sync) {
 bool hc_code_syncs(hc_coder *coder, hc_trail_model *model, const hc_trace *trace, hc_syncs *syncs) {
     tally counted = {.trace = trace};
     uint64_t shift = 0, floor = 0;
-    for (hc_sync *sync = syncs->at; sync && sync < syncs->at + syncs->count; sync++) {
+    for (hc_sync *sync = syncs->at; sync != HC_END(syncs); sync++) {
         int64_t net = trace ? tally_until(&counted, sync) : 0;
         hc_offset *nodes =
             &model->sync[hc_clamp(((int)hc_bit_width(sync->copied) - 7) / 2, 0, HC_COUNT_OF(model->sync) - 1)];

@@ -1,7 +1,7 @@
 #include "cohort/coding.h"
 
-/* A cohort is given a lesson each time it has doubled, or has grown by this many. */
-#define LESSON_INTERVAL ((uint64_t)4096)
+/* A lesson is planned as if for at most so many samples. */
+#define MOST_PUPILS 4096
 /* After so many lessons one starts afresh, since a reader needs them all. */
 #define MOST_LESSONS 24
 /* A sample with this many steps is worth a lesson of its own. */
@@ -106,7 +106,7 @@ static hc_status train(coding *c, hc_entrant *e, hc_lane_model *trained, unsigne
         steps += hc_draft_steps(&(*other)->draft);
         count++;
     }
-    *weight = e->teaches ? (unsigned)hc_max(hc_min(e->cohort->tip.members, LESSON_INTERVAL) / count, 1) : 1;
+    *weight = e->teaches ? (unsigned)hc_max(hc_min(e->cohort->tip.members, MOST_PUPILS) / count, 1) : 1;
     return hc_draft_train(&e->draft, trained, error);
 }
 
@@ -162,7 +162,8 @@ static void code_entrant(void *user, size_t index) {
     pthread_mutex_unlock(&c->mutex);
 }
 
-/* The last entrant of a cohort teaches, from all of them, if they take it past such a number of members. */
+/* The last entrant of a cohort teaches, from all of them, if they take its size past a power of two. More lessons would
+ * save little, and a reader needs those of all its donors. */
 static void appoint_teachers(hc_entrants wave, hc_cohort *cohorts) {
     for (const hc_cohort *cohort = cohorts; cohort; cohort = cohort->next) {
         uint64_t before = cohort->tip.members, after = before;
@@ -172,9 +173,7 @@ static void appoint_teachers(hc_entrants wave, hc_cohort *cohorts) {
             last = wave.at[i];
             after++;
         }
-        if (last)
-            last->teaches =
-                hc_bit_width(after) > hc_bit_width(before) || after / LESSON_INTERVAL > before / LESSON_INTERVAL;
+        if (last) last->teaches = hc_bit_width(after) > hc_bit_width(before);
     }
 }
 

@@ -85,7 +85,7 @@ void hc_cohorts_save(hc_store *store, uint64_t least);
  * their references. It may commit, so no object may be under way. */
 HC_MUST_CHECK hc_status hc_cohorts_trim(hc_store *store, size_t wanted, hc_error *error);
 
-/* Appends the marks of the words that one list has and the other lacks. */
-void hc_mark_differences(hc_words a, hc_words b, hc_u32s *marks);
+/* Appends the marks of the words that the first list has and the second lacks, or either. */
+void hc_mark_differences(hc_words a, hc_words b, bool both_ways, hc_u32s *marks);
 
 #endif

@@ -5,6 +5,9 @@
 #define MOST_REACH 24
 #define MOST_REACH_IF_LARGE 16
 #define MOST_REACH_IF_SMALL 64
+/* Among so many members, each lane of a line lies on another page of the catalogue. */
+#define CROWD 4096
+#define MOST_REACH_IF_CROWDED 16
 #define SHARE_PERCENT 60
 /* A sample becomes a founder if its nearest relative is at least this share as far as strangers are, in percent. */
 #define FOUNDER_PERCENT 30
@@ -202,13 +205,18 @@ static hc_status offer_relatives(chooser *c, hc_error *error) {
     return HC_OK;
 }
 
+static unsigned most_reach(const hc_cohort *cohort) {
+    if (cohort->small) return cohort->tip.members < CROWD ? MOST_REACH_IF_SMALL : MOST_REACH_IF_CROWDED;
+    return hc_cohort_is_large(cohort) ? MOST_REACH_IF_LARGE : MOST_REACH;
+}
+
 hc_status hc_choose_donors(hc_entrants wave, hc_entrant *e, hc_error *error) {
     hc_cohort *cohort = e->cohort;
     chooser c;
     c.wave = wave;
     c.entrant = e;
     c.likeness = hc_entrant_likeness(e);
-    c.most = hc_cohort_is_large(cohort) ? MOST_REACH_IF_LARGE : cohort->small ? MOST_REACH_IF_SMALL : MOST_REACH;
+    c.most = most_reach(cohort);
     c.count = 0;
     if (cohort->apart || !hc_entrant_has_lane(e)) return HC_OK;
     hc_pair ranked[2 * HC_MOST_FOUNDERS] = {{0}};

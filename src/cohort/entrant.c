@@ -1,5 +1,6 @@
 #include "cohort/entrant.h"
 
+#include "base/sort.h"
 #include "lane/restore.h"
 
 /* Past so many blocks, one that matches less than one base in so many is stored as if there were no reference. */
@@ -15,6 +16,10 @@
 #define PATTERNS_AMONG_FEW 3
 /* Each further donor takes as long to ask as one of these, and saves less. */
 #define USUALLY_ASKED 12
+/* A reader pays for each part that it opens. A block that needs more than so many, for fewer than so many bases from
+ * each on average, stores those bases again in one. */
+#define MOST_CRUMBS 96
+#define CRUMB_BASES 512
 /* A joined lane can only be read whole. */
 #define MOST_JOINED (2 * HC_SMALL_REFERENCE)
 
@@ -119,22 +124,36 @@ static uint64_t unmatched_in(const hc_trace *trace) {
 }
 
 /* The pool in the cache may outlive a part that is damaged in the store. */
-static hc_status check_parts(hc_family *family, const hc_trace *trace, hc_error *error) {
+static hc_status check_parts(hc_family *family, const hc_trace *trace, hc_u64s *owners, uint64_t *copied,
+                             hc_error *error) {
     for (size_t i = 0; i < trace->legs.count; i++) {
         const hc_leg *leg = &trace->legs.at[i];
         hc_strand bases;
-        if (leg->kind == HC_LEG_COPY && hc_owner_of(leg->at))
-            HC_TRY(hc_family_bases(family, leg->at, leg->at + leg->span, &bases, error));
+        if (leg->kind != HC_LEG_COPY || !hc_owner_of(leg->at)) continue;
+        HC_TRY(hc_family_bases(family, leg->at, leg->at + leg->span, &bases, error));
+        HC_PUSH(owners, hc_owner_of(leg->at));
+        *copied += leg->span;
     }
-    return HC_OK;
+    return owners->failed || !HC_RESERVE(owners, owners->count + 1) ? hc_fail_memory(error) : HC_OK;
+}
+
+static hc_status judge_parts(hc_family *family, const hc_trace *trace, bool *usable, hc_error *error) {
+    hc_u64s owners = {0};
+    uint64_t copied = 0;
+    hc_status status = check_parts(family, trace, &owners, &copied, error);
+    size_t parts = status == HC_OK ? hc_sort_unique(owners.at, owners.at + owners.count, owners.count) : 0;
+    HC_ARRAY_FREE(&owners);
+    *usable = status == HC_OK && (parts <= MOST_CRUMBS || copied / parts >= CRUMB_BASES);
+    return status == HC_ERR_DAMAGED ? HC_OK : status;
 }
 
 static hc_status trace_block(const hc_entrant *e, hc_block *block, hc_error *error) {
     hc_aligner aligner = e->aligner;
+    bool usable;
     hc_trace_clear(&block->trace);
     HC_TRY(hc_align(&aligner, &block->streams.sequence, &block->cuts, &block->trace, error));
-    hc_status status = check_parts(e->draft.family, &block->trace, error);
-    if (status != HC_ERR_DAMAGED) return status;
+    HC_TRY(judge_parts(e->draft.family, &block->trace, &usable, error));
+    if (usable) return HC_OK;
     aligner.pool = &(hc_pool_view){e->cohort->reference->basis.source, NULL, 0};
     aligner.pattern = NULL;
     hc_trace_clear(&block->trace);

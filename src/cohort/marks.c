@@ -9,6 +9,7 @@ enum { POSTINGS, DIRECTORY, SKETCHES, SECTIONS };
 #define SIZE_BITS 16
 /* A run is merged with the one before until that is this many times its size. */
 #define RATIO 4
+#define GUESSES 3
 
 hc_status hc_marks_add(hc_marks *marks, uint64_t id, const hc_u32s *own, hc_sketch sketch, hc_error *error) {
     for (size_t i = 0; i < own->count; i++) HC_PUSH(&marks->postings, (uint64_t)own->at[i] << 32 | id);
@@ -89,30 +90,51 @@ hc_status hc_marks_settle(hc_marks *marks, uint64_t chain, hc_error *error) {
     return HC_OK;
 }
 
-/* Marks are spread evenly, so the search starts where the key should be. Whatever it passes on the way, the result is
- * right if its two neighbours are sound. */
-static size_t find_posting(const uint64_t *postings, size_t count, uint64_t key) {
-    size_t low = hc_min((key >> 32) * count >> 32, count), high = low;
+/* Marks are spread evenly, so the distance of a posting's mark from the wanted one says about how far off it is. */
+static size_t better_guess(const uint64_t *postings, size_t count, size_t guess, uint32_t mark) {
+    int64_t off = (int64_t)mark - (int64_t)(postings[guess] >> 32),
+            better = (int64_t)guess + (off * (int64_t)count >> 32);
+    return better < 0 ? 0 : hc_min((size_t)better, count - 1);
+}
+
+/* Whatever it passes on the way, the result is right if its two neighbours are sound. */
+static size_t find_posting(const uint64_t *postings, size_t count, size_t guess, uint64_t key) {
+    size_t low = guess, high = low;
     for (size_t step = 8; low && postings[low - 1] >= key; step *= 4) low -= hc_min(step, high = low);
     for (size_t step = 8; high < count && postings[high] < key; step *= 4) high = hc_min((low = high) + step, count);
     return low + hc_lower_bound(postings + low, high - low, sizeof key, key);
 }
 
-size_t hc_marks_holders(const hc_marks *marks, uint32_t mark, uint64_t ids[HC_MOST_HOLDERS]) {
-    size_t total = 0;
-    for (size_t i = marks->runs.count; total < HC_COMMON_MARK && i--;) {
-        hc_image *run = marks->runs.at[i];
-        const uint64_t *postings = (const uint64_t *)run->sections[POSTINGS].data;
-        size_t count = run->sections[POSTINGS].size / sizeof *postings,
-               end = find_posting(postings, count, (uint64_t)mark << 32 | UINT32_MAX), first = end;
-        while (first && total + end - first < HC_COMMON_MARK && postings[first - 1] >> 32 == mark) first--;
-        size_t low = first - (first > 0), high = hc_min(end + 1, count);
-        if (!hc_image_check(run, postings + low, (high - low) * sizeof *postings)) continue;
-        for (size_t at = end, taken = total; at > first && taken < HC_MOST_HOLDERS;)
-            ids[taken++] = (uint32_t)postings[--at];
-        total += end - first;
+static void add_holders(hc_image *run, size_t guess, uint32_t mark, hc_holders *holders) {
+    const uint64_t *postings = (const uint64_t *)run->sections[POSTINGS].data;
+    size_t count = run->sections[POSTINGS].size / sizeof *postings,
+           end = find_posting(postings, count, guess, (uint64_t)mark << 32 | UINT32_MAX), first = end;
+    while (first && holders->count + end - first < HC_COMMON_MARK && postings[first - 1] >> 32 == mark) first--;
+    size_t low = first - (first > 0), high = hc_min(end + 1, count);
+    if (!hc_image_check(run, postings + low, (high - low) * sizeof *postings)) return;
+    for (size_t at = end, taken = holders->count; at > first && taken < HC_MOST_HOLDERS;)
+        holders->ids[taken++] = (uint32_t)postings[--at];
+    holders->count += (uint32_t)(end - first);
+}
+
+/* All marks take each step together, so that their waits for memory overlap. */
+void hc_marks_holders(const hc_marks *marks, const uint32_t *wanted, size_t count, hc_holders *holders) {
+    size_t guesses[HC_MARKS_AT_ONCE];
+    for (size_t j = 0; j < count; j++) holders[j].count = 0;
+    for (size_t i = marks->runs.count; i--;) {
+        const uint64_t *postings = (const uint64_t *)marks->runs.at[i]->sections[POSTINGS].data;
+        size_t size = marks->runs.at[i]->sections[POSTINGS].size / sizeof *postings;
+        for (unsigned step = 0; size && step < GUESSES; step++) {
+            for (size_t j = 0; j < count; j++) {
+                if (holders[j].count >= HC_COMMON_MARK) continue;
+                guesses[j] =
+                    step ? better_guess(postings, size, guesses[j], wanted[j]) : wanted[j] * (uint64_t)size >> 32;
+                __builtin_prefetch(postings + guesses[j]);
+            }
+        }
+        for (size_t j = 0; size && j < count; j++)
+            if (holders[j].count < HC_COMMON_MARK) add_holders(marks->runs.at[i], guesses[j], wanted[j], &holders[j]);
     }
-    return total;
 }
 
 static hc_sketch sketch_at(const uint32_t *sketches, const hc_pair *entry) {

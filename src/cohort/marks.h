@@ -30,9 +30,16 @@ HC_MUST_CHECK hc_status hc_marks_settle(hc_marks *marks, uint64_t chain, hc_erro
 #define HC_COMMON_MARK 32
 #define HC_MOST_HOLDERS 8
 
-/* Gives the latest samples in the runs that have a mark, and returns how many have it. These two are safe to
- * call from many threads. A damaged run gives less, and marks its image. */
-size_t hc_marks_holders(const hc_marks *marks, uint32_t mark, uint64_t ids[HC_MOST_HOLDERS]);
+#define HC_MARKS_AT_ONCE 32
+
+typedef struct {
+    uint32_t count;
+    uint32_t ids[HC_MOST_HOLDERS]; /* of the latest */
+} hc_holders;
+
+/* Finds the samples in the runs that have each of a few marks. These two are safe to call from many threads. A damaged
+ * run gives less, and marks its image. */
+void hc_marks_holders(const hc_marks *marks, const uint32_t *wanted, size_t count, hc_holders *holders);
 /* It is empty if there is none, and lasts until the next change. */
 hc_sketch hc_marks_sketch(const hc_marks *marks, uint64_t id);
 

@@ -7,6 +7,8 @@
 #define LATEST_SKETCHES 8
 #define MOST_LOOKED_UP 512
 #define SEEN_BITS 10
+/* From this distance on, what only the other has leads to its relatives and not to ours. */
+#define STRANGER 200
 
 /* In a small cohort the search is most of a sample's cost. */
 const hc_effort hc_quick_search = {.latest = 6, .rounds = 2, .tried = 4, .met = 24};
@@ -100,22 +102,29 @@ static hc_status list_marks(searcher *s, uint64_t nearest, hc_error *error) {
             nearest ? hc_marks_sketch(&ours->cohort->marks, nearest) : hc_sketch_of(&ours->cohort->sketch), &s->marks);
     } else if (ours->pane) {
         if (nearest) HC_TRY(first_pane(ours->family, nearest, &pane, error));
-        hc_mark_differences(ours->pane->wishes[HC_EDITS].words, (pane ? pane : &hc_empty_pane)->lists[HC_EDITS],
+        hc_words theirs = (pane ? pane : &hc_empty_pane)->lists[HC_EDITS];
+        hc_mark_differences(ours->pane->wishes[HC_EDITS].words, theirs, nearest && s->list->at->distance < STRANGER,
                             &s->marks);
     }
     return s->marks.failed ? hc_fail_memory(error) : HC_OK;
+}
+
+static void cast_votes(searcher *s, const uint32_t *marks, size_t count) {
+    hc_holders holders[HC_MARKS_AT_ONCE];
+    hc_marks_holders(&s->ours->cohort->marks, marks, count, holders);
+    for (const hc_holders *h = holders; h < holders + count; h++)
+        for (size_t j = 0; j < hc_min(h->count, HC_MOST_HOLDERS); j++)
+            if (!*slot_for(s, h->ids[j]))
+                HC_PUSH(&s->votes, (hc_pair){~(uint64_t)h->ids[j], 64 / hc_bit_width(h->count)});
 }
 
 /* Leaves the votes as the members that have not been seen, the most promising first. */
 static hc_status count_votes(searcher *s, hc_error *error) {
     size_t count = 0;
     s->votes.count = 0;
-    for (size_t i = 0; i < hc_min(s->marks.count, MOST_LOOKED_UP); i++) {
-        uint64_t ids[HC_MOST_HOLDERS];
-        size_t holders = hc_marks_holders(&s->ours->cohort->marks, s->marks.at[i], ids);
-        for (size_t j = 0; j < hc_min(holders, HC_MOST_HOLDERS); j++)
-            if (!*slot_for(s, ids[j])) HC_PUSH(&s->votes, (hc_pair){~ids[j], 64 / hc_bit_width(holders)});
-    }
+    size_t marks = hc_min(s->marks.count, MOST_LOOKED_UP);
+    for (size_t i = 0; i < marks; i += HC_MARKS_AT_ONCE)
+        cast_votes(s, s->marks.at + i, hc_min(marks - i, HC_MARKS_AT_ONCE));
     if (s->votes.failed || !HC_RESERVE(&s->votes, s->votes.count + 1)) return hc_fail_memory(error);
     hc_pair *votes = s->votes.at, *spare = votes + s->votes.count;
     hc_sort_pairs(votes, spare, s->votes.count);

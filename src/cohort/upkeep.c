@@ -71,10 +71,11 @@ bool hc_cohort_damaged(const hc_cohort *cohort) {
     return additions_damaged(cohort) || hc_segment_damaged(&cohort->reference->segment);
 }
 
-void hc_mark_differences(hc_words a, hc_words b, hc_u32s *marks) {
+void hc_mark_differences(hc_words a, hc_words b, bool both_ways, hc_u32s *marks) {
     for (const uint64_t *ours = a.at, *theirs = b.at; *ours != HC_NO_WORD || *theirs != HC_NO_WORD;) {
         uint64_t word = hc_min(*ours, *theirs);
-        if (*ours != *theirs) HC_PUSH(marks, (uint32_t)hc_scatter(word ^ word >> 32, 32));
+        if (*ours < *theirs || (both_ways && *ours > *theirs))
+            HC_PUSH(marks, (uint32_t)hc_scatter(word ^ word >> 32, 32));
         ours += *ours == word;
         theirs += *theirs == word;
     }
@@ -93,7 +94,7 @@ static hc_status find_marks(const hc_cohort *cohort, hc_lane *lane, hc_sketch sk
     HC_TRY(hc_lane_pane(lane, 0, 0, &own, error));
     if (lane->names.donors) HC_TRY(hc_lane_donor(lane, 0, &donor, error));
     if (lane->names.donors) HC_TRY(hc_lane_pane(donor, 0, 0, &home, error));
-    hc_mark_differences(own->lists[HC_EDITS], home->lists[HC_EDITS], marks);
+    hc_mark_differences(own->lists[HC_EDITS], home->lists[HC_EDITS], true, marks);
     return HC_OK;
 }
 

@@ -83,6 +83,19 @@ def test_leans_stay_bounded_in_a_cohort_that_drifts(store, tmp_path, size, count
     assert store.run("get", f"d{count - 1}") == records[-1]
 
 
+def test_many_small_gains_are_gathered_into_one_part(store, tmp_path):
+    rng = random.Random(2)
+    genome, records = bases(rng, LARGE), []
+    store.run("add-ref", write(tmp_path / "ref.fa", fasta([(b"chr", genome)])))
+    for i in range(300):
+        at = rng.randrange(len(genome))
+        genome = genome[:at] + bases(rng, 300) + genome[at:]
+        records.append(b">d%d\n%s\n" % (i, genome))
+    store.run("put", "--split-records", "-", input=b"".join(records))
+    assert max(len(leans(store, f"d{i}")) for i in range(299, 0, -11)) < 200
+    assert store.run("get", "d299") == records[-1]
+
+
 @pytest.mark.parametrize("name", ["s0", "s4", "s17", "s29", "s35"])
 def test_verify_names_exactly_those_that_lean_on_a_damaged_sample(clans, tmp_path, name):
     store = clans.store.copy(tmp_path / "store")

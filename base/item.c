@@ -43,6 +43,8 @@ static void write_format_2(const hc_item *item, const hc_u64s *leans, hc_buffer 
     hc_buffer_put_u64(out, item->checksum);
     if (item->kind == HC_KIND_REFERENCE) hc_buffer_put_u64(out, item->chain);
     hc_buffer_put_sized(out, hc_item_title(item));
+    uint8_t room[HC_PATTERN_MAX];
+    hc_buffer_put_sized(out, hc_filename_pattern(&item->file, item->name, room));
     if (!item->reference) return;
     size_t count = leans ? leans->count : 0;
     const uint64_t numbers[] = {item->part_size, item->lane_size, item->donors, count};
@@ -66,11 +68,12 @@ void hc_item_write(const hc_item *item, const hc_u64s *leans, hc_buffer *out) {
     hc_buffer_append(out, item->name, strlen(item->name));
 }
 
-static void read_format_2(hc_reader *reader, hc_item *item, hc_u64s *leans) {
+static void read_format_2(hc_reader *reader, hc_item *item, hc_bytes *pattern, hc_u64s *leans) {
     item->checksum = hc_read_u64(reader);
     if (item->kind == HC_KIND_REFERENCE) item->chain = hc_read_u64(reader);
     hc_bytes title = hc_read_bytes(reader, hc_read_bounded(reader, HC_TITLE_MAX));
     if ((item->title_size = title.size)) memcpy(item->title, title.data, title.size);
+    *pattern = hc_read_bytes(reader, hc_read_bounded(reader, HC_PATTERN_MAX));
     if (!item->reference) return;
     item->part_size = hc_read_varint(reader);
     item->lane_size = hc_read_varint(reader);
@@ -85,7 +88,8 @@ static void read_format_2(hc_reader *reader, hc_item *item, hc_u64s *leans) {
 
 bool hc_item_read(hc_bytes bytes, uint64_t id, hc_item *item, hc_u64s *leans) {
     hc_reader reader = hc_reader_of(bytes);
-    memset(item, 0, offsetof(hc_item, name));
+    hc_bytes pattern = {0};
+    hc_item_clear(item);
     item->id = id;
     if (leans) leans->count = 0;
     if (!hc_item_set_flags(item, hc_read_varint(&reader))) return false;
@@ -99,9 +103,10 @@ bool hc_item_read(hc_bytes bytes, uint64_t id, hc_item *item, hc_u64s *leans) {
         item->before.chain = hc_read_u64(&reader);
         item->chain = hc_read_u64(&reader);
     } else {
-        read_format_2(&reader, item, leans);
+        read_format_2(&reader, item, &pattern, leans);
     }
-    return !reader.failed && hc_item_is_sound(item) && hc_item_set_name(item, hc_read_bytes(&reader, reader.left));
+    return !reader.failed && hc_item_is_sound(item) && hc_item_set_name(item, hc_read_bytes(&reader, reader.left)) &&
+           hc_filename_from_pattern(&item->file, item->name, pattern);
 }
 
 hc_status hc_fail_version(hc_error *error, const char *path, uint64_t version) {

@@ -2,7 +2,7 @@
 #ifndef BASE_ITEM_H
 #define BASE_ITEM_H
 
-#include "base/buffer.h"
+#include "base/filename.h"
 
 /* Of stores and .hec files alike. */
 #define HC_FORMAT_VERSION 2
@@ -50,7 +50,15 @@ typedef struct {
     bool joined;   /* its lane is one stream */
     char name[HC_NAME_MAX + 1];
     uint8_t title[HC_TITLE_MAX]; /* the file's first header with its line feed, which the object then lacks */
+    hc_filename file;
 } hc_item;
+
+/* Zeroes the numbers and empties the texts. */
+HC_INLINE void hc_item_clear(hc_item *item) {
+    memset(item, 0, offsetof(hc_item, name) + 1);
+    item->file.compression = HC_COMPRESSION_NONE;
+    item->file.path[0] = '\0';
+}
 
 HC_INLINE uint64_t hc_item_body_size(const hc_item *item) {
     return item->stored_size - item->part_size - item->lane_size;

@@ -4,6 +4,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/temporary.h"
+
 #define LARGEST_ON_HEAP ((size_t)192 << 10)
 
 /* Comes before the items. */
@@ -14,8 +16,7 @@ typedef union {
 
 /* The file's blocks are claimed first, since a full disk would otherwise end the process at some later write. */
 static head *map_file(size_t size) {
-    const char *folder = getenv("TMPDIR");
-    int fd = open(folder && *folder ? folder : "/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    int fd = open(hc_temporary_folder(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
     if (fd < 0) return NULL;
     head *piece = posix_fallocate(fd, 0, (off_t)size) == 0 ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0)
                                                            : MAP_FAILED;

@@ -43,3 +43,8 @@ void hc_temporary_sweep(const char *folder) {
     int ignored = hc_visit_folder(folder, sweep_entry, NULL);
     (void)ignored;
 }
+
+const char *hc_temporary_folder(void) {
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}

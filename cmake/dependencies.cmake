@@ -16,6 +16,7 @@ pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal>=2.25.0) # isal_read_gzi
 pkg_check_modules(DEFLATE REQUIRED IMPORTED_TARGET libdeflate>=1.0) # libdeflate_gzip_decompress_ex()
 pkg_check_modules(LZMA REQUIRED IMPORTED_TARGET liblzma>=5.0.0) # the stable interface
 pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle>=3.4) # base64url, written to chars
+pkg_check_modules(LIBARCHIVE REQUIRED libarchive>=3.2) # joined tar files; it is loaded when needed, and not linked
 
 find_library(HTSCODECS_LIBRARY htscodecs REQUIRED) # it has no pkg-config file
 check_c_source_compiles("#include <htscodecs/htscodecs.h>

@@ -68,13 +68,28 @@ typedef int (*hc_read_fn)(void *user, void *data, size_t capacity, size_t *size)
 /* Takes all `size` bytes. Returns 0, or an errno value, which ends the operation with HC_ERR_IO. */
 typedef int (*hc_write_fn)(void *user, const void *data, size_t size);
 
-/* A FASTA or FASTQ file, plain or in gzip, BGZF, zstd, xz or bzip2. It is read once, front to back. */
+/* BGZF is gzip too. */
+typedef enum {
+    HC_COMPRESSION_NONE = 0,
+    HC_COMPRESSION_GZIP,
+    HC_COMPRESSION_ZSTD,
+    HC_COMPRESSION_XZ,
+    HC_COMPRESSION_BZIP2
+} hc_compression;
+
+typedef enum {
+    HC_INPUT_NAMELESS = 1 /* `path` is no file's own name, as with a pipe, so nothing is named after it */
+} hc_input_flag;
+
+/* A FASTA or FASTQ file, plain or in gzip, BGZF, zstd, xz or bzip2. A callback is read once, front to back. hc_put()
+ * also takes a folder, or a tar or zip archive, for the files of that kind inside. */
 typedef struct {
-    const char *path; /* opened unless `read` is set; then it only labels messages and may be NULL */
+    const char *path; /* opened unless `read` is set; then it only labels and names, and may be NULL */
     hc_read_fn read;
     void *user;
     const char *name; /* what to store it as; NULL for the file's name less its compression and FASTA suffixes */
-    uint64_t reserved[4];
+    uint64_t flags;   /* hc_input_flag values, joined with |; all other bits must be zero */
+    uint64_t reserved[3];
 } hc_input;
 
 typedef struct {
@@ -86,6 +101,8 @@ typedef struct {
 
 /* Names are 1 to HC_NAME_MAX bytes without control characters. References and samples share one namespace. */
 #define HC_NAME_MAX 500
+/* The longest path inside a folder or an archive. */
+#define HC_FILE_MAX 1000
 
 typedef struct hc_store hc_store;
 
@@ -151,6 +168,15 @@ typedef enum {
     HC_PUT_ALLOW_EMPTY = 1 /* with `replace`: an input without residues may take the place of a sample */
 } hc_put_flag;
 
+/* For an input that has no `name`. The last two are for `split_records`, and the two before them are not. */
+typedef enum {
+    HC_NAME_BY_DEFAULT = 0, /* the file's name, or the first word of the record's header */
+    HC_NAME_BY_FOLDER,      /* the folder that the file lies in */
+    HC_NAME_BY_PATH,        /* its path inside the folder or archive, or else as given, less its suffixes */
+    HC_NAME_BY_HEADER,      /* the whole header */
+    HC_NAME_BY_PANSN        /* "sample#haplotype"; all of a file's records that have the same are one sample */
+} hc_naming;
+
 typedef struct {
     hc_level level;
     const char *reference;     /* NULL: the only reference, or the one that each input matches best */
@@ -160,8 +186,9 @@ typedef struct {
     bool skip_verify;          /* do not decode and compare before committing */
     const char *const *codecs; /* each "STREAM=CODEC", in place of the level's choice */
     size_t codec_count;
-    uint64_t flags; /* hc_put_flag values, joined with |; all other bits must be zero */
-    uint64_t reserved[3];
+    uint64_t flags;   /* hc_put_flag values, joined with |; all other bits must be zero */
+    uint64_t name_by; /* an hc_naming */
+    uint64_t reserved[2];
 } hc_put_options;
 
 /* What became of one sample. Its strings last until the callback returns. */
@@ -191,7 +218,8 @@ HC_API HC_MUST_CHECK hc_status hc_add_ref(hc_store *store, const hc_input *input
  * on disk or has failed. With that callback, a sample's failure goes there, the rest carry on, and the call fails
  * only for what stops them all: an unknown reference, a full disk, cancellation. Without it, the first failure ends
  * the call. Of two samples of one call that have one name and differ, the second fails with HC_ERR_EXISTS, even with
- * `replace`. */
+ * `replace`. A folder is gone through in the order of its names' bytes, and an archive in its own. `on_note` hears how
+ * many files of other kinds were passed over. */
 HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, size_t count,
                                       const hc_put_options *options, hc_result_fn on_result, void *user,
                                       hc_error *error);
@@ -274,6 +302,13 @@ HC_API HC_MUST_CHECK hc_status hc_sample_locate(const hc_sample *sample, const c
 HC_API HC_MUST_CHECK hc_status hc_sample_fetch(hc_sample *sample, const hc_region *region, char *residues,
                                                hc_error *error);
 
+/* Likewise the region's quality scores. It fails with HC_ERR_NOT_FOUND for a record that has none. */
+HC_API HC_MUST_CHECK hc_status hc_sample_fetch_qualities(hc_sample *sample, const hc_region *region, char *scores,
+                                                         hc_error *error);
+
+/* Finds the first record that has exactly this name. */
+HC_API bool hc_sample_find(const hc_sample *sample, const char *name, uint64_t *record);
+
 /* Reverses residues in place and complements them, IUPAC codes included. Case is kept. */
 HC_API void hc_reverse_complement(char *residues, size_t count);
 
@@ -331,7 +366,11 @@ typedef struct {
     uint64_t size; /* of the original file */
     uint64_t stored_size;
     uint64_t checksum; /* XXH3-64 of the original file, as `xxhsum -H3` prints it */
-    uint64_t reserved[4];
+    /* The file's own name when it was put, or its path inside a folder or archive; NULL if it had none. It is relative,
+     * and has no part that is empty, "." or "..". */
+    const char *file;
+    uint64_t compression; /* an hc_compression: what that file was in */
+    uint64_t reserved[2];
 } hc_entry;
 
 /* Every reference and sample, in the order stored. One free() of *entries releases it all, strings included.
@@ -418,14 +457,24 @@ HC_API HC_MUST_CHECK hc_status hc_export(hc_store *store, const char *const *nam
 HC_API HC_MUST_CHECK hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, void *user,
                                          hc_error *error);
 
-/* ---- BGZF ---- */
+/* ---- Compressed output ---- */
 
-/* Compresses what is written to it as BGZF, on the store's threads, and passes that on to `output`. */
+/* Compresses what is written to it, on the store's threads, and passes that on to `output`. gzip is written as BGZF. */
+typedef struct hc_compressor hc_compressor;
+
+HC_API HC_MUST_CHECK hc_status hc_compressor_open(hc_compressor **compressor, hc_store *store, hc_compression kind,
+                                                  const hc_output *output, hc_error *error);
+HC_API hc_output hc_compressor_input(hc_compressor *compressor);
+/* Writes what is left. */
+HC_API HC_MUST_CHECK hc_status hc_compressor_finish(hc_compressor *compressor, hc_error *error);
+/* NULL is allowed. */
+HC_API void hc_compressor_close(hc_compressor *compressor);
+
+/* The same for BGZF alone. */
 typedef struct hc_bgzf hc_bgzf;
 
 HC_API HC_MUST_CHECK hc_status hc_bgzf_open(hc_bgzf **bgzf, hc_store *store, const hc_output *output, hc_error *error);
 HC_API hc_output hc_bgzf_input(hc_bgzf *bgzf);
-/* Writes what is left, and the end-of-file marker. */
 HC_API HC_MUST_CHECK hc_status hc_bgzf_finish(hc_bgzf *bgzf, hc_error *error);
 HC_API void hc_bgzf_close(hc_bgzf *bgzf);
 

@@ -12,8 +12,9 @@ from typing import NamedTuple
 PUBLIC = "include"
 PROGRAM = "src/cli"
 # Each may include itself and those before it; the program, only itself and the public header.
-LAYERS = [PUBLIC, "base", "codecs", "diff", "refstore", "src/fastx", "src/archive", "src/shelf", "src/item",
-          "src/format1", "src/lane", "src/align", "src/draft", "src/cohort", "src/ops", "src/analysis", PROGRAM]
+LAYERS = [PUBLIC, "base", "codecs", "diff", "refstore", "src/fastx", "src/walk", "src/archive", "src/shelf",
+          "src/item", "src/format1", "src/lane", "src/align", "src/draft", "src/cohort", "src/ops", "src/analysis",
+          PROGRAM]
 SEARCHED = [".", "src", PUBLIC, PROGRAM]
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)[">]')
 

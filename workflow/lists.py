@@ -1,5 +1,7 @@
 """The lists that tell a job what to do. `put --from` reads them too, since it ignores all after the second column."""
+import csv
 import hashlib
+import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -11,6 +13,16 @@ from hecate import Content
 MOST_BYTES = 256 << 30
 
 
+def line_of(*cells: bytes) -> bytes:
+    """With quotes, so that a cell may hold anything."""
+    return b"\t".join(b'"%s"' % cell.replace(b'"', b'""') for cell in cells) + b"\n"
+
+
+def rows_of(lines: bytes) -> Iterator[list[bytes]]:
+    for row in csv.reader(io.StringIO(lines.decode("latin-1"), newline=""), delimiter="\t"):
+        yield [cell.encode("latin-1") for cell in row]
+
+
 class Member(NamedTuple):
     """Of a shard."""
     path: bytes
@@ -18,11 +30,11 @@ class Member(NamedTuple):
     content: Content
 
     def line(self) -> bytes:
-        return b"%s\t%s\t%d\t%016x\n" % (self.path, self.name, *self.content)
+        return line_of(self.path, self.name, b"%d" % self.content.size, b"%016x" % self.content.checksum)
 
 
 def read_members(path: Path) -> list[Member]:
-    rows = (line.split(b"\t") for line in path.read_bytes().splitlines())
+    rows = rows_of(path.read_bytes())
     return [Member(file, name, Content(int(size), int(checksum, 16))) for file, name, size, checksum in rows]
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hecate import Hecate
-from lists import read_members, write_lines
+from lists import read_members, rows_of, write_lines
 from plan import Planner
 from relatives import signature
 from settings import Settings
@@ -19,7 +19,7 @@ from survey import Survey, sketch_line
 
 
 def sketch(settings: Settings, hecate: Hecate, listed: Path, output: Path) -> None:
-    stamps = [line.split(b"\t")[2] for line in listed.read_bytes().splitlines()]
+    stamps = [row[2] for row in rows_of(listed.read_bytes())]
     write_lines(output, [sketch_line(stamp, content, signature(int(word, 16) for word in hashes.split()))
                          for stamp, (content, hashes) in zip(stamps, hecate.sketch("--from", listed), strict=True)])
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hecate import Content, Hecate
-from lists import MOST_BYTES, Member, even_parts, key_of, write_lines
+from lists import MOST_BYTES, Member, even_parts, key_of, line_of, write_lines
 from settings import Settings
 from sheet import Sample, read_sheet, shown
 
@@ -21,7 +21,7 @@ class Source(NamedTuple):
     stamp: bytes  # changes when the file does
 
     def line(self) -> bytes:
-        return b"%s\t%s\t%s\n" % (self.path, self.name, self.stamp)
+        return line_of(self.path, self.name, self.stamp)
 
 
 def source_of(sample: Sample, status: os.stat_result) -> Source:
@@ -41,7 +41,8 @@ class Survey:
         self.settings = settings
         self.stored = Hecate(settings.program, 1).items(settings.store)
         try:
-            self.sources = [source for sample in read_sheet(Path(settings.samples)) if (source := self._find(sample))]
+            samples = read_sheet(settings.program, Path(settings.samples))
+            self.sources = [source for sample in samples if (source := self._find(sample))]
         except ValueError as error:
             raise ValueError(f"{settings.samples}: {error}") from None
 

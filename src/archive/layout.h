@@ -21,12 +21,19 @@
 #define HC_SMALL_BODY 64
 #define HC_SMALL_OBJECT ((size_t)64 << 10)
 
-/* These numbers are stored. No release writes the first of each yet, and readers refuse them by name. */
+/* This number is stored. No release writes it yet, and readers refuse it by name. */
 enum { HC_FEATURE_PARITY = 1 };
-enum { HC_EXTRA_PATHS = 1 };
 
 /* The coded sections of a page, in order. Its digests follow them. */
-enum { HC_SECTION_NUMBERS, HC_SECTION_LEANS, HC_SECTION_BODIES, HC_SECTION_NAMES, HC_SECTION_TITLES, HC_SECTIONS };
+enum {
+    HC_SECTION_NUMBERS,
+    HC_SECTION_LEANS,
+    HC_SECTION_BODIES,
+    HC_SECTION_NAMES,
+    HC_SECTION_TITLES,
+    HC_SECTION_FILES,
+    HC_SECTIONS
+};
 
 /* The last chunk is marked, so that a file cut between two is found out. Format 2 keeps the lower half. */
 HC_INLINE uint64_t hc_chunk_checksum(hc_bytes chunk, uint64_t index, bool last) {

@@ -21,7 +21,7 @@ struct hc_page {
     hc_small_body *bodies;
     size_t body_count;
     hc_lean_group leans;
-    hc_texts names, titles;
+    hc_texts names, titles, patterns;
 };
 
 static hc_status read_head(hc_page *page, uint64_t start, hc_error *error) {
@@ -59,6 +59,7 @@ void hc_page_close(hc_page *page) {
     HC_ARRAY_FREE(&page->leans.ids);
     hc_buffer_free(&page->names.bytes);
     hc_buffer_free(&page->titles.bytes);
+    hc_buffer_free(&page->patterns.bytes);
     free(page);
 }
 
@@ -134,15 +135,18 @@ static hc_status need_body(hc_page *page, size_t index, hc_error *error) {
 }
 
 static hc_status need_text(hc_page *page, unsigned section, size_t index, hc_error *error) {
-    hc_texts *texts = section == HC_SECTION_NAMES ? &page->names : &page->titles;
+    hc_texts *texts = section == HC_SECTION_NAMES    ? &page->names
+                      : section == HC_SECTION_TITLES ? &page->titles
+                                                     : &page->patterns;
     if (index < texts->count) return HC_OK;
     size_t count = reach(page, texts->count, index);
     if (section == HC_SECTION_TITLES) count = hc_min(count, page->names.count);
     hc_coder coder;
     HC_TRY(load_section(page, section, &coder, error));
     hc_texts_clear(texts);
-    hc_status status = section == HC_SECTION_NAMES ? hc_names_code(&coder, count, texts, error)
-                                                   : hc_titles_code(&coder, count, &page->names, texts, error);
+    hc_status status = section == HC_SECTION_NAMES   ? hc_names_code(&coder, count, texts, error)
+                       : section == HC_SECTION_FILES ? hc_patterns_code(&coder, count, texts, error)
+                                                     : hc_titles_code(&coder, count, &page->names, texts, error);
     if (status != HC_OK) hc_texts_clear(texts);
     return in_file(page, status, error);
 }
@@ -165,9 +169,12 @@ static hc_status copy_leans(hc_page *page, size_t index, hc_u64s *leans, hc_erro
 static hc_status copy_texts(hc_page *page, size_t index, hc_item *item, hc_error *error) {
     HC_TRY(need_text(page, HC_SECTION_NAMES, index, error));
     HC_TRY(need_text(page, HC_SECTION_TITLES, index, error));
+    HC_TRY(need_text(page, HC_SECTION_FILES, index, error));
     hc_bytes title = hc_texts_at(&page->titles, index);
     if ((item->title_size = title.size)) memcpy(item->title, title.data, title.size);
-    return hc_item_set_name(item, hc_texts_at(&page->names, index)) ? HC_OK : hc_fail_catalogue(page->chunks, error);
+    bool sound = hc_item_set_name(item, hc_texts_at(&page->names, index)) &&
+                 hc_filename_from_pattern(&item->file, item->name, hc_texts_at(&page->patterns, index));
+    return sound ? HC_OK : hc_fail_catalogue(page->chunks, error);
 }
 
 hc_status hc_page_item(hc_page *page, uint64_t id, bool named, hc_item *item, hc_u64s *leans, hc_error *error) {

@@ -41,10 +41,7 @@ static hc_status read_root(hc_archive *archive, hc_error *error) {
     HC_TRY(hc_chunks_read(chunks, at, size, root, error));
 
     hc_reader reader = hc_reader_of((hc_bytes){root, size});
-    uint64_t extras = hc_read_varint(&reader);
-    if (extras)
-        return hc_fail_unknown_feature(&archive->file, extras == HC_EXTRA_PATHS ? "file paths" : "a later section",
-                                       error);
+    if (hc_read_varint(&reader)) return hc_fail_unknown_feature(&archive->file, "a later section", error);
     archive->count = hc_read_bounded(&reader, at / sizeof(uint64_t)); /* each item has a digest */
     archive->pages = hc_divide_up(archive->count, HC_PAGE_ITEMS);
     archive->references = hc_read_bounded(&reader, archive->count);

@@ -52,7 +52,7 @@ hc_row hc_row_of(const hc_item *item) {
 }
 
 bool hc_row_to_item(const hc_row *row, uint64_t id, hc_item *item) {
-    memset(item, 0, offsetof(hc_item, name) + 1);
+    hc_item_clear(item);
     item->id = id;
     item->reference = row->reference;
     item->donors = (unsigned)row->donors;

@@ -68,3 +68,19 @@ hc_status hc_titles_code(hc_coder *coder, size_t count, const hc_texts *names, h
     hc_line_model_free(model.lines);
     return status == HC_OK ? hc_buffer_status(&titles->bytes, error) : status;
 }
+
+hc_status hc_patterns_code(hc_coder *coder, size_t count, hc_texts *patterns, hc_error *error) {
+    hc_line_model *model = hc_line_model_create((hc_bytes){0});
+    hc_status status = model ? HC_OK : hc_fail_memory(error);
+    hc_node changes = {0};
+    hc_bytes last = {0};
+    for (size_t i = 0; i < count && status == HC_OK; i++) {
+        hc_bytes pattern = coder->decoding ? last : hc_texts_at(patterns, i);
+        if (hc_code_flag(coder, &changes, !hc_bytes_equal(pattern, last)))
+            status = hc_code_line(coder, model, 0, HC_PATTERN_MAX, &pattern, error);
+        if (coder->decoding) hc_texts_add(patterns, pattern);
+        last = pattern;
+    }
+    hc_line_model_free(model);
+    return status == HC_OK ? hc_buffer_status(&patterns->bytes, error) : status;
+}

@@ -1,4 +1,4 @@
-/* The names section and the titles section of a page. */
+/* The sections of a page that are text: names, titles and files. */
 #ifndef ARCHIVE_TEXTS_H
 #define ARCHIVE_TEXTS_H
 
@@ -24,9 +24,10 @@ HC_INLINE void hc_texts_add(hc_texts *texts, hc_bytes text) {
 
 HC_INLINE void hc_texts_clear(hc_texts *texts) { texts->count = texts->bytes.size = 0; }
 
-/* Both code the first `count` of a page. Decoding adds them to texts that are empty. */
+/* Each codes the first `count` of a page. Decoding adds them to texts that are empty. */
 HC_MUST_CHECK hc_status hc_names_code(hc_coder *coder, size_t count, hc_texts *names, hc_error *error);
 HC_MUST_CHECK hc_status hc_titles_code(hc_coder *coder, size_t count, const hc_texts *names, hc_texts *titles,
                                        hc_error *error);
+HC_MUST_CHECK hc_status hc_patterns_code(hc_coder *coder, size_t count, hc_texts *patterns, hc_error *error);
 
 #endif

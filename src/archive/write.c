@@ -14,7 +14,7 @@ struct hc_archive_writer {
     uint64_t objects_start; /* of the open page */
     hc_row rows[HC_PAGE_ITEMS];
     hc_small_body bodies[HC_PAGE_ITEMS];
-    hc_texts names, titles;
+    hc_texts names, titles, patterns;
     hc_lean_writer *leans;
     hc_buffer digests;
 
@@ -41,8 +41,8 @@ hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output,
 
 void hc_archive_writer_free(hc_archive_writer *writer) {
     if (!writer) return;
-    hc_buffer *buffers[] = {&writer->chunks.pending, &writer->held, &writer->names.bytes, &writer->titles.bytes,
-                            &writer->digests,        &writer->head, &writer->coded};
+    hc_buffer *buffers[] = {&writer->chunks.pending, &writer->held,    &writer->names.bytes, &writer->titles.bytes,
+                            &writer->patterns.bytes, &writer->digests, &writer->head,        &writer->coded};
     for (size_t i = 0; i < HC_COUNT_OF(buffers); i++) hc_buffer_free(buffers[i]);
     hc_lean_writer_free(writer->leans);
     HC_ARRAY_FREE(&writer->page_starts);
@@ -77,6 +77,7 @@ static hc_status code_section(hc_archive_writer *writer, unsigned section, hc_er
     hc_coder coder = hc_coder_encoding(&writer->coded);
     if (section == HC_SECTION_NAMES) HC_TRY(hc_names_code(&coder, count, &writer->names, error));
     if (section == HC_SECTION_TITLES) HC_TRY(hc_titles_code(&coder, count, &writer->names, &writer->titles, error));
+    if (section == HC_SECTION_FILES) HC_TRY(hc_patterns_code(&coder, count, &writer->patterns, error));
     if (section == HC_SECTION_NUMBERS && !hc_rows_code(&coder, writer->rows, count)) return hc_fail_memory(error);
     if (section == HC_SECTION_BODIES) hc_bodies_code(&coder, writer->rows, count, writer->bodies);
     hc_coder_finish(&coder);
@@ -96,6 +97,7 @@ static hc_status write_page(hc_archive_writer *writer, hc_error *error) {
     HC_TRY(drain(writer, &writer->digests, 0, error));
     hc_texts_clear(&writer->names);
     hc_texts_clear(&writer->titles);
+    hc_texts_clear(&writer->patterns);
     writer->objects_start = writer->chunks.size;
     return HC_OK;
 }
@@ -110,13 +112,16 @@ static hc_status add_item(hc_archive_writer *writer, const hc_item *item, const 
 
     hc_texts_add(&writer->names, name);
     hc_texts_add(&writer->titles, hc_item_title(item));
+    uint8_t room[HC_PATTERN_MAX];
+    hc_texts_add(&writer->patterns, hc_filename_pattern(&item->file, item->name, room));
     if (!item->removed) hc_index_add(&writer->index, writer->page_starts.count, name);
     hc_buffer_put_u64(&writer->digests, item->checksum);
     if (row->is_reference) {
         hc_buffer_put_u64(&writer->digests, item->chain);
         HC_PUSH(&writer->references, item->id);
     }
-    if (!hc_leans_add(writer->leans, item->id, row, leans) || writer->names.bytes.failed || writer->titles.bytes.failed)
+    if (!hc_leans_add(writer->leans, item->id, row, leans) || writer->names.bytes.failed ||
+        writer->titles.bytes.failed || writer->patterns.bytes.failed)
         return hc_fail_memory(error);
     return index + 1 == HC_PAGE_ITEMS ? write_page(writer, error) : HC_OK;
 }

@@ -139,7 +139,8 @@ static int check_together(const invocation *call) {
         if (clash) return usage_error(command, "--%s cannot go with --%s", OPTIONS[id].name, name_of_first(clash));
         if (missing) return usage_error(command, "--%s needs --%s", OPTIONS[id].name, name_of_first(missing));
     }
-    if (has(call, OPT_ALL) && call->operand_count)
+    bool takes_regions = command->options & ONLY(OPT_REGION_FILE) && !has(call, OPT_DIRECTORY);
+    if (has(call, OPT_ALL) && call->operand_count && !takes_regions)
         return usage_error(command, "--all cannot go with a name ('%s')", call->operands[0]);
     if (call->operand_count < command->fewest && !(call->given & command->instead))
         return usage_error(command, "%s needs %s", command->name, command->operand);

@@ -59,6 +59,7 @@ void fields_of_entry(fields *to, const hc_entry *entry) {
     field_size(to, "size", entry->size);
     field_size(to, "stored_size", entry->stored_size);
     field_text(to, "checksum", checksum);
+    field_text(to, "file", entry->file);
 }
 
 void fields_end(const fields *to) {

@@ -3,28 +3,22 @@
 #include <stdlib.h>
 
 #include "descriptor.h"
-#include "lines.h"
+#include "lists/sheet.h"
 #include "message.h"
 #include "scratch.h"
 #include "store.h"
 #include "text.h"
 
-/* Cuts "PATH<TAB>NAME" after the path, and returns the name or NULL. Further columns are ignored. */
-static const char *split_off_name(char *line) {
-    char *name = strchr(line, '\t');
-    if (!name) return NULL;
-    *name++ = '\0';
-    name[strcspn(name, "\t")] = '\0';
-    return *name ? name : NULL;
-}
-
 /* The operands first, then the list. */
-static int describe_inputs(const invocation *call, const lines *list, hc_input *inputs) {
+static int describe_inputs(const invocation *call, const sheet *list, hc_input *inputs) {
     size_t dashes = has(call, OPT_FROM) && is_dash(call->text[OPT_FROM]);
+    const char *next = list->cells;
     for (size_t i = 0; i < call->operand_count + list->count; i++) {
         bool listed = i >= call->operand_count;
-        const char *path = listed ? list->at[i - call->operand_count] : call->operands[i];
-        const char *name = listed ? split_off_name(list->at[i - call->operand_count]) : call->text[OPT_NAME];
+        const char *path = listed ? next : call->operands[i],
+                   *name = listed ? strchr(next, 0) + 1 : call->text[OPT_NAME];
+        if (listed) next = strchr(name, 0) + 1;
+        if (listed && !*name) name = NULL;
         if (is_dash(path) && dashes++) return usage_error(call->command, "standard input can be read only once");
         if (name && has(call, OPT_SPLIT_RECORDS))
             return usage_error(call->command, "the list names '%s', but --split-records names samples itself", name);
@@ -37,8 +31,8 @@ int with_inputs(const invocation *call, int (*work)(const invocation *call, cons
     if (has(call, OPT_NAME) && call->operand_count > 1)
         return usage_error(call->command, "--name is for one file; to name several, use --from LIST");
 
-    lines list = {0};
-    bool listed = !has(call, OPT_FROM) || lines_read(&list, call->text[OPT_FROM]);
+    sheet list = {0};
+    bool listed = !has(call, OPT_FROM) || sheet_read(&list, call->text[OPT_FROM]);
     size_t count = call->operand_count + list.count;
     hc_input *inputs = listed ? scratch_allocate(count, sizeof *inputs) : NULL;
     if (listed && !inputs) say_error("out of memory");
@@ -46,6 +40,6 @@ int with_inputs(const invocation *call, int (*work)(const invocation *call, cons
     if (status == 0 && !count) say_warning("%s lists no files", input_label(call->text[OPT_FROM]));
     if (status == 0 && count) status = work(call, inputs, count);
     scratch_free(inputs);
-    lines_free(&list);
+    sheet_free(&list);
     return status;
 }

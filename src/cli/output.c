@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -11,6 +12,7 @@
 #include "message.h"
 #include "progress.h"
 #include "signals.h"
+#include "table.h"
 
 #define NAME_ATTEMPTS 1000
 
@@ -82,7 +84,7 @@ bool output_open(output *out, const char *path, output_rules rules) {
     out->rules = rules;
     out->descriptor = STDOUT_FILENO;
     out->failure = 0;
-    out->bgzf = NULL;
+    out->compressor = NULL;
     out->temporary[0] = '\0';
     out->buffered = 0;
 
@@ -115,10 +117,35 @@ static int take(void *user, const void *data, size_t size) {
     return out->failure;
 }
 
-hc_output output_sink(output *out) { return out->bgzf ? hc_bgzf_input(out->bgzf) : (hc_output){take, out}; }
+hc_output output_sink(output *out) {
+    return out->compressor ? hc_compressor_input(out->compressor) : (hc_output){take, out};
+}
 
-hc_status output_compress(output *out, hc_store *store, hc_error *error) {
-    return hc_bgzf_open(&out->bgzf, store, &(hc_output){take, out}, error);
+hc_compression compression_named(const char *path) {
+    static const struct {
+        const char *suffix;
+        hc_compression kind;
+    } KINDS[] = {{".gz", HC_COMPRESSION_GZIP},   {".gzip", HC_COMPRESSION_GZIP}, {".bgz", HC_COMPRESSION_GZIP},
+                 {".bgzf", HC_COMPRESSION_GZIP}, {".zst", HC_COMPRESSION_ZSTD},  {".zstd", HC_COMPRESSION_ZSTD},
+                 {".xz", HC_COMPRESSION_XZ},     {".bz2", HC_COMPRESSION_BZIP2}, {".bzip2", HC_COMPRESSION_BZIP2}};
+    const char *suffix = strrchr(path, '.');
+    for (size_t i = 0; suffix && i < COUNT_OF(KINDS); i++)
+        if (strcasecmp(suffix, KINDS[i].suffix) == 0) return KINDS[i].kind;
+    return HC_COMPRESSION_NONE;
+}
+
+bool output_compress(output *out, hc_store *store, hc_compression kind) {
+    hc_error error;
+    hc_status status =
+        kind ? hc_compressor_open(&out->compressor, store, kind, &(hc_output){take, out}, &error) : HC_OK;
+    return status == HC_OK || output_close(out, status, &error);
+}
+
+hc_status output_end_compression(output *out, hc_status status, hc_error *error) {
+    if (out->compressor && status == HC_OK) status = hc_compressor_finish(out->compressor, error);
+    hc_compressor_close(out->compressor);
+    out->compressor = NULL;
+    return status;
 }
 
 void sync_folder(const char *path) {
@@ -159,8 +186,7 @@ static int put_in_place(output *out) {
 }
 
 bool output_close(output *out, hc_status status, hc_error *error) {
-    if (out->bgzf && status == HC_OK) status = hc_bgzf_finish(out->bgzf, error);
-    if (out->bgzf) hc_bgzf_close(out->bgzf);
+    status = output_end_compression(out, status, error);
     (void)output_flush(out);
 
     bool renames = out->temporary[0] && status == HC_OK;

@@ -20,7 +20,7 @@ typedef struct {
     output_rules rules;
     int descriptor;
     int failure; /* the errno of the first write that failed */
-    hc_bgzf *bgzf;
+    hc_compressor *compressor;
     char target[PATH_MAX];
     char temporary[PATH_MAX]; /* empty where there is nothing to rename */
     size_t buffered;
@@ -31,8 +31,13 @@ typedef struct {
  * then nothing to close. */
 bool output_open(output *out, const char *path, output_rules rules);
 
-/* From here on, what is written is compressed as BGZF. */
-hc_status output_compress(output *out, hc_store *store, hc_error *error);
+/* What the end of a name asks for. */
+hc_compression compression_named(const char *path);
+
+/* From here on, what is written is compressed so. If that fails, it says why and closes the output. */
+bool output_compress(output *out, hc_store *store, hc_compression kind);
+/* Writes the end of the compressed data. Closing does so by itself. */
+hc_status output_end_compression(output *out, hc_status status, hc_error *error);
 
 hc_output output_sink(output *out);
 

@@ -40,6 +40,8 @@ void progress_enable(void) {
     bar.next_drawing = now() + FIRST_DRAWING;
 }
 
+bool progress_is_enabled(void) { return bar.enabled; }
+
 void progress_disable(void) { bar.enabled = false; }
 
 void progress_part(uint64_t before, uint64_t size, uint64_t total) {

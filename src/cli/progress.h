@@ -6,6 +6,7 @@
 
 /* Has an effect only on a terminal. */
 void progress_enable(void);
+bool progress_is_enabled(void);
 /* For when data is going to the terminal too. */
 void progress_disable(void);
 

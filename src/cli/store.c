@@ -28,7 +28,7 @@ const char *store_path(const invocation *call) {
 static hc_store_options store_options(const invocation *call, hc_open_mode mode) {
     return (hc_store_options){.mode = mode,
                               .threads = (unsigned)call->number[OPT_THREADS],
-                              .on_progress = progress_update,
+                              .on_progress = progress_is_enabled() ? progress_update : NULL,
                               .on_note = on_note,
                               .reference_store = store_path(call)};
 }
@@ -115,7 +115,8 @@ hc_put_options put_options(const invocation *call) {
                             .skip_verify = has(call, OPT_NO_VERIFY),
                             .codecs = call->codecs,
                             .codec_count = call->codec_count,
-                            .flags = has(call, OPT_ALLOW_EMPTY) ? HC_PUT_ALLOW_EMPTY : 0};
+                            .flags = has(call, OPT_ALLOW_EMPTY) ? HC_PUT_ALLOW_EMPTY : 0,
+                            .name_by = call->number[OPT_NAME_BY]};
 }
 
 static int read_standard_input(void *user, void *data, size_t capacity, size_t *size) {
@@ -131,9 +132,13 @@ bool is_nameless(const char *path) {
 }
 
 int describe_input(const invocation *call, const char *path, const char *name, hc_input *input) {
-    if (!name && !has(call, OPT_SPLIT_RECORDS) && is_nameless(path))
+    bool may_be_archive = call->command->options & ONLY(OPT_NAME_BY) && !(is_dash(path) && isatty(STDIN_FILENO));
+    if (!name && !has(call, OPT_SPLIT_RECORDS) && is_nameless(path) && !may_be_archive)
         return usage_error(call->command, "%s needs --name", input_label(path));
-    *input = (hc_input){.path = input_label(path), .read = is_dash(path) ? read_standard_input : NULL, .name = name};
+    *input = (hc_input){.path = input_label(path),
+                        .read = is_dash(path) ? read_standard_input : NULL,
+                        .name = name,
+                        .flags = is_nameless(path) ? HC_INPUT_NAMELESS : 0};
     if (input->read) enlarge_pipe(STDIN_FILENO);
     return 0;
 }

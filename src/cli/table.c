@@ -1,10 +1,14 @@
 #include "table.h"
 
 #define MOST_THREADS 4096
-#define REGION_OPTIONS (ONLY(OPT_REGION_FILE) | ONLY(OPT_WIDTH) | ONLY(OPT_REVERSE))
+#define REGION_OPTIONS (ONLY(OPT_REGION_FILE) | ONLY(OPT_BED) | ONLY(OPT_FASTQ) | ONLY(OPT_WIDTH) | ONLY(OPT_REVERSE))
 
 const char *const LEVEL_NAMES[] = {
     [HC_LEVEL_DEFAULT] = "default", [HC_LEVEL_FAST] = "fast", [HC_LEVEL_HIGH] = "high", [HC_LEVEL_MAX] = "max", NULL};
+
+static const char *const NAMINGS[] = {
+    [HC_NAME_BY_DEFAULT] = "default", [HC_NAME_BY_FOLDER] = "folder", [HC_NAME_BY_PATH] = "path",
+    [HC_NAME_BY_HEADER] = "header",   [HC_NAME_BY_PANSN] = "pansn",   NULL};
 
 static const char *const FORMS[] = {"man", "bash", "zsh", NULL};
 
@@ -17,8 +21,13 @@ const option_spec OPTIONS[OPTION_COUNT] = {
     [OPT_NAME] = {.name = "name", .value = VALUE_TEXT, .value_name = "NAME",
         .excludes = ONLY(OPT_FROM) | ONLY(OPT_SPLIT_RECORDS),
         .help = "store under this name (default: from the file's)"},
+    [OPT_NAME_BY] = {.name = "name-by", .value = VALUE_CHOICE, .value_name = "RULE", .choices = NAMINGS,
+        .excludes = ONLY(OPT_NAME),
+        .help = "what names a sample"},
     [OPT_FROM] = {.name = "from", .value = VALUE_PATH, .value_name = "LIST", .once = true,
-        .help = "one path a line, optionally a tab and a name"},
+        .help = "a path a line, or a sheet of paths and names"},
+    [OPT_SHOW_SHEET] = {.name = "show-sheet", .needs = ONLY(OPT_FROM),
+        .help = "print its paths and names, and store nothing"},
     [OPT_SPLIT_RECORDS] = {.name = "split-records",
         .help = "each record is a sample, named by its first word"},
     [OPT_LEVEL] = {.name = "level", .value = VALUE_CHOICE, .value_name = "LEVEL", .choices = LEVEL_NAMES,
@@ -31,17 +40,26 @@ const option_spec OPTIONS[OPTION_COUNT] = {
         .help = "with --replace, even if the input has no sequence"},
     [OPT_NO_VERIFY] = {.name = "no-verify",
         .help = "do not decode and compare before committing"},
-    [OPT_ALL] = {.name = "all", .excludes = REGION_OPTIONS,
+    [OPT_ALL] = {.name = "all",
         .help = "every sample, in the order stored"},
     [OPT_OUTPUT] = {.name = "output", .letter = 'o', .value = VALUE_PATH, .value_name = "FILE",
         .help = "write to FILE; - is standard output"},
     [OPT_DIRECTORY] = {.name = "directory", .letter = 'd', .value = VALUE_PATH, .value_name = "DIR",
-        .needs = ONLY(OPT_ALL), .excludes = ONLY(OPT_OUTPUT),
-        .help = "with --all, write a file for each sample in DIR"},
+        .excludes = ONLY(OPT_OUTPUT) | REGION_OPTIONS,
+        .help = "write a file for each sample in DIR"},
+    [OPT_SUFFIX] = {.name = "suffix", .value = VALUE_TEXT, .value_name = "SUFFIX", .needs = ONLY(OPT_DIRECTORY),
+        .help = "with -d, the end of each name, such as .fa.gz"},
+    [OPT_AS_PUT] = {.name = "as-put", .needs = ONLY(OPT_DIRECTORY), .excludes = ONLY(OPT_SUFFIX),
+        .help = "with -d, the paths and compression they came with"},
     [OPT_FORCE] = {.name = "force", .letter = 'f',
         .help = "replace an output file that exists"},
     [OPT_REGION_FILE] = {.name = "region-file", .letter = 'r', .value = VALUE_PATH, .value_name = "FILE", .once = true,
         .help = "read regions from FILE, one a line"},
+    [OPT_BED] = {.name = "bed", .value = VALUE_PATH, .value_name = "FILE", .once = true,
+        .excludes = ONLY(OPT_REGION_FILE) | ONLY(OPT_REVERSE),
+        .help = "read regions and their strands from a BED file"},
+    [OPT_FASTQ] = {.name = "fastq",
+        .help = "print regions with their qualities"},
     [OPT_WIDTH] = {.name = "length", .letter = 'n', .value = VALUE_NUMBER, .value_name = "WIDTH", .highest = INT64_MAX,
         .help = "line width for regions (default: 60; 0: one line)"},
     [OPT_REVERSE] = {.name = "reverse-complement", .letter = 'i',
@@ -95,35 +113,40 @@ const command_spec COMMANDS[] = {
         .run = run_put,
         .summary = "store samples",
         .usage = "FILE...\n--from LIST",
-        .description = "Stores each file as a sample. A file may be in gzip, BGZF, zstd, xz or bzip2;\n"
-                       "what is stored is its uncompressed content. - is standard input. A file that\n"
-                       "fails does not stop the others, and one that is there already changes nothing,\n"
-                       "so an interrupted batch can be run again. Without --ref, each file gets the\n"
-                       "reference that it matches best.",
-        .example = "put HG01167.fa.gz --ref GRCh38\nput --split-records genomes.fa.xz",
+        .description = "Stores each file as a sample, and of a folder, tar or zip each FASTA or FASTQ file\n"
+                       "inside. A file may be in gzip, BGZF, zstd, xz or bzip2; what is stored is its\n"
+                       "uncompressed content. - is standard input. A file that fails does not stop the\n"
+                       "others, and one that is there already changes nothing, so an interrupted batch can\n"
+                       "be run again. Without --ref, each file gets the reference that it matches best.\n"
+                       "Files are named by folder or path, and split records by header or pansn.",
+        .example = "put HG01167.fa.gz --ref GRCh38\nput ncbi_dataset.zip\nput --name-by folder */contigs.fasta\n"
+                   "put --split-records genomes.fa.xz",
         .operand = "a file, or --from LIST",
         .fewest = 1,
         .most = ANY_NUMBER,
         .instead = ONLY(OPT_FROM),
-        .options = ONLY(OPT_REF) | ONLY(OPT_NO_REF) | ONLY(OPT_NAME) | ONLY(OPT_FROM) | ONLY(OPT_SPLIT_RECORDS) |
-                   ONLY(OPT_LEVEL) | ONLY(OPT_REPLACE) | ONLY(OPT_ALLOW_EMPTY) | ONLY(OPT_NO_VERIFY),
+        .options = ONLY(OPT_REF) | ONLY(OPT_NO_REF) | ONLY(OPT_NAME) | ONLY(OPT_NAME_BY) | ONLY(OPT_FROM) |
+                   ONLY(OPT_SHOW_SHEET) | ONLY(OPT_SPLIT_RECORDS) | ONLY(OPT_LEVEL) | ONLY(OPT_REPLACE) |
+                   ONLY(OPT_ALLOW_EMPTY) | ONLY(OPT_NO_VERIFY),
     },
     {
         .name = "get",
         .run = run_get,
         .takes_names = true,
-        .summary = "write out a sample, regions of one, or all samples",
-        .usage = "NAME\nNAME REGION...\n--all [-d DIR]",
+        .summary = "write out samples, or regions of them",
+        .usage = "NAME [REGION...]\nNAME... -d DIR\n--all [REGION...]\n--all -d DIR",
         .description = "Writes the original bytes of a sample or reference. Regions are written as by\n"
                        "samtools faidx: RECORD, RECORD:FROM or RECORD:FROM-TO, counting from 1.\n"
-                       "An output file whose name ends in .gz is BGZF.",
-        .example = "get HG01167 -o HG01167.fa.gz\nget HG01167 'chr6:29,000,000-29,010,000'\nget --all -d genomes",
+                       "With --all they come from every sample that has the record. An output file whose\n"
+                       "name ends in .gz (BGZF), .zst, .xz or .bz2 is compressed so.",
+        .example =
+            "get HG01167 -o HG01167.fa.gz\nget HG01167 'chr6:29,000,000-29,010,000'\nget --all -d genomes --as-put",
         .operand = "a name, or --all",
         .fewest = 1,
         .most = ANY_NUMBER,
         .instead = ONLY(OPT_ALL),
-        .options =
-            ONLY(OPT_ALL) | ONLY(OPT_OUTPUT) | ONLY(OPT_DIRECTORY) | ONLY(OPT_FORCE) | REGION_OPTIONS | ONLY(OPT_FILE),
+        .options = ONLY(OPT_ALL) | ONLY(OPT_OUTPUT) | ONLY(OPT_DIRECTORY) | ONLY(OPT_SUFFIX) | ONLY(OPT_AS_PUT) |
+                   ONLY(OPT_FORCE) | REGION_OPTIONS | ONLY(OPT_FILE),
     },
     {
         .name = "ls",
@@ -228,15 +251,15 @@ const command_spec COMMANDS[] = {
     {
         .name = "compress",
         .run = run_compress,
-        .summary = "compress one FASTA or FASTQ file, with no store",
-        .usage = "FILE [-o OUT.hec]",
+        .summary = "compress FASTA or FASTQ files, with no store",
+        .usage = "FILE...\nFILE -o OUT.hec",
         .description = "Writes FILE.hec, or for - to standard output. With --ref it only reads the store,\n"
                        "and the result needs that same reference to be decompressed.\n"
                        "Streams: ctrl hdr nuc case extra qual. A wrong --codec lists those that suit.",
         .example = "compress reads.fq.gz\ncompress HG01167.fa --ref GRCh38 -o HG01167.hec",
         .operand = "a FASTA or FASTQ file",
         .fewest = 1,
-        .most = 1,
+        .most = ANY_NUMBER,
         .options = ONLY(OPT_REF) | ONLY(OPT_NAME) | ONLY(OPT_LEVEL) | ONLY(OPT_CODEC) | ONLY(OPT_NO_VERIFY) |
                    ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE),
     },

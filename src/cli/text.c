@@ -18,6 +18,12 @@ static size_t character_size(const uint8_t *at) {
     return size;
 }
 
+bool is_utf8(const char *text) {
+    for (size_t size; *text; text += size)
+        if (!(size = character_size((const uint8_t *)text))) return false;
+    return true;
+}
+
 /* Terminals act on U+0080 to U+009F too. */
 static bool is_control(const uint8_t *at) { return at[0] < ' ' || at[0] == 0x7F || (at[0] == 0xC2 && at[1] < 0xA0); }
 

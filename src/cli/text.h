@@ -16,6 +16,8 @@
         va_end(arguments);                                                                                             \
     } while (0)
 
+bool is_utf8(const char *text);
+
 /* Writes `text` with control characters and bytes that are not UTF-8 as \xNN, stopping at `limit` columns. Returns the
  * columns taken, one for each character. With `stream` NULL it only counts. */
 size_t print_escaped(FILE *stream, const char *text, size_t limit);

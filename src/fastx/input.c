@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "fastx/unwrap.h"
@@ -15,13 +16,47 @@ typedef struct {
     hc_read_fn read;
     void *user;
     int descriptor; /* -1 with a callback */
+    const hc_buffer *bytes;
+    hc_tap *tap;
     uint64_t consumed;
 } origin;
 
 struct hc_stream {
     hc_layer *top;
     origin bottom;
+    hc_compression compression;
 };
+
+/* The library's own inputs are marked by this callback, and say in a reserved word what `user` points to. */
+enum { FROM_BYTES = 1, FROM_TAP, FROM_STREAM };
+
+static int read_nothing(void *user, void *data, size_t capacity, size_t *size) {
+    (void)user, (void)data, (void)capacity;
+    *size = 0;
+    return EINVAL;
+}
+
+static void mark(hc_input *input, uint64_t from, void *content) {
+    input->read = read_nothing;
+    input->user = content;
+    input->reserved[0] = from;
+}
+
+static void *content_of(const hc_input *input, uint64_t from) {
+    return input->read == read_nothing && input->reserved[0] == from ? input->user : NULL;
+}
+
+void hc_input_from_bytes(hc_input *input, hc_buffer *bytes) { mark(input, FROM_BYTES, bytes); }
+void hc_input_from_tap(hc_input *input, hc_tap *tap) { mark(input, FROM_TAP, tap); }
+void hc_input_from_stream(hc_input *input, hc_stream **stream) { mark(input, FROM_STREAM, stream); }
+
+uint64_t hc_input_size(const hc_input *input) {
+    const hc_buffer *bytes = content_of(input, FROM_BYTES);
+    struct stat info;
+    if (bytes) return bytes->size;
+    bool known = !input->read && input->path && stat(input->path, &info) == 0 && S_ISREG(info.st_mode);
+    return known ? (uint64_t)info.st_size : 0;
+}
 
 static int read_descriptor(void *user, void *data, size_t capacity, size_t *size) {
     ssize_t got;
@@ -31,12 +66,22 @@ static int read_descriptor(void *user, void *data, size_t capacity, size_t *size
     return got < 0 ? errno : 0;
 }
 
+static hc_status take(origin *self, hc_room room, size_t *size, hc_error *error) {
+    if (self->tap) return self->tap->read(self->tap, room.at, room.left, size, error);
+    if (self->bytes) {
+        *size = hc_min(room.left, self->bytes->size - self->consumed);
+        if (*size) memcpy(room.at, self->bytes->data + self->consumed, *size);
+        return HC_OK;
+    }
+    int code = self->read(self->user, room.at, room.left, size);
+    if (code == EISDIR) return hc_fail(error, HC_ERR_INPUT, "this is a folder; name a file in it instead");
+    return code ? hc_fail_system(error, code, "cannot read it") : HC_OK;
+}
+
 static hc_status produce(hc_layer *layer, hc_room *room, hc_error *error) {
     origin *self = (origin *)layer;
     size_t size = 0;
-    int code = self->read(self->user, room->at, room->left, &size);
-    if (code == EISDIR) return hc_fail(error, HC_ERR_INPUT, "this is a folder; name the files in it instead");
-    if (code) return hc_fail_system(error, code, "cannot read it");
+    HC_TRY(take(self, *room, &size, error));
     if (size > room->left) return hc_fail(error, HC_ERR_ARGUMENT, "the read callback gave more than was asked for");
     self->consumed += size;
     hc_room_advance(room, size);
@@ -69,16 +114,26 @@ static hc_status unwrap_all(hc_stream *stream, hc_workers *workers, hc_error *er
         if (depth == MAX_WRAPPERS)
             return hc_fail(error, HC_ERR_INPUT, "compressed more than %d times over; decompress it first",
                            MAX_WRAPPERS);
+        if (!depth) stream->compression = wrapper->kind;
         HC_TRY(hc_unwrap(&stream->top, wrapper, workers, error));
     }
 }
 
 hc_status hc_stream_open(hc_stream **stream, const hc_input *input, hc_workers *workers, hc_error *error) {
-    *stream = NULL;
+    hc_stream **open = content_of(input, FROM_STREAM);
+    if ((*stream = open ? *open : NULL)) {
+        *open = NULL;
+        return HC_OK;
+    }
     hc_stream *self = malloc(sizeof *self);
     if (!self) return hc_fail_memory(error);
-    self->bottom = (origin){
-        .layer = {.produce = produce, .destroy = destroy}, .read = input->read, .user = input->user, .descriptor = -1};
+    self->bottom = (origin){.layer = {.produce = produce, .destroy = destroy},
+                            .read = input->read,
+                            .user = input->user,
+                            .descriptor = -1,
+                            .bytes = content_of(input, FROM_BYTES),
+                            .tap = content_of(input, FROM_TAP)};
+    self->compression = HC_COMPRESSION_NONE;
     self->top = &self->bottom.layer;
 
     hc_status status = input->read ? HC_OK : open_file(&self->bottom, input->path, error);
@@ -97,6 +152,14 @@ hc_status hc_stream_read(hc_stream *stream, uint8_t *data, size_t capacity, size
     *size = capacity - room.left;
     return status;
 }
+
+hc_status hc_stream_peek(hc_stream *stream, size_t size, hc_bytes *start, hc_error *error) {
+    return hc_layer_peek(stream->top, size, size, start, error);
+}
+
+hc_compression hc_stream_compression(const hc_stream *stream) { return stream->compression; }
+
+bool hc_stream_is_tainted(const hc_stream *stream) { return stream->top->tainted; }
 
 uint64_t hc_stream_consumed(const hc_stream *stream) { return stream->bottom.consumed; }
 

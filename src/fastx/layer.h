@@ -24,6 +24,7 @@ typedef struct hc_layer {
     hc_buffer ahead; /* bytes that were peeked at */
     size_t taken;    /* how many of those have been passed over */
     bool ended;
+    bool tainted; /* it has failed in a way that puts in doubt what it gave before */
 } hc_layer;
 
 /* Shows what comes next without taking it: at least `minimum` bytes, or all that is left. When it has to read, it

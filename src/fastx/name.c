@@ -6,6 +6,9 @@ static const char *const COMPRESSION_SUFFIXES[] = {".gz",   ".gzip", ".bgz", ".b
                                                    ".zstd", ".xz",   ".bz2", ".bzip2", NULL};
 static const char *const SEQUENCE_SUFFIXES[] = {".fa",  ".fasta", ".fna", ".fas", ".fsa",   ".ffn",
                                                 ".faa", ".frn",   ".mfa", ".fq",  ".fastq", NULL};
+static const char *const ARCHIVE_SUFFIXES[] = {".tar", ".tgz", ".txz", ".tbz", ".tbz2", ".tzst", ".zip", NULL};
+static const char *const UNREAD_SUFFIXES[] = {".lz4", ".lzma", ".lz", ".lzo", ".br", ".z",
+                                              ".bz3", ".sz",   ".7z", ".rar", NULL};
 
 static bool strip_one(hc_bytes *name, const char *const *suffixes) {
     for (; *suffixes; suffixes++) {
@@ -18,16 +21,31 @@ static bool strip_one(hc_bytes *name, const char *const *suffixes) {
     return false;
 }
 
-hc_bytes hc_name_from_path(const char *path) {
+hc_bytes hc_last_part(const char *path) {
     size_t end = strlen(path);
     while (end > 1 && path[end - 1] == '/') end--;
     size_t start = end;
     while (start > 0 && path[start - 1] != '/') start--;
+    return (hc_bytes){(const uint8_t *)path + start, end - start};
+}
 
-    hc_bytes name = {(const uint8_t *)path + start, end - start};
+static hc_bytes less_suffixes(const char *path, const char *const *suffixes) {
+    hc_bytes name = hc_last_part(path);
     while (strip_one(&name, COMPRESSION_SUFFIXES)) continue;
-    (void)strip_one(&name, SEQUENCE_SUFFIXES);
+    (void)strip_one(&name, suffixes);
     return name;
+}
+
+hc_bytes hc_name_from_path(const char *path) { return less_suffixes(path, SEQUENCE_SUFFIXES); }
+
+hc_bytes hc_name_from_archive(const char *path) { return less_suffixes(path, ARCHIVE_SUFFIXES); }
+
+hc_suffix hc_suffix_of(const char *path) {
+    if (!path) return HC_SUFFIX_OTHER;
+    hc_bytes name = less_suffixes(path, UNREAD_SUFFIXES);
+    return strip_one(&name, SEQUENCE_SUFFIXES)  ? HC_SUFFIX_SEQUENCE
+           : strip_one(&name, ARCHIVE_SUFFIXES) ? HC_SUFFIX_ARCHIVE
+                                                : HC_SUFFIX_OTHER;
 }
 
 hc_status hc_name_check(hc_bytes name, hc_error *error) {

@@ -19,6 +19,7 @@
 #define GFF_TABS 8
 
 #define UNPACK "unpack it and name the files inside"
+#define AS_PACKAGE(suffix) "unpack it, or give it to put under a name with " suffix
 #define PIPE(command) "pipe it in through `" command "`"
 #define DOWNLOAD "the download probably failed, so fetch the file again"
 #define FROM_ALIGNMENTS "convert it with `samtools fasta` or `samtools fastq`"
@@ -46,8 +47,8 @@ static const kind HTML = {"an HTML page", DOWNLOAD};
 static const kind XML = {"XML or HTML", DOWNLOAD};
 static const kind JSON = {"JSON", DOWNLOAD};
 static const kind TWO_BIT = {"a 2bit file", "convert it with `twoBitToFa`"};
-static const kind ZIP = {"a zip archive", UNPACK};
-static const kind TAR = {"a tar archive", UNPACK};
+static const kind ZIP = {"a zip archive", AS_PACKAGE(".zip")};
+static const kind TAR = {"a tar archive", AS_PACKAGE(".tar")};
 static const kind AGC = {"an AGC archive", "extract its samples with `agc getcol -o DIR`"};
 static const kind CPIO = {"a cpio archive", UNPACK};
 static const kind LZ4 = {"LZ4 data", PIPE("lz4 -dc")};
@@ -284,4 +285,35 @@ hc_status hc_sniff(hc_bytes start, hc_error *error) {
     if (!found) found = text_kind(start);
     if (!found) return HC_OK;
     return hc_fail(error, HC_ERR_INPUT, "this looks like %s, not FASTA or FASTQ; %s", found->what, found->advice);
+}
+
+hc_package hc_package_of(hc_bytes start) {
+    const kind *found = binary_kind(start);
+    return found == &TAR ? HC_PACKAGE_TAR : found == &ZIP ? HC_PACKAGE_ZIP : HC_PACKAGE_NONE;
+}
+
+static hc_bytes take_line(hc_bytes *text) {
+    size_t size = 0, next;
+    while (size < text->size && !is_one_of(text->data[size], "\r\n")) size++;
+    for (next = size; next < text->size && is_space(text->data[next]);) next++;
+    hc_bytes line = {text->data, size};
+    *text = (hc_bytes){text->data + next, text->size - next};
+    return line;
+}
+
+bool hc_is_surely_sequence(hc_bytes start) {
+    uint8_t window[WINDOW], residues[WINDOW];
+    hc_bytes text = narrow(start, window);
+    if (binary_kind(start) || text_kind(start)) return false;
+    while (text.size && is_one_of(text.data[0], ";#")) (void)take_line(&text);
+    if (!text.size || !is_one_of(text.data[0], ">@")) return false;
+    bool reads = text.data[0] == '@';
+    size_t size = 0;
+    for ((void)take_line(&text); text.size && !(reads && text.data[0] == '+');) {
+        hc_bytes line = take_line(&text);
+        if (is_one_of(line.data[0], ">;")) continue;
+        memcpy(residues + size, line.data, line.size);
+        size += line.size;
+    }
+    return is_bare_sequence((hc_bytes){residues, size});
 }

@@ -61,6 +61,14 @@ HC_MUST_CHECK hc_status hc_visit_records(const hc_streams *streams, uint64_t res
                                          void (*visit)(void *user, hc_bytes header, uint64_t offset), void *user,
                                          hc_error *error);
 
+/* Of the first record that begins in `text`, or empty. It lies in the streams, which are overwritten. */
+HC_MUST_CHECK hc_status hc_first_header(hc_cpu cpu, hc_bytes text, hc_block_start start, hc_streams *streams,
+                                        hc_bytes *header, hc_error *error);
+
+/* Replaces `scores` with a byte for each of the block's residues: its quality, or 0 if it is in no read. */
+HC_MUST_CHECK hc_status hc_spread_scores(const hc_streams *streams, uint64_t residues, hc_buffer *scores,
+                                         hc_error *error);
+
 /* Replaces `lengths` with those of the reads that are not empty. Needs CTRL and HDR alone. */
 HC_MUST_CHECK hc_status hc_list_reads(const hc_streams *streams, uint64_t scores, hc_u64s *lengths, hc_error *error);
 

@@ -32,7 +32,9 @@ static void drop_state(unwrapper *self) {
 }
 
 static hc_status peek(unwrapper *self, hc_bytes *input, hc_error *error) {
-    return hc_layer_peek(self->below, HC_STEP_MINIMUM, self->wrapper->window, input, error);
+    hc_status status = hc_layer_peek(self->below, HC_STEP_MINIMUM, self->wrapper->window, input, error);
+    self->layer.tainted |= self->below->tainted;
+    return status;
 }
 
 static hc_status fail_truncated(const unwrapper *self, hc_error *error) {
@@ -81,6 +83,7 @@ static hc_status step(unwrapper *self, hc_room *room, hc_error *error) {
     hc_room_advance(room, given);
 
     const char *name = self->wrapper->name;
+    self->layer.tainted = result == HC_STEP_CHECKSUM || result == HC_STEP_CORRUPT;
     switch (result) {
     case HC_STEP_MORE: return taken || given ? HC_OK : fail_truncated(self, error);
     case HC_STEP_END: self->in_member = false; return HC_OK;

@@ -25,6 +25,7 @@ typedef enum {
 
 typedef struct {
     const char *name;
+    hc_compression kind;
     size_t window;     /* input read at a time; below 4 GB */
     bool padded;       /* zeros may stand between members, and not just after the last */
     size_t state_size; /* the state starts out zeroed, and is kept from one member to the next */

@@ -90,6 +90,7 @@ static hc_step step(void *state, hc_reader *input, hc_room *room) {
 }
 
 const hc_wrapper hc_wrapper_bgzf = {.name = "BGZF (gzip)",
+                                    .kind = HC_COMPRESSION_GZIP,
                                     .window = WINDOW,
                                     .state_size = sizeof(bgzf_state),
                                     .starts = starts,

@@ -37,6 +37,7 @@ static hc_step step(void *state, hc_reader *input, hc_room *room) {
 }
 
 const hc_wrapper hc_wrapper_bzip2 = {.name = "bzip2",
+                                     .kind = HC_COMPRESSION_BZIP2,
                                      .window = HC_SERIAL_WINDOW,
                                      .state_size = sizeof(bz_stream),
                                      .starts = starts,

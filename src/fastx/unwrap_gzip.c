@@ -43,6 +43,7 @@ static hc_step step(void *state, hc_reader *input, hc_room *room) {
 }
 
 const hc_wrapper hc_wrapper_gzip = {.name = "gzip",
+                                    .kind = HC_COMPRESSION_GZIP,
                                     .window = HC_SERIAL_WINDOW,
                                     .state_size = sizeof(gzip_state),
                                     .starts = starts,

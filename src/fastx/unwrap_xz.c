@@ -33,6 +33,7 @@ static hc_step step(void *state, hc_reader *input, hc_room *room) {
 static void release(void *state) { lzma_end(state); }
 
 const hc_wrapper hc_wrapper_xz = {.name = "xz",
+                                  .kind = HC_COMPRESSION_XZ,
                                   .window = HC_SERIAL_WINDOW,
                                   .padded = true,
                                   .state_size = sizeof(lzma_stream),

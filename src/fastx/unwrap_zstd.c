@@ -44,6 +44,7 @@ static hc_step step(void *state, hc_reader *input, hc_room *room) {
 static void release(void *state) { ZSTD_freeDCtx(((zstd_state *)state)->context); }
 
 const hc_wrapper hc_wrapper_zstd = {.name = "zstd",
+                                    .kind = HC_COMPRESSION_ZSTD,
                                     .window = HC_SERIAL_WINDOW,
                                     .state_size = sizeof(zstd_state),
                                     .starts = starts,

@@ -135,6 +135,8 @@ static hc_status take_from_feed(encoder *e, hc_job **job, hc_error *error) {
     e->queue.large = cut->start.reads || e->item->level == HC_LEVEL_MAX;
     e->ended = cut->last;
     e->item->size = feed->size;
+    if (first && feed->cutter.stream && e->item->file.path[0] && !e->item->file.compression)
+        e->item->file.compression = hc_stream_compression(feed->cutter.stream);
     if (e->ended) e->item->checksum = hc_feed_checksum(feed);
     return HC_OK;
 }

@@ -1,7 +1,5 @@
 #include "item/feed.h"
 
-#include <sys/stat.h>
-
 #include "fastx/name.h"
 #include "item/choice.h"
 
@@ -11,14 +9,11 @@ hc_status hc_name_item(hc_bytes name, hc_item *item, hc_error *error) {
 }
 
 hc_status hc_name_input(const hc_input *input, hc_item *item, hc_error *error) {
-    if (!input->name && !input->path) return hc_fail(error, HC_ERR_ARGUMENT, "an input needs a name");
-    return hc_name_item(input->name ? hc_text_bytes(input->name) : hc_name_from_path(input->path), item, error);
-}
-
-uint64_t hc_input_size(const hc_input *input) {
-    struct stat info;
-    bool known = !input->read && input->path && stat(input->path, &info) == 0 && S_ISREG(info.st_mode);
-    return known ? (uint64_t)info.st_size : 0;
+    const char *path = input->flags & HC_INPUT_NAMELESS ? NULL : input->path;
+    if (!input->name && !path) return hc_fail(error, HC_ERR_ARGUMENT, "it needs --name, as it has none of its own");
+    if (!hc_filename_set(&item->file, path ? (const char *)hc_last_part(path).data : ""))
+        return hc_fail(error, HC_ERR_LIMIT, "a file's name can have %d bytes; rename it", HC_FILE_MAX);
+    return hc_name_item(input->name ? hc_text_bytes(input->name) : hc_name_from_path(path), item, error);
 }
 
 static void start_sample(hc_feed *feed) {

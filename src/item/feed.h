@@ -8,10 +8,8 @@
 
 /* Both check the name and give it to the item. */
 HC_MUST_CHECK hc_status hc_name_item(hc_bytes name, hc_item *item, hc_error *error);
+/* It also gets the file's own name. */
 HC_MUST_CHECK hc_status hc_name_input(const hc_input *input, hc_item *item, hc_error *error);
-
-/* On disk; 0 where it is not known. */
-uint64_t hc_input_size(const hc_input *input);
 
 #define HC_FEED_LOOKAHEAD 8
 

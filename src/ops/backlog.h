@@ -1,5 +1,4 @@
-/* The results of an input's records cannot be reported until it has ended well. Those of a long input wait here, in a
- * file without a name. */
+/* Results that cannot be reported yet, and are many. They wait in a file without a name. */
 #ifndef OPS_BACKLOG_H
 #define OPS_BACKLOG_H
 
@@ -9,16 +8,20 @@
 typedef struct {
     int fd;
     bool open;
-    bool refused; /* the file cannot be written */
-    uint64_t batches;
+    bool refused;   /* the file cannot be written */
+    hc_u64s starts; /* of each batch */
+    uint64_t size;
+    uint64_t count; /* of results */
 } hc_backlog;
 
 /* Takes the results from `first` on, unless the file cannot be written: then they stay where they are. */
 void hc_backlog_add(hc_backlog *backlog, hc_results *results, size_t first);
 
-/* Visits what it has, a batch at a time, as results that go where these do. It stops at the first failure, and is then
- * empty either way. */
-HC_MUST_CHECK hc_status hc_backlog_drain(hc_backlog *backlog, const hc_results *results,
-                                         hc_status (*visit)(hc_results *batch, hc_error *error), hc_error *error);
+/* Moves the last batch back to results in which none waits. */
+HC_MUST_CHECK hc_status hc_backlog_take_last(hc_backlog *backlog, hc_results *results, hc_error *error);
+
+/* Reports what it has to those who hear of these results. It stops at the first failure, and is then empty either way.
+ */
+HC_MUST_CHECK hc_status hc_backlog_report(hc_backlog *backlog, const hc_results *results, hc_error *error);
 
 #endif

@@ -41,6 +41,7 @@ static hc_status cite_reference(compression *c, const char *name, hc_error *erro
     cited.id = 1;
     cited.external = true;
     cited.legacy = false;
+    cited.file = (hc_filename){0};
     cited.stored_size = cited.manifest_size = 0;
     c->item.reference = c->reference.id;
     return hc_archive_add(c->writer, &cited, NULL, error);

@@ -2,6 +2,7 @@
  * in a temporary folder. It only names the references. */
 #include <errno.h>
 
+#include "base/temporary.h"
 #include "base/spill.h"
 #include "ops/transfer.h"
 
@@ -91,9 +92,8 @@ static hc_status write_items(hc_store *store, const hc_u64s *ids, hc_store *stag
 
 /* The folder goes as soon as its table is open, so nothing is left however the process ends. */
 static hc_status open_staging(hc_store *store, hc_store **staged, hc_error *error) {
-    const char *parent = getenv("TMPDIR");
+    const char *parent = hc_temporary_folder();
     hc_path folder;
-    if (!parent || !*parent) parent = "/tmp";
     int code = hc_path_join(&folder, parent, "hecate-XXXXXX");
     if (!code && !mkdtemp(folder.text)) code = errno;
     if (code) return hc_fail_system(error, code, "%s: cannot make a temporary folder; name another in TMPDIR", parent);

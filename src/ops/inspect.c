@@ -6,12 +6,21 @@
 #define MOST_ROWS 64
 
 static hc_entry entry_of(const hc_item *item, const char *name, const char *reference) {
-    return (hc_entry){name, item->kind, reference, item->level, item->size, item->stored_size, item->checksum, {0}};
+    return (hc_entry){name,
+                      item->kind,
+                      reference,
+                      item->level,
+                      item->size,
+                      item->stored_size,
+                      item->checksum,
+                      item->file.path[0] ? item->file.path : NULL,
+                      item->file.compression,
+                      {0}};
 }
 
 typedef struct {
     hc_entry entry;
-    size_t name; /* offsets in the text */
+    size_t name; /* offsets in the text; the file, if there is one, follows the name */
     size_t reference;
 } listed;
 
@@ -36,6 +45,7 @@ static hc_status gather(hc_store *store, listing *list, hc_error *error) {
         size_t name = list->text.size, reference = item.reference ? list->names.at[item.reference - 1] : SIZE_MAX;
         HC_PUSH(&list->names, name);
         hc_buffer_append(&list->text, item.name, strlen(item.name) + 1);
+        if (item.file.path[0]) hc_buffer_append(&list->text, item.file.path, strlen(item.file.path) + 1);
         if (!item.removed && !item.external)
             HC_PUSH(&list->entries, (listed){entry_of(&item, NULL, NULL), name, reference});
         if (list->entries.failed || list->names.failed || list->text.failed) return hc_fail_memory(error);
@@ -54,6 +64,7 @@ static hc_status list_entries(hc_store *store, hc_entry **entries, size_t *count
         for (; *count < list.entries.count; ++*count) {
             listed *next = &list.entries.at[*count];
             next->entry.name = text + next->name;
+            if (next->entry.file) next->entry.file = strchr(next->entry.name, 0) + 1;
             if (next->reference != SIZE_MAX) next->entry.reference = text + next->reference;
             (*entries)[*count] = next->entry;
         }

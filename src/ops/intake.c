@@ -5,6 +5,11 @@ bool hc_intake_has(const hc_intake *intake, const char *name) {
     return hc_names_find(&intake->names, hc_text_bytes(name), &index);
 }
 
+static void free_arrival(hc_arrival *arrival) {
+    hc_buffer_free(&arrival->text);
+    hc_member_free(arrival->owned);
+}
+
 hc_status hc_intake_add(hc_intake *intake, hc_arrival arrival, const hc_item *item, uint64_t size, hc_error *error) {
     hc_cohort *cohort;
     hc_entrant *entrant;
@@ -14,7 +19,7 @@ hc_status hc_intake_add(hc_intake *intake, hc_arrival arrival, const hc_item *it
                            : hc_fail_memory(error);
     if (status == HC_OK) status = hc_wave_enter(&intake->wave, cohort, size, &entrant, error);
     if (status != HC_OK) {
-        hc_buffer_free(&arrival.text);
+        free_arrival(&arrival);
         return status;
     }
     entrant->draft.item = *item;
@@ -93,7 +98,7 @@ hc_status hc_intake_flush(hc_intake *intake, hc_progress progress, hc_error *err
 }
 
 void hc_intake_free(hc_intake *intake) {
-    for (size_t i = 0; i < intake->arrivals.count; i++) hc_buffer_free(&intake->arrivals.at[i].text);
+    for (size_t i = 0; i < intake->arrivals.count; i++) free_arrival(&intake->arrivals.at[i]);
     HC_ARRAY_FREE(&intake->arrivals);
     hc_names_free(&intake->names);
     intake->names = (hc_names){0};

@@ -6,9 +6,11 @@
 #include "cohort/wave.h"
 #include "ops/claims.h"
 #include "ops/results.h"
+#include "walk/member.h"
 
 typedef struct {
     const hc_input *input;
+    hc_member *owned; /* the one that has the input, unless this is a record */
     hc_result result;
     bool is_record;
     hc_buffer text; /* of a record */
@@ -28,7 +30,7 @@ typedef struct {
 
 bool hc_intake_has(const hc_intake *intake, const char *name);
 
-/* Takes over the arrival's text. The item has its name, level and reference. */
+/* Takes over the arrival's text and member. The item has its name, level and reference. */
 HC_MUST_CHECK hc_status hc_intake_add(hc_intake *intake, hc_arrival arrival, const hc_item *item, uint64_t size,
                                       hc_error *error);
 

@@ -80,6 +80,7 @@ void hc_sample_close(hc_sample *sample) {
     HC_ARRAY_FREE(&sample->starts);
     hc_slices_free(&sample->slices);
     hc_buffer_free(&sample->residues);
+    hc_buffer_free(&sample->scores.each);
     free(sample);
 }
 
@@ -139,4 +140,43 @@ hc_status hc_sample_fetch(hc_sample *sample, const hc_region *region, char *resi
     HC_TRY(hc_sample_check_region(sample, region, error));
     uint64_t start = sample->starts.at[region->record];
     return hc_sample_read(sample, start + region->start, start + region->end, residues, error);
+}
+
+bool hc_sample_find(const hc_sample *sample, const char *name, uint64_t *record) {
+    uint64_t length;
+    return look_up(sample, hc_text_bytes(name), record, &length);
+}
+
+static hc_status gather_scores(hc_sample *sample, uint64_t at, uint64_t end, hc_error *error) {
+    const hc_manifest *manifest = &sample->decoder->manifest;
+    sample->residues.size = 0;
+    while (at < end) {
+        size_t index = hc_lower_bound(manifest->blocks.at, manifest->blocks.count, sizeof(hc_block_entry), at + 1) - 1;
+        const hc_block_entry *entry = &manifest->blocks.at[index];
+        hc_scores *kept = &sample->scores;
+        if (kept->block != index + 1) {
+            hc_job *job;
+            kept->block = 0;
+            HC_TRY(hc_decoder_block(sample->decoder, index, &job, error));
+            HC_TRY(hc_spread_scores(&job->block.streams, entry->residues, &kept->each, error));
+            kept->block = index + 1;
+        }
+        uint64_t count = hc_min(end, entry->first_residue + entry->residues) - at;
+        hc_buffer_append(&sample->residues, kept->each.data + (at - entry->first_residue), count);
+        at += count;
+    }
+    return hc_buffer_status(&sample->residues, error);
+}
+
+hc_status hc_sample_fetch_qualities(hc_sample *sample, const hc_region *region, char *scores, hc_error *error) {
+    HC_TRY(hc_sample_check_region(sample, region, error));
+    uint64_t start = sample->starts.at[region->record], count = region->end - region->start;
+    if (!count) return HC_OK;
+    hc_sample_enter(sample);
+    hc_status status = gather_scores(sample, start + region->start, start + region->end, error);
+    if (status == HC_OK && memchr(sample->residues.data, 0, count))
+        status = hc_fail(error, HC_ERR_NOT_FOUND, "'%s' has no qualities; leave out --fastq",
+                         hc_sample_record(sample, region->record).name);
+    if (status == HC_OK) memcpy(scores, sample->residues.data, count);
+    return hc_sample_leave(sample, status, error);
 }

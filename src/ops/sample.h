@@ -5,6 +5,12 @@
 #include "base/names.h"
 #include "ops/slices.h"
 
+/* The qualities of the block that was last asked for them. */
+typedef struct {
+    size_t block; /* from 1 */
+    hc_buffer each;
+} hc_scores;
+
 struct hc_sample {
     hc_store *session;
     hc_names names;
@@ -14,6 +20,7 @@ struct hc_sample {
     hc_decoder *decoder;
     hc_slices slices;
     hc_buffer residues;
+    hc_scores scores;
 };
 
 /* Around the use of its decoder. Leaving puts the sample's name before an error, and returns `status`. */

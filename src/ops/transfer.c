@@ -111,8 +111,11 @@ static hc_status enter(hc_transfer *t, const hc_item *old, hc_error *error) {
     if (!HC_RESERVE(&t->waiting, 1)) return hc_fail_memory(error);
     HC_TRY(hc_wave_enter(&t->wave, cohort, old->size, &e, error));
     t->waiting.at[t->waiting.count++] = old->id;
-    e->draft.item =
-        (hc_item){.reference = old->reference, .level = old->level, .size = old->size, .checksum = old->checksum};
+    e->draft.item = (hc_item){.reference = old->reference,
+                              .level = old->level,
+                              .size = old->size,
+                              .checksum = old->checksum,
+                              .file = old->file};
     memcpy(e->draft.item.name, old->name, sizeof old->name);
     if (keeps) HC_TRY(keep(t, old->id, e, error));
     return place(t, old->id, ++t->count, keeps ? KEPT : 0, error);

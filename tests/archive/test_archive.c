@@ -130,7 +130,7 @@ static void the_writer_refuses_items_that_could_not_be_read(void **state) {
 static void the_bytes_of_a_file_stay_as_they_are(void **state) {
     (void)state;
     hc_buffer file = make_archive(make_odd, 1500);
-    assert_int_equal(hc_checksum(hc_buffer_bytes(&file)), 0x8787d685c2302461);
+    assert_int_equal(hc_checksum(hc_buffer_bytes(&file)), 0xa9a677d265379851);
     hc_buffer_free(&file);
 }
 

@@ -147,7 +147,6 @@ static void later_features_are_refused_by_name(void **state) {
         const char *name;
     } changes[] = {{&file.data[HC_MAGIC_SIZE], 3, "version 3"},
                    {&file.data[HC_MAGIC_SIZE + 1], HC_FEATURE_PARITY, "parity"},
-                   {root_size - *root_size, HC_EXTRA_PATHS, "file paths"},
                    {root_size - *root_size, 64, "a later section"}};
     for (size_t i = 0; i < HC_COUNT_OF(changes); i++) {
         hc_archive *archive;

@@ -58,8 +58,10 @@ def test_a_long_lineage_stays_cheap(store, tmp_path):
         files.append(write(tmp_path / f"d{i:03}.fa", fasta([(b"chr", genome)])))
     store.run("put", *files)
     sizes = [entry["stored_size"] for entry in store.json("ls")[1:]]
-    # Each has 75 bytes of new sequence. Now and then one starts over from an ancestor, to keep its line short.
-    assert sum(sizes[-70:]) < 1.5 * sum(sizes[:70]) < 1.5 * 70 * 2 * 75
+    # Each has 75 bytes of new sequence. To keep reads short, now and then one starts over from an ancestor, and one in
+    # a hundred stores all that sequence again.
+    gathered = max(sizes)
+    assert gathered < 100 * 1.2 * 75 and sum(sizes[-70:]) - gathered < 1.5 * sum(sizes[:70]) < 1.5 * 70 * 2 * 75
     store.drop_cache()
     assert store.has(files[100], files[3], files[-1], files[63])
     assert store.run("get", "--all") == b"".join(file.read_bytes() for file in files)

@@ -65,11 +65,9 @@ def test_compressed_input_is_known_by_content_and_refused_if_cut_or_corrupt(with
     (bytes.fromhex("4327411a") + bytes(60), "2bit.*twoBitToFa"),
     (b"<html><body>404</body></html>\n", "HTML.*fetch"),
     (b"version https://git-lfs.github.com/spec/v1\noid sha256:00\n", "LFS.*git lfs"),
-    (b"\x89HEC\r\n\x1a\n\x01", r"\.hec.*import"),
-    (None, "folder.*files")])
+    (b"\x89HEC\r\n\x1a\n\x01", r"\.hec.*import")])
 def test_another_kind_of_file_is_refused_with_what_to_do(with_reference, tmp_path, content, words):
-    path = tmp_path if content is None else write(tmp_path / "genome.fa", content)
-    assert re.search(words, with_reference.refusal("put", path))
+    assert re.search(words, with_reference.refusal("put", write(tmp_path / "genome.fa", content)))
     assert with_reference.names() == ["ref"]
 
 

@@ -1,4 +1,5 @@
 """format.md, "Items"."""
+import os
 from dataclasses import dataclass, field
 
 from .basics import require
@@ -24,10 +25,14 @@ class Item:
     leans: list[int] = field(default_factory=list)
     name: str = ""
     title: bytes = b""
+    pattern: bytes = b""
     object: bytes = b""
 
     def check_flags(self) -> None:
         require(self.flags < (2 * JOINED if self.flags & FORMAT_2 else FORMAT_2), f"flags {self.flags} are unknown")
+
+    def file(self) -> str:
+        return os.fsdecode(self.pattern[1:]).replace("\0", self.name)
 
     def stored_size(self) -> int:
         return self.body_size + self.part_size + self.lane_size

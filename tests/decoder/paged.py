@@ -3,7 +3,7 @@ import os
 
 from .basics import Cursor, ceil_div, require, u64, width, xxh
 from .items import REFERENCE, REMOVED, Item
-from .pages import read_bodies, read_leans, read_names, read_numbers, read_titles
+from .pages import read_bodies, read_leans, read_names, read_numbers, read_patterns, read_titles
 
 MAGIC = b"\x89HEC\r\n\x1a\n"
 CHUNK = 8192
@@ -31,14 +31,15 @@ def read_table(cursor: Cursor, count: int, size: int) -> list[int]:
 def read_page(content: bytes, start: int, first_number: int, count: int) -> list[Item]:
     page = Cursor(content)
     page.at = start
-    objects_size, *sizes = page.varints(6)
-    numbers, leans, bodies, names, titles = (page.take(size) for size in sizes)
+    objects_size, *sizes = page.varints(7)
+    numbers, leans, bodies, names, titles, files = (page.take(size) for size in sizes)
     objects = Cursor(content[start - objects_size:start])
     items, name_list = read_numbers(numbers, count), read_names(names, count)
     read_leans(leans, items, first_number)
     read_bodies(bodies, items)
-    for item, name, title in zip(items, name_list, read_titles(titles, name_list)):
-        item.name, item.title = os.fsdecode(name), title
+    texts = zip(name_list, read_titles(titles, name_list), read_patterns(files, count))
+    for item, (name, title, pattern) in zip(items, texts):
+        item.name, item.title, item.pattern = os.fsdecode(name), title, pattern
         item.checksum, item.chain = page.u64(), page.u64() if item.flags & REFERENCE else 0
         item.object += objects.take(item.stored_size() - len(item.object))
     require(not objects.more(), "bytes are left over")

@@ -160,3 +160,11 @@ def read_titles(coded: bytes, names: list[bytes]) -> list[bytes]:
         return (line.replace(b"\1", name, 1) if marked else line) + b"\n" * ended
 
     return [title(name) if coder.flag("present") else b"" for name in names]
+
+
+def read_patterns(coded: bytes, count: int) -> list[bytes]:
+    coder, patterns = MagnitudeDecoder(coded), [b""]
+    model = LineModel(coder)
+    for _ in range(count):
+        patterns.append(model.line(1001) if coder.flag("changes") else patterns[-1])
+    return patterns[1:]

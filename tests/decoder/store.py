@@ -41,7 +41,7 @@ def read_line(line: Cursor, number: int) -> Item:
     stored_size, item.manifest_size = line.varints(2)
     if item.flags & FORMAT_2:
         item.checksum, item.chain = line.u64(), line.u64() if item.flags & REFERENCE else 0
-        item.title = line.sized()
+        item.title, item.pattern = line.sized(), line.sized()
         if item.reference:
             item.part_size, item.lane_size, item.donors, count = line.varints(4)
             item.leans = [number - 1 - back for back in line.varints(count)]

@@ -485,3 +485,11 @@ def test_a_store_of_both_formats(tmp_path):
     assert any(item.flags & REMOVED and item.flags & JOINS and item.pooled for item in items)
     joined = sum(item.reference == virus and item.flags & (JOINS | FORMAT_2) == JOINS for item in items)
     assert joined > 64 and archive.cohorts[virus].panel.lanes == joined - 32
+
+
+def test_the_files_that_samples_came_from(tmp_path):
+    store = filled(tmp_path, {name: fasta([(b"x", bases(random.Random(name), 500))]) for name in ("ref", "a", "b")})
+    store.run("put", "-", "--name", "piped", input=b">x\nACGT\n")
+    store.run("mv", "b", "c")
+    for path in store.path, exported(store):
+        assert [item.file() for item in Archive(path).items.values()] == ["ref.fa", "a.fa", "b.fa", ""]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from genomes import write
-from program import Store
+from program import PROGRAM, Store
 from sheet import read_sheet
 
 FILES = [b"a.fa", b"b.FASTA", b"c.1.fna.gz", b"d.fa.fa", b"e.txt", b".fa", b"sub/f.fq.gz.gz", b" g .fa", b'"h".fa',
@@ -28,6 +28,7 @@ LISTS = {
     "a file by two paths": b"a.fa\n./a.fa\n",
     "a file under two names": b"a.fa\tone\na.fa\ttwo\n",
     "empty": b"",
+    "a table": b'Sample;FASTA\r\n"one; two";a.fa\r\nthree;"i,j;k.fa"\r\n',
     **{f"{code}{mark and ' with a mark'}": (mark + TEXT).encode(code)
        for code in ("utf-8", "utf-16-le", "utf-16-be") for mark in ("", "\ufeff")}}
 BAD_LISTS = {"FASTA": b">a\nACGT\n", "binary data": gzip.compress(b"a.fa\n", mtime=0),
@@ -51,7 +52,8 @@ def test_a_list_means_to_the_workflow_what_it_means_to_put(listed, kind):
     store.run("put", "--no-ref", "--from", sheet)
     names = [line.split(b"\t")[0] for line in store.run("ls").splitlines()] if store.path.exists() else []
     assert bool(names) == (kind != "empty")
-    assert [(sample.name, Path(os.fsdecode(sample.path)).read_bytes()) for sample in read_sheet(sheet)] == [
+    samples = read_sheet(PROGRAM, sheet)
+    assert [(sample.name, Path(os.fsdecode(sample.path)).read_bytes()) for sample in samples] == [
         (name, store.run("get", name)) for name in names]
 
 
@@ -60,4 +62,4 @@ def test_a_list_that_put_refuses_is_refused_by_the_workflow(listed, cause):
     sheet = write(listed / "list", BAD_LISTS[cause])
     assert Store(listed / "store").attempt("put", "--no-ref", "--from", sheet).returncode
     with pytest.raises(ValueError, match=cause):
-        read_sheet(sheet)
+        read_sheet(PROGRAM, sheet)

@@ -55,7 +55,7 @@ def test_a_shard_that_was_built_is_not_imported_once_a_sample_of_it_has_left_the
     lab = Lab(tmp_path)
     lab.trouble("merge", 1, "exit 1")
     lab.refusal(lab.sheet, shard=8, retries=0)
-    withdrawn = next(tmp_path.glob("hecate-work/shards/*/shard-*.list")).read_text().split("\t")[1]
+    withdrawn = next(tmp_path.glob("hecate-work/shards/*/shard-*.list")).read_text().split("\t")[1].strip('"')
     assert lab.run([line for line in lab.sheet if line != f"{withdrawn}.fa"], shard=8) == {"put": 1, "merge": 1}
     assert sorted(lab.store.names()[1:]) == sorted(file.stem for file in lab.samples if file.stem != withdrawn)
 

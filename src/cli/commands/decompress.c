@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "get.h"
+#include "get/get.h"
 #include "message.h"
 #include "store.h"
 

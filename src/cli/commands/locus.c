@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "crew.h"
-#include "get.h"
+#include "get/get.h"
 #include "message.h"
-#include "regions.h"
+#include "printer.h"
 #include "store.h"
 #include "text.h"
 

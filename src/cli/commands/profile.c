@@ -1,8 +1,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "get.h"
-#include "regions.h"
+#include "get/get.h"
+#include "printer.h"
 #include "store.h"
 
 #define DEFAULT_WINDOW 1000

@@ -1,6 +1,7 @@
 #include <errno.h>
 
 #include "fastx/bgzf.h"
+#include "fastx/wrap.h"
 #include "tests/fastx/pipes.h"
 
 /* From section 4.1.2 of the SAM specification. */
@@ -9,13 +10,13 @@ static const uint8_t END_MARKER[] = {0x1f, 0x8b, 8,    4, 0, 0, 0, 0, 0, 0xff, 6
 
 static hc_status write_bgzf(hc_bytes text, unsigned threads, size_t piece, hc_output output, hc_error *error) {
     hc_workers *workers = hc_workers_create(threads);
-    hc_bgzf *bgzf;
-    assert_ok(hc_bgzf_create(&bgzf, workers, &output, error));
-    hc_output input = hc_bgzf_input(bgzf);
+    hc_compressor *bgzf;
+    assert_ok(hc_compressor_create(&bgzf, HC_COMPRESSION_GZIP, workers, &output, error));
+    hc_output input = hc_compressor_input(bgzf);
     for (size_t at = 0; at < text.size; at += piece)
         if (input.write(input.user, text.data + at, hc_min(piece, text.size - at))) break;
-    hc_status status = hc_bgzf_finish(bgzf, error);
-    hc_bgzf_close(bgzf);
+    hc_status status = hc_compressor_finish(bgzf, error);
+    hc_compressor_close(bgzf);
     hc_workers_free(workers);
     return status;
 }

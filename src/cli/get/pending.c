@@ -1,8 +1,7 @@
-#include "pending.h"
+#include "get/pending.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -21,24 +20,18 @@
 #define FEWEST_TOGETHER 16
 #define FUSE_MAGIC 0x65735546
 
-static int compare_inodes(const void *a, const void *b) { return memcmp(a, b, sizeof(ino_t)); }
-
 bool pending_may_use(const pending *self, const char *name, const char *path) {
-    struct stat status;
-    if (lstat(path, &status) != 0 || !tfind(&status.st_ino, &self->placed, compare_inodes)) return true;
+    if (!written_has(&self->placed, path)) return true;
     say_error("%s: %s holds another sample; rename one of them with mv", name, path);
     return false;
 }
 
-static int remember(pending *self, const char *path) {
-    struct stat status;
-    if (lstat(path, &status) != 0) return 0;
-    ino_t *inode = malloc(sizeof *inode);
-    if (!inode) return ENOMEM;
-    *inode = status.st_ino;
-    ino_t **kept = tsearch(inode, &self->placed, compare_inodes);
-    if (!kept || *kept != inode) free(inode);
-    return kept ? 0 : ENOMEM;
+static bool share_device(const pending *self) {
+    struct stat first, other;
+    bool same = fstat(self->files->descriptor, &first) == 0;
+    for (size_t i = 1; i < self->count && same; i++)
+        same = fstat(self->files[i].descriptor, &other) == 0 && other.st_dev == first.st_dev;
+    return same;
 }
 
 /* FUSE answers syncfs() without asking the file system behind it. */
@@ -46,7 +39,7 @@ static bool sync_together(const pending *self) {
     struct statfs system;
     int any = self->files->descriptor;
     return self->count >= FEWEST_TOGETHER && fstatfs(any, &system) == 0 && system.f_type != FUSE_MAGIC &&
-           syncfs(any) == 0;
+           share_device(self) && syncfs(any) == 0;
 }
 
 /* Before Linux 5.8 syncfs() reports no failed write, so each file is asked for its own. */
@@ -66,7 +59,7 @@ static bool settle(pending *self) {
         if (!wanted) close(file->descriptor);
         if (!code && pending_may_use(self, file->name, file->target))
             placed = !(code = give_name(file->temporary, file->target, self->force));
-        if (placed) code = remember(self, file->target);
+        if (placed) code = written_add(&self->placed, file->target);
         if (!placed) (void)unlink(file->temporary);
         if (wanted && code) say_unwritten(file->target, code);
         self->failed |= code || !placed;
@@ -105,6 +98,6 @@ bool pending_add(pending *self, output *out, const char *name) {
 
 bool pending_finish(pending *self) {
     (void)settle(self);
-    tdestroy(self->placed, free);
+    written_free(&self->placed);
     return !self->failed;
 }

@@ -1,9 +1,10 @@
 /* Files that are written under temporary names, and wait to reach the disk together before they get their own. */
-#ifndef CLI_PENDING_H
-#define CLI_PENDING_H
+#ifndef CLI_GET_PENDING_H
+#define CLI_GET_PENDING_H
 
 #include "output.h"
 #include "signals.h"
+#include "written.h"
 
 #define MOST_PENDING MOST_DOOMED
 
@@ -14,18 +15,18 @@ typedef struct {
     char *target; /* freed with `temporary` */
 } pending_file;
 
-/* Set `force` and zero the rest. All files are in one folder. */
+/* Set `force` and zero the rest. */
 typedef struct {
     bool force;
 
-    bool failed;  /* a file has been refused or lost, and that has been said */
-    void *placed; /* a tsearch() tree of the inodes of the files so far */
+    bool failed; /* a file has been refused or lost, and that has been said */
+    written placed;
     size_t count;
     uint64_t size;
     pending_file files[MOST_PENDING];
 } pending;
 
-/* Whether the path is free of the files so far, as some file systems take "a" and "A" for one name. Says so if not. */
+/* Whether the path is free of the files so far. Says so if not. */
 bool pending_may_use(const pending *self, const char *name, const char *path);
 
 /* In place of output_close() for a confined output whose work has succeeded. `name` must last until the file is in its

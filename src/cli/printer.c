@@ -1,4 +1,4 @@
-#include "regions.h"
+#include "printer.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@
 static uint64_t smaller(uint64_t a, uint64_t b) { return a < b ? a : b; }
 
 printer printer_of(const invocation *call, output *out) {
-    uint64_t width = has(call, OPT_WIDTH) ? call->number[OPT_WIDTH] : DEFAULT_WIDTH;
+    uint64_t width = has(call, OPT_WIDTH) ? call->number[OPT_WIDTH] : has(call, OPT_BED) ? 0 : DEFAULT_WIDTH;
     return (printer){.sink = output_sink(out), .width = width ? width : UINT64_MAX};
 }
 
@@ -27,8 +27,16 @@ static void end_line(printer *self) {
     self->column = 0;
 }
 
+static void turn_around(char *scores, size_t count) {
+    for (size_t i = 0; i < count / 2; i++) {
+        char first = scores[i];
+        scores[i] = scores[count - 1 - i];
+        scores[count - 1 - i] = first;
+    }
+}
+
 static void print_wrapped(printer *self, char *residues, size_t count, bool reverse) {
-    if (reverse) hc_reverse_complement(residues, count);
+    if (reverse) (self->scores ? turn_around : hc_reverse_complement)(residues, count);
     for (size_t size; count; residues += size, count -= size) {
         size = smaller(count, self->width - self->column);
         print(self, residues, size);
@@ -50,7 +58,8 @@ hc_status print_region(printer *self, hc_sample *sample, const hc_region *region
     for (uint64_t done = 0, size; done < whole && status == HC_OK && !self->failure; done += size) {
         size = smaller(whole - done, PIECE_SIZE);
         uint64_t start = reverse ? region->end - done - size : region->start + done;
-        status = hc_sample_fetch(sample, &(hc_region){region->record, start, start + size, false}, residues, error);
+        status = (self->scores ? hc_sample_fetch_qualities : hc_sample_fetch)(
+            sample, &(hc_region){region->record, start, start + size, false}, residues, error);
         if (status == HC_OK) print_wrapped(self, residues, size, reverse);
     }
     if (status == HC_OK) end_line(self);
@@ -58,12 +67,16 @@ hc_status print_region(printer *self, hc_sample *sample, const hc_region *region
     return status;
 }
 
-bool locate(const hc_sample *sample, const char *text, hc_region *region) {
-    hc_error error;
-    if (!succeeded(hc_sample_locate(sample, text, region, &error), &error)) return false;
+void warn_if_clipped(const hc_sample *sample, const char *text, const hc_region *region) {
     if (region->clipped)
         say_warning("region '%s' %s its record, which runs from 1 to %" PRIu64, text,
                     region->start == region->end ? "starts outside" : "is cut at the end of",
                     hc_sample_record(sample, region->record).length);
+}
+
+bool locate(const hc_sample *sample, const char *text, hc_region *region) {
+    hc_error error;
+    if (!succeeded(hc_sample_locate(sample, text, region, &error), &error)) return false;
+    warn_if_clipped(sample, text, region);
     return true;
 }

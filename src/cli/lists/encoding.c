@@ -1,4 +1,4 @@
-#include "lines.h"
+#include "lists/encoding.h"
 
 #include <errno.h>
 #include <stdint.h>
@@ -7,9 +7,9 @@
 #include "descriptor.h"
 #include "message.h"
 #include "scratch.h"
+#include "text.h"
 
 #define UTF8_MARK "\xef\xbb\xbf"
-#define LINE_ENDS "\r\n"
 /* Far above any list, and below a genome given by mistake. */
 #define LARGEST_LIST ((size_t)1 << 30)
 
@@ -60,45 +60,47 @@ static int from_utf16(char **text, size_t *size) {
     return 0;
 }
 
-static bool split(lines *list) {
-    size_t most = 1;
-    for (const char *at = list->text; *at; at++) most += *at == '\n' || *at == '\r';
-    list->at = scratch_allocate(most, sizeof *list->at);
-    if (!list->at) {
-        say_error("out of memory");
-        return false;
-    }
-    char *rest = NULL;
-    for (char *line = strtok_r(list->text, LINE_ENDS, &rest); line; line = strtok_r(NULL, LINE_ENDS, &rest)) {
-        /* On any line, since lists get joined. */
-        if (strncmp(line, UTF8_MARK, sizeof UTF8_MARK - 1) == 0) line += sizeof UTF8_MARK - 1;
-        if (line[strspn(line, " \t")]) list->at[list->count++] = line;
-    }
-    return true;
+static const char *other_kind(const char *text, size_t size) {
+    if (strncmp(text, "PK\3\4", 4) == 0 || strncmp(text, "\xd0\xcf\x11\xe0", 4) == 0)
+        return "a workbook or an archive, not a list; save the sheet as CSV";
+    if (text[0] == '>') return "FASTA, not a list; give plain text with one entry a line";
+    return strlen(text) < size ? "binary data, not a list; give plain text with one entry a line" : NULL;
 }
 
-bool lines_read(lines *list, const char *path) {
-    *list = (lines){0};
+char *read_list_text(const char *path) {
     int descriptor = open_input(path);
-    if (descriptor < 0) return false;
+    if (descriptor < 0) return NULL;
+    char *text = NULL;
     size_t size = 0;
-    int code = read_whole(descriptor, &list->text, &size);
+    int code = read_whole(descriptor, &text, &size);
     close(descriptor);
-    if (!code) code = from_utf16(&list->text, &size);
+    if (!code) code = from_utf16(&text, &size);
     if (code) {
         say_error("%s: cannot read it: %s", input_label(path), strerror(code));
-        return false;
+    } else {
+        text[size] = '\0';
+        const char *kind = other_kind(text, size);
+        if (!kind) return text;
+        say_error("%s: this looks like %s", input_label(path), kind);
     }
-    list->text[size] = '\0';
-    if (strlen(list->text) < size || list->text[0] == '>') {
-        say_error("%s: this looks like %s, not a list; give plain text with one entry a line", input_label(path),
-                  list->text[0] == '>' ? "FASTA" : "binary data");
-        return false;
-    }
-    return split(list);
+    scratch_free(text);
+    return NULL;
 }
 
-void lines_free(lines *list) {
-    scratch_free(list->at);
-    scratch_free(list->text);
+size_t mark_size(const char *line) { return strncmp(line, UTF8_MARK, strlen(UTF8_MARK)) == 0 ? strlen(UTF8_MARK) : 0; }
+
+bool from_code_page(char *text, size_t room) {
+    /* From 0x80 to 0x9F. All else is as in Unicode. */
+    static const uint16_t CODES[] = {0x20AC, 0x81,   0x201A, 0x192,  0x201E, 0x2026, 0x2020, 0x2021,
+                                     0x2C6,  0x2030, 0x160,  0x2039, 0x152,  0x8D,   0x17D,  0x8F,
+                                     0x90,   0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014,
+                                     0x2DC,  0x2122, 0x161,  0x203A, 0x153,  0x9D,   0x17E,  0x178};
+    size_t size = strlen(text) + 1;
+    if (is_utf8(text) || size > room / 3) return false;
+    const uint8_t *from = memmove(text + room - size, text, size);
+    while (size--) {
+        uint8_t byte = *from++;
+        text = put_utf8(text, byte >= 0x80 && byte < 0xA0 ? CODES[byte - 0x80] : byte);
+    }
+    return true;
 }

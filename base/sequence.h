@@ -29,6 +29,9 @@ HC_INLINE HC_MUST_CHECK hc_status hc_sequence_status(const hc_sequence *sequence
     return failed ? hc_fail_memory(error) : HC_OK;
 }
 
+/* What fills a column of an alignment. */
+HC_INLINE bool hc_is_gap_letter(uint32_t letter) { return letter == '-' || letter == '.' || letter == '~'; }
+
 /* Appends a hole, or lengthens the last. */
 HC_INLINE void hc_put_hole(hc_sequence *sequence, uint32_t length, uint32_t letter) {
     hc_hole *last = sequence->holes.count ? &sequence->holes.at[sequence->holes.count - 1] : NULL;

@@ -28,6 +28,20 @@ void hc_trace_free(hc_trace *trace) {
     trace->literals.count = 0;
 }
 
+void hc_trace_reverse_changes(hc_trace *trace, size_t first) {
+    for (size_t i = first, j = trace->changes.count; i + 1 < j; i++) {
+        hc_change spare = trace->changes.at[i];
+        trace->changes.at[i] = trace->changes.at[--j];
+        trace->changes.at[j] = spare;
+    }
+}
+
+uint64_t hc_literal_symbols(const hc_trace *trace, const hc_leg *leg, size_t first) {
+    uint64_t count = leg->span;
+    for (size_t i = first; i < first + leg->changes; i++) count -= hc_word_takes(trace->changes.at[i].word);
+    return count;
+}
+
 void hc_put_stride(hc_cpu cpu, hc_strand source, uint64_t origin, const hc_stride *stretch, hc_bases *bases) {
     uint64_t first = bases->count;
     hc_bases_copy(cpu, bases, source, source.reversed ? origin + source.count - stretch->end : stretch->start - origin,
@@ -42,6 +56,19 @@ void hc_put_stride(hc_cpu cpu, hc_strand source, uint64_t origin, const hc_strid
     }
 }
 
+void hc_put_copy(hc_cpu cpu, hc_strand source, uint64_t origin, hc_walk walk, hc_sequence *sequence) {
+    for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {
+        hc_put_stride(cpu, source, origin, &stretch, &sequence->symbols);
+        if (!stretch.then) break;
+        uint64_t word = stretch.then->word;
+        if (hc_is_edit(word)) {
+            hc_put_inserted(word, walk.reversed, &sequence->symbols);
+        } else {
+            hc_put_hole(sequence, hc_mask_length(word), hc_mask_letter(word));
+        }
+    }
+}
+
 uint64_t hc_trace_residues(const hc_trace *trace) {
     uint64_t count = 0;
     for (size_t i = 0; i < trace->legs.count; i++) count += trace->legs.at[i].span;
@@ -52,7 +79,7 @@ uint64_t hc_trace_residues(const hc_trace *trace) {
     return count;
 }
 
-/* A piece ends at a mask, and where two indels touch. */
+/* A piece ends at a mask that covers, and where two indels touch. */
 static void add_stretches(hc_walk walk, hc_alignment *alignment) {
     hc_piece piece = {.reversed = walk.reversed};
     for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {
@@ -69,6 +96,7 @@ static void add_stretches(hc_walk walk, hc_alignment *alignment) {
             HC_PUSH(&alignment->edits, (hc_edit){change->at, hc_word_bases(change->word), 1, 1});
         }
         uint64_t word = stretch.then ? stretch.then->word : 0;
+        if (word && !hc_is_edit(word) && !hc_mask_covers(word)) continue;
         if (hc_is_edit(word) && stretch.end > stretch.start) {
             HC_PUSH(&alignment->edits, (hc_edit){stretch.then->at, hc_word_bases(word), (uint16_t)hc_word_deleted(word),
                                                  (uint16_t)hc_word_inserted(word)});

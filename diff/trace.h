@@ -60,12 +60,14 @@ typedef struct {
     uint64_t word;
 } hc_change;
 
+typedef HC_ARRAY(hc_change) hc_changes;
+
 typedef enum {
     HC_LEG_COPY,   /* `span` bases from the address `at` on, with the changes that its layer has there */
     HC_LEG_RUN,    /* `at` is a run of `span` bases */
     HC_LEG_FILL,   /* `span` times the letter `at` */
     HC_LEG_CUT,    /* the end of a record */
-    HC_LEG_LITERAL /* only while encoding: `span` bases from `at` on among the literals */
+    HC_LEG_LITERAL /* only while encoding: `span` bases from `at` on among the literals, and masks on those */
 } hc_leg_kind;
 
 /* The layer that has no changes. */
@@ -85,7 +87,7 @@ typedef HC_ARRAY(hc_leg) hc_legs;
 /* Zeroed, it is empty. */
 typedef struct {
     hc_legs legs;
-    HC_ARRAY(hc_change) changes;
+    hc_changes changes;
     hc_bases literals;
 } hc_trace;
 
@@ -94,6 +96,10 @@ HC_MUST_CHECK hc_status hc_trace_status(const hc_trace *trace, hc_error *error);
 /* For one that is kept beside many others: an array that grows gets whole huge pages. */
 void hc_trace_trim(hc_trace *trace);
 void hc_trace_free(hc_trace *trace);
+/* Those from `first` on. */
+void hc_trace_reverse_changes(hc_trace *trace, size_t first);
+/* The symbols of a literal, less the guesses under its masks. `first` is its first among the changes. */
+uint64_t hc_literal_symbols(const hc_trace *trace, const hc_leg *leg, size_t first);
 
 /* Of a copy, a stretch with no change but substitutions. */
 typedef struct {
@@ -150,6 +156,9 @@ HC_INLINE bool hc_walk_next(hc_walk *walk, hc_stride *stretch) {
 /* Appends a stretch's bases. `source` is all of the reference or part, on the leg's strand, and `origin` its address.
  */
 void hc_put_stride(hc_cpu cpu, hc_strand source, uint64_t origin, const hc_stride *stretch, hc_bases *bases);
+
+/* Likewise all of a copy, with its holes. */
+void hc_put_copy(hc_cpu cpu, hc_strand source, uint64_t origin, hc_walk walk, hc_sequence *sequence);
 
 HC_INLINE void hc_put_inserted(uint64_t word, bool reversed, hc_bases *bases) {
     unsigned count = hc_word_inserted(word);

@@ -2,11 +2,16 @@
  * to the matcher, with a little of the spans on either side, so that indels are placed as they always are. */
 #include "align/align.h"
 
+#include "align/columns.h"
+#include "align/query.h"
 #include "align/tracer.h"
 #include "diff/match.h"
 
 /* Shorter holes are taken for mismatches. */
 #define LONG_HOLE 3
+/* With more than a hole for every so many residues, the matcher needs good guesses for them. */
+#define CROWDED_RESIDUES 200
+#define FEW_HOLES 16
 #define CONTEXT 48
 /* A diagonal is offered to the matcher where so many bases agree. */
 #define HINT_BASES 12
@@ -15,8 +20,7 @@
 
 typedef struct {
     hc_tracer tracer;
-    hc_bases expanded;
-    hc_holes holes;
+    hc_query query;
     hc_spans spans; /* of the record in hand */
     size_t floor;   /* and how many of them come before the stretch in hand */
     hc_spans inherited;
@@ -26,21 +30,15 @@ typedef struct {
     hc_alignment alignment;
 } worker;
 
-static void expand(worker *w, const hc_sequence *sequence) {
-    hc_strand symbols = hc_bases_strand(&sequence->symbols);
-    uint64_t done = 0;
-    for (size_t i = 0; i < sequence->holes.count; i++) {
-        hc_hole hole = sequence->holes.at[i];
-        hc_bases_copy(w->tracer.aligner->cpu, &w->expanded, symbols, done, hole.at - done);
-        done = hole.at;
-        HC_PUSH(&w->holes, (hc_hole){w->expanded.count, hole.length, hole.letter});
-        for (uint32_t step; hole.length; hole.length -= step)
-            hc_bases_put(&w->expanded, 0, step = (uint32_t)hc_min(hole.length, HC_WORD_BASES));
-    }
-    if (w->holes.count) hc_bases_copy(w->tracer.aligner->cpu, &w->expanded, symbols, done, symbols.count - done);
-    w->tracer.query = w->holes.count ? hc_bases_strand(&w->expanded) : symbols;
-    w->tracer.holes = w->holes.at;
-    w->tracer.hole_count = w->holes.count;
+static hc_status prepare(worker *w, const hc_sequence *sequence, hc_error *error) {
+    hc_query *query = &w->query;
+    int64_t score;
+    HC_TRY(hc_query_of(query, w->tracer.aligner->cpu, sequence, error));
+    w->tracer.query = query->bases;
+    w->tracer.holes = query->holes.at;
+    w->tracer.hole_count = query->holes.count;
+    if (query->holes.count <= query->bases.count / CROWDED_RESIDUES + FEW_HOLES) return HC_OK;
+    return hc_query_impute(query, w->tracer.aligner, 0, query->bases.count, &score, error);
 }
 
 /* A seed on the span's diagonal, for the part of the query from `start` to `end`: at its start, or with `last` its end.
@@ -173,7 +171,7 @@ static hc_status align_record(worker *w, uint64_t start, uint64_t end, hc_error 
     uint64_t at = start;
     w->spans.count = 0;
     for (size_t i = hc_hole_after(t, start); i < t->hole_count && t->holes[i].at < end; i++) {
-        if (t->holes[i].length < LONG_HOLE) continue;
+        if (t->holes[i].length < LONG_HOLE || (w->query.bridged && w->query.bridged[i])) continue;
         if (t->holes[i].at > at) HC_TRY(align_stretch(w, at, t->holes[i].at, error));
         at = t->holes[i].at + t->holes[i].length;
     }
@@ -183,22 +181,42 @@ static hc_status align_record(worker *w, uint64_t start, uint64_t end, hc_error 
     return HC_OK;
 }
 
-hc_status hc_align(const hc_aligner *aligner, const hc_sequence *sequence, const hc_u64s *cuts, hc_trace *trace,
-                   hc_error *error) {
+static hc_status align_records(const hc_aligner *aligner, const hc_sequence *sequence, const hc_u64s *cuts,
+                               hc_trace *trace, hc_error *error) {
     worker w = {.tracer = {.aligner = aligner, .trace = trace}};
-    expand(&w, sequence);
-    hc_status status = w.holes.failed ? hc_fail_memory(error) : hc_buffer_status(&w.expanded.bytes, error);
+    hc_status status = prepare(&w, sequence, error);
     for (size_t i = 0; i <= cuts->count && status == HC_OK; i++) {
         if (i) HC_PUSH(&trace->legs, (hc_leg){.kind = HC_LEG_CUT});
         status = align_record(&w, i ? cuts->at[i - 1] : 0, i < cuts->count ? cuts->at[i] : w.tracer.query.count, error);
     }
-    hc_buffer_free(&w.expanded.bytes);
+    hc_query_free(&w.query);
     hc_buffer_free(&w.piece.bytes);
-    HC_ARRAY_FREE(&w.holes);
     HC_ARRAY_FREE(&w.spans);
     HC_ARRAY_FREE(&w.inherited);
     HC_ARRAY_FREE(&w.found);
     hc_route_free(&w.route);
     hc_alignment_free(&w.alignment);
     return status == HC_OK ? hc_trace_status(trace, error) : status;
+}
+
+static hc_status align_row(const hc_aligner *aligner, const hc_columns *columns, const hc_u64s *cuts, hc_trace *trace,
+                           hc_error *error) {
+    hc_trace bare = {.literals = trace->literals};
+    hc_status status = align_records(aligner, &columns->sequence, &columns->cuts, &bare, error);
+    if (status == HC_OK) hc_columns_weave(columns, cuts, &bare, trace);
+    trace->literals = bare.literals;
+    bare.literals = (hc_bases){0};
+    hc_trace_free(&bare);
+    return status == HC_OK ? hc_trace_status(trace, error) : status;
+}
+
+hc_status hc_align(const hc_aligner *aligner, const hc_sequence *sequence, const hc_u64s *cuts, hc_trace *trace,
+                   hc_error *error) {
+    hc_columns columns = {0};
+    hc_status status = hc_columns_find(&columns, aligner, sequence, cuts, error);
+    if (status == HC_OK)
+        status = columns.gaps.count ? align_row(aligner, &columns, cuts, trace, error)
+                                    : align_records(aligner, sequence, cuts, trace, error);
+    hc_columns_free(&columns);
+    return status;
 }

@@ -38,13 +38,9 @@ static void add_copy(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, 
         add_stretch(pattern, cpu, &track, origin, &stretch, floor);
         const hc_change *then = stretch.then;
         if (then && hc_is_edit(then->word)) hc_put_inserted(then->word, leg->reversed, &pattern->bases);
-        if (!then || hc_is_edit(then->word)) continue;
-        if (hc_mask_covers(then->word)) {
+        if (then && !hc_is_edit(then->word) && hc_mask_covers(then->word))
             add_stretch(pattern, cpu, &track, origin,
                         &(hc_stride){then->at, then->at + hc_mask_length(then->word), then, 0, NULL}, floor);
-        } else {
-            put_unknown(&pattern->bases, hc_mask_length(then->word));
-        }
     }
 }
 

@@ -1,5 +1,4 @@
-/* The aligner's working form: stretches of the query that each lie on one diagonal, mismatches and all. The query has a
- * base for every residue of its block, and those of holes are A. */
+/* The aligner's working form: stretches of the query that each lie on one diagonal, mismatches and all. */
 #ifndef ALIGN_SPAN_H
 #define ALIGN_SPAN_H
 

@@ -5,6 +5,8 @@
 /* A span reaches over a gap of holes that has no more bases than this among them, and one for every so many holes. */
 #define FEW_BASES 48
 #define HOLES_PER_BASE 2
+/* New sequence keeps a place for the bases of a hole up to this long, since relatives will have them. */
+#define LONGEST_GUESS 16
 
 static uint64_t in_holes(const hc_tracer *t, uint64_t start, uint64_t end) {
     uint64_t count = 0;
@@ -59,17 +61,12 @@ static size_t close_gaps(const hc_tracer *t, hc_span *spans, size_t count, uint6
 }
 
 static void put_bases(const hc_tracer *t, uint64_t start, uint64_t end) {
-    hc_trace *trace = t->trace;
     uint32_t count = (uint32_t)(end - start);
-    if (count >= HC_WORD_BASES) {
-        HC_PUSH(&trace->legs, (hc_leg){trace->literals.count, count, .kind = HC_LEG_LITERAL});
-        hc_bases_copy(t->aligner->cpu, &trace->literals, t->query, start, count);
-    } else if (count) {
-        HC_PUSH(&trace->legs, (hc_leg){hc_run_of(hc_strand_word(t->query, start), count), count, .kind = HC_LEG_RUN});
-    }
+    if (count)
+        HC_PUSH(&t->trace->legs, (hc_leg){hc_run_of(hc_strand_word(t->query, start), count), count, .kind = HC_LEG_RUN});
 }
 
-static void put_unmatched(const hc_tracer *t, uint64_t start, uint64_t end) {
+static void put_runs_and_fills(const hc_tracer *t, uint64_t start, uint64_t end) {
     for (size_t i = hc_hole_after(t, start); start < end && i < t->hole_count && t->holes[i].at < end; i++) {
         uint64_t from = hc_max(t->holes[i].at, start);
         put_bases(t, start, from);
@@ -77,6 +74,32 @@ static void put_unmatched(const hc_tracer *t, uint64_t start, uint64_t end) {
         HC_PUSH(&t->trace->legs, (hc_leg){t->holes[i].letter, (uint32_t)(start - from), .kind = HC_LEG_FILL});
     }
     put_bases(t, start, end);
+}
+
+static void put_literal(const hc_tracer *t, uint64_t start, uint64_t end) {
+    hc_trace *trace = t->trace;
+    if (end - start - in_holes(t, start, end) < HC_WORD_BASES) {
+        put_runs_and_fills(t, start, end);
+        return;
+    }
+    hc_leg leg = {trace->literals.count, (uint32_t)(end - start), .kind = HC_LEG_LITERAL};
+    for (size_t i = hc_hole_after(t, start); i < t->hole_count && t->holes[i].at < end; i++, leg.changes++) {
+        uint64_t from = hc_max(t->holes[i].at, start), at = leg.at + from - start,
+                 length = hc_min(t->holes[i].at + t->holes[i].length, end) - from;
+        HC_PUSH(&trace->changes, (hc_change){at, hc_mask_word(at, true, length, t->holes[i].letter)});
+    }
+    HC_PUSH(&trace->legs, leg);
+    hc_bases_copy(t->aligner->cpu, &trace->literals, t->query, start, leg.span);
+}
+
+static void put_unmatched(const hc_tracer *t, uint64_t start, uint64_t end) {
+    for (size_t i = hc_hole_after(t, start); start < end && i < t->hole_count && t->holes[i].at < end; i++) {
+        if (t->holes[i].length <= LONGEST_GUESS) continue;
+        uint64_t from = hc_max(t->holes[i].at, start);
+        put_literal(t, start, from);
+        put_runs_and_fills(t, from, start = hc_min(t->holes[i].at + t->holes[i].length, end));
+    }
+    put_literal(t, start, end);
 }
 
 /* A copy that is being made. Its changes are added as they are read. */
@@ -175,11 +198,7 @@ static void put_copy(const hc_tracer *t, const hc_span *spans, size_t count) {
         if (i) put_edit(&c, &spans[i - 1], &spans[i]);
         put_span(&c, &spans[i]);
     }
-    for (size_t i = first, j = trace->changes.count; c.source.reversed && i + 1 < j; i++) {
-        hc_change spare = trace->changes.at[i];
-        trace->changes.at[i] = trace->changes.at[--j];
-        trace->changes.at[j] = spare;
-    }
+    if (c.source.reversed) hc_trace_reverse_changes(trace, first);
     HC_PUSH(&trace->legs,
             (hc_leg){at, (uint32_t)span, 0, (uint32_t)(trace->changes.count - first), HC_LEG_COPY, c.source.reversed});
 }

@@ -117,9 +117,9 @@ static hc_status begin(hc_partner *partner, const hc_block *first, hc_error *err
 
 static uint64_t unmatched_in(const hc_trace *trace) {
     uint64_t count = 0;
-    for (size_t i = 0; i < trace->legs.count; i++)
+    for (size_t i = 0, first = 0; i < trace->legs.count; first += trace->legs.at[i++].changes)
         if (trace->legs.at[i].kind == HC_LEG_RUN || trace->legs.at[i].kind == HC_LEG_LITERAL)
-            count += trace->legs.at[i].span;
+            count += hc_literal_symbols(trace, &trace->legs.at[i], first);
     return count;
 }
 
@@ -232,10 +232,10 @@ static hc_status realign(const hc_aligner *aligner, const hc_trace *old, hc_trac
     for (size_t i = 0, first = 0; i < old->legs.count && status == HC_OK; first += old->legs.at[i++].changes) {
         const hc_leg *leg = &old->legs.at[i];
         if (leg->kind == HC_LEG_LITERAL) {
-            hc_bases_clear(&literal.symbols);
-            hc_bases_copy(aligner->cpu, &literal.symbols, hc_bases_strand(&old->literals), leg->at, leg->span);
-            status = literal.symbols.bytes.failed ? hc_fail_memory(error)
-                                                  : hc_align(aligner, &literal, &(hc_u64s){0}, trace, error);
+            hc_sequence_clear(&literal);
+            hc_put_copy(aligner->cpu, hc_bases_strand(&old->literals), 0, hc_walk_of(old, leg, first), &literal);
+            status = hc_sequence_status(&literal, error);
+            if (status == HC_OK) status = hc_align(aligner, &literal, &(hc_u64s){0}, trace, error);
             continue;
         }
         HC_PUSH(&trace->legs, *leg);

@@ -38,6 +38,7 @@ static hc_status gather_bases(hc_store *store, hc_feed *feed, hc_streams *stream
         hc_cut cut;
         HC_TRY(hc_feed_peek(feed, i, &text, &cut, error));
         if (!text) break;
+        cut.start.lane_holes = SIZE_MAX;
         HC_TRY(hc_split(store->cpu, hc_buffer_bytes(text), cut.start, streams, error));
         const hc_bases *symbols = &streams->sequence.symbols;
         if (hc_alphabet_bits(streams->alphabet) == 2)

@@ -1,13 +1,46 @@
 #include "draft/draft.h"
 
+/* None may reach from one window into the next. */
+static void move_mask(uint64_t word, uint64_t at, uint64_t window, hc_changes *changes) {
+    for (uint64_t left = hc_mask_length(word), step; left; left -= step, at += step) {
+        step = hc_mask_covers(word) ? hc_min(left, window - at % window) : left;
+        HC_PUSH(changes, (hc_change){at, hc_mask_word(at, hc_mask_covers(word), step, hc_mask_letter(word))});
+    }
+}
+
+static void move_masks(hc_trace *trace, uint64_t origin, uint64_t window) {
+    hc_changes old = trace->changes;
+    const hc_change *change = old.at;
+    trace->changes = (hc_changes){0};
+    for (hc_leg *leg = trace->legs.at; leg != HC_END(&trace->legs); leg++) {
+        size_t first = trace->changes.count;
+        for (size_t i = 0; i < leg->changes; i++, change++) {
+            if (leg->kind == HC_LEG_LITERAL) move_mask(change->word, origin + change->at, window, &trace->changes);
+            if (leg->kind != HC_LEG_LITERAL) HC_PUSH(&trace->changes, *change);
+        }
+        leg->changes = (uint32_t)(trace->changes.count - first);
+    }
+    HC_ARRAY_FREE(&old);
+    hc_trace_trim(trace);
+}
+
+static void make_copies(hc_trace *trace, uint64_t origin, uint64_t window) {
+    bool masked = false;
+    for (size_t i = 0; i < trace->legs.count; i++)
+        masked |= trace->legs.at[i].kind == HC_LEG_LITERAL && trace->legs.at[i].changes;
+    if (masked) move_masks(trace, origin, window);
+    for (hc_leg *leg = trace->legs.at; leg != HC_END(&trace->legs); leg++)
+        if (leg->kind == HC_LEG_LITERAL) *leg = (hc_leg){origin + leg->at, leg->span, 0, leg->changes, HC_LEG_COPY, false};
+}
+
 hc_status hc_draft_make_part(hc_draft *draft, hc_error *error) {
     for (size_t i = 0; i < draft->blocks.count; i++) {
         hc_trace *trace = &draft->blocks.at[i].trace;
         if (!trace->literals.count) continue;
         uint64_t origin = hc_origin_of(draft->item.id) + draft->part.count;
         hc_bases_copy(draft->store->cpu, &draft->part, hc_bases_strand(&trace->literals), 0, trace->literals.count);
-        for (hc_leg *leg = trace->legs.at; leg != HC_END(&trace->legs); leg++)
-            if (leg->kind == HC_LEG_LITERAL) *leg = (hc_leg){origin + leg->at, leg->span, .kind = HC_LEG_COPY};
+        make_copies(trace, origin, UINT64_C(1) << draft->family->window_bits);
+        HC_TRY(hc_trace_status(trace, error));
         hc_buffer_free(&trace->literals.bytes);
         trace->literals.count = 0;
     }

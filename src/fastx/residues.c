@@ -82,15 +82,25 @@ static bool looks_aligned(const hc_sequence *sequence) {
     return gaps > sequence->symbols.count / RESIDUES_PER_GAP + FREE_GAPS;
 }
 
-hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, bool unmatched, hc_error *error) {
+/* By the letters that only amino acids have. */
+static bool looks_like_protein(const hc_sequence *sequence, size_t most) {
+    size_t count = 0;
+    for (size_t i = 0; i < sequence->holes.count && count <= most; i++)
+        count += memchr("efilpq", (int)(sequence->holes.at[i].letter | CASE_BIT), 6) != NULL;
+    return count > most;
+}
+
+hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_block_start start, hc_error *error) {
     hc_bytes residues = hc_buffer_bytes(&streams->residues);
     hc_sequence *sequence = &streams->sequence;
     size_t most_holes = residues.size / RESIDUES_PER_HOLE + FREE_HOLES;
+    size_t in_lane = start.reads ? 0 : hc_min(start.lane_holes, residues.size / 2);
     bool rna = looks_like_rna(residues);
     hc_sequence_clear(sequence);
     streams->alphabet = rna ? HC_ALPHABET_RNA : HC_ALPHABET_DNA;
-    bool packed = pack_two_bits(cpu, residues, rna ? 'U' : 'T', most_holes, sequence);
-    bool aligned = unmatched && looks_aligned(sequence);
+    bool packed = pack_two_bits(cpu, residues, rna ? 'U' : 'T', hc_max(most_holes, in_lane), sequence) &&
+                  (sequence->holes.count <= most_holes || !looks_like_protein(sequence, most_holes));
+    bool aligned = start.unmatched && looks_aligned(sequence);
     if (!packed && !aligned) {
         streams->alphabet = rna ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA;
         packed = pack_wide(residues, streams->alphabet, most_holes, sequence);

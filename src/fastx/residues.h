@@ -5,8 +5,8 @@
 #include "fastx/streams.h"
 
 /* Sets the alphabet and the sequence from the residues, in the narrowest alphabet that leaves few holes. See
- * hc_block_start for `unmatched`. */
-HC_MUST_CHECK hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, bool unmatched, hc_error *error);
+ * hc_block_start for what else counts. */
+HC_MUST_CHECK hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_block_start start, hc_error *error);
 
 /* How many residues the symbols and holes stand for. */
 uint64_t hc_count_residues(const hc_sequence *sequence);

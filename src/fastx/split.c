@@ -194,7 +194,7 @@ hc_status hc_split(hc_cpu cpu, hc_bytes text, hc_block_start start, hc_streams *
     hc_buffer_free(&s.line);
     hc_buffer_free(&s.shape);
     hc_buffer_free(&s.written);
-    return failed ? hc_fail_memory(error) : hc_pack_residues(cpu, streams, start.unmatched, error);
+    return failed ? hc_fail_memory(error) : hc_pack_residues(cpu, streams, start, error);
 }
 
 void hc_streams_free(hc_streams *streams) {

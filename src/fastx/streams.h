@@ -29,6 +29,7 @@ typedef struct {
     enum { HC_AT_LINE_START, HC_IN_RESIDUES, HC_IN_TEXT_LINE } position;
     bool reads;     /* the file is FASTQ */
     bool unmatched; /* it meets no reference, so nothing is lost if an alignment keeps its columns as bytes */
+    size_t lane_holes; /* so many holes are no reason for a wider alphabet, since it may go into a lane */
 } hc_block_start;
 
 /* Zeroed, it is ready for use, and it keeps its buffers from one block to the next. */

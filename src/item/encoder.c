@@ -5,6 +5,10 @@
 #include "item/slabs.h"
 #include "shelf/cache.h"
 
+/* A lane's holes wait in memory until the whole sample is read, so each block may have fewer than the last: this many,
+ * divided by its number. */
+#define LANE_HOLES ((size_t)8 << 20)
+
 typedef struct {
     hc_encoding *encoding;
     hc_item *item;
@@ -130,6 +134,7 @@ static hc_status take_from_feed(encoder *e, hc_job **job, hc_error *error) {
     bool first = feed->size == 0;
     HC_TRY(hc_feed_next(feed, &(*job)->text, cut, error));
     cut->start.unmatched = !e->encoding->partner && e->item->kind == HC_KIND_SAMPLE;
+    cut->start.lane_holes = e->encoding->partner ? LANE_HOLES / (e->started + 1) : 0;
     (*job)->block.alone = first && cut->last;
     (*job)->split = false;
     e->queue.large = cut->start.reads || e->item->level == HC_LEVEL_MAX;

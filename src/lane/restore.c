@@ -62,17 +62,7 @@ static hc_status patch_copy(hc_family *family, const hc_leg *leg, hc_walk walk, 
     hc_strand source;
     HC_TRY(hc_family_bases(family, leg->at, leg->at + leg->span, &source, error));
     source.reversed = leg->reversed;
-    uint64_t origin = hc_origin_of(hc_owner_of(leg->at));
-    for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {
-        hc_put_stride(family->root->cpu, source, origin, &stretch, &sequence->symbols);
-        if (!stretch.then) break;
-        uint64_t word = stretch.then->word;
-        if (hc_is_edit(word)) {
-            hc_put_inserted(word, leg->reversed, &sequence->symbols);
-        } else {
-            hc_put_hole(sequence, hc_mask_length(word), hc_mask_letter(word));
-        }
-    }
+    hc_put_copy(family->root->cpu, source, hc_origin_of(hc_owner_of(leg->at)), walk, sequence);
     return HC_OK;
 }
 
@@ -132,7 +122,7 @@ hc_status hc_foresee_toggles(hc_family *family, const hc_trace *trace, hc_u64s *
     toggles->count = 0;
     for (size_t i = 0, first = 0; i < trace->legs.count; first += trace->legs.at[i++].changes) {
         const hc_leg *leg = &trace->legs.at[i];
-        if (leg->kind == HC_LEG_RUN || leg->kind == HC_LEG_LITERAL) at += leg->span;
+        if (leg->kind == HC_LEG_RUN || leg->kind == HC_LEG_LITERAL) at += hc_literal_symbols(trace, leg, first);
         if (leg->kind != HC_LEG_COPY) continue;
         hc_walk walk = hc_walk_of(trace, leg, first);
         for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {

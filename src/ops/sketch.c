@@ -19,6 +19,7 @@ static hc_status add_blocks(const hc_store *store, hc_feed *feed, hc_job *job, h
     hc_streams *streams = &job->block.streams;
     while (!feed->ended) {
         HC_TRY(hc_feed_next(feed, &job->text, &job->cut, error));
+        job->cut.start.lane_holes = SIZE_MAX;
         HC_TRY(hc_split(store->cpu, hc_buffer_bytes(&job->text), job->cut.start, streams, error));
         if (hc_alphabet_bits(streams->alphabet) != 2) continue;
         hc_sketch_add(hc_bases_strand(&streams->sequence.symbols), KEEPS_ALL, hashes);

@@ -15,6 +15,7 @@ LINEAGES = 3
 WATCHER = f"""#!/bin/sh
 case "$*" in
 sketch*--from*) kind=sketch ;;
+put*--show-sheet*) exec '{PROGRAM}' "$@" ;;
 put*) kind=put ;;
 import*"my store"*) kind=merge ;;
 *) exec '{PROGRAM}' "$@" ;;

@@ -177,17 +177,23 @@ static bool find_bridge(const hc_pairing *p, uint64_t query, uint64_t target, br
     return false;
 }
 
+bool hc_chain_next(const hc_pairing *pairing, const hc_anchor *last, hc_anchor *next) {
+    uint64_t query = hc_anchor_end(last), target = last->target + last->length;
+    bridge found;
+    if (!find_bridge(pairing, query, target, &found)) return false;
+    *next = (hc_anchor){query + found.query_skip, target + found.target_skip, 0, (uint32_t)found.bits, last->track};
+    next->length = (uint32_t)hc_exact_length(pairing, next->query, next->target);
+    return true;
+}
+
 bool hc_chain_extend(const hc_pairing *pairing, hc_anchors *anchors, size_t enough) {
     hc_anchor last = anchors->at[anchors->count - 1];
     size_t start = anchors->count, kept = start;
-    bridge next;
     for (int64_t gain = 0; gain > -GIVE_UP_BITS && !anchors->failed;) {
-        uint64_t query = last.query + last.length, target = last.target + last.length;
-        if (!find_bridge(pairing, query, target, &next)) break;
-        last = (hc_anchor){query + next.query_skip, target + next.target_skip, 0, (uint32_t)next.bits, last.track};
-        last.length = (uint32_t)hc_exact_length(pairing, last.query, last.target);
+        uint64_t reached = hc_anchor_end(&last);
+        if (!hc_chain_next(pairing, &last, &last)) break;
         HC_PUSH(anchors, last);
-        gain += (int64_t)(next.query_skip + last.length) * HC_BASE_BITS - next.bits;
+        gain += (int64_t)(hc_anchor_end(&last) - reached) * HC_BASE_BITS - last.gap_bits;
         if (gain < 0) continue;
         gain = 0;
         kept = anchors->count;

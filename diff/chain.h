@@ -42,6 +42,9 @@ uint64_t hc_exact_length(const hc_pairing *pairing, uint64_t query, uint64_t tar
 /* The bits saved by following this diagonal without indels, for as long as that pays and at most `limit` bases. */
 int hc_diagonal_gain(const hc_pairing *pairing, uint64_t query, uint64_t target, uint64_t limit);
 
+/* The anchor after `last`, whatever it costs. False if there is none nearby. */
+bool hc_chain_next(const hc_pairing *pairing, const hc_anchor *last, hc_anchor *next);
+
 /* Appends anchors after the last one for as long as they pay. Returns true if it stopped because it had added
  * `enough`, and false at the end of the alignment. */
 bool hc_chain_extend(const hc_pairing *pairing, hc_anchors *anchors, size_t enough);

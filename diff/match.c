@@ -3,6 +3,8 @@
  * mismatch whether an exact match elsewhere would save enough edits to pay for the move. */
 #include "diff/match.h"
 
+#include "diff/rivals.h"
+
 /* Anchors are added this many at a time, and a move is judged with at least half as many ahead in view. */
 #define ROUND 96
 /* After fruitless challenges, up to this many mismatches go unchallenged, except those dearer than DEAR_GAP_BITS. */
@@ -210,6 +212,7 @@ hc_status hc_match_between(const hc_search *search, const hc_seed *first, const 
     if (last && last->query >= route_end(route) && !has_failed(route)) try_seed(&m, last);
     if (has_failed(route)) return hc_fail_memory(error);
     tidy(&m);
+    if (search->thorough && hc_weigh_rivals(search, route) && !has_failed(route)) tidy(&m);
     hc_route_to_alignment(search->cpu, route, search->query, alignment);
     return has_failed(route) ? hc_fail_memory(error) : hc_alignment_status(alignment, error);
 }

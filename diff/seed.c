@@ -31,10 +31,12 @@ static bool same_diagonal(const hc_seed *a, const hc_seed *b) {
            a->target - a->query == b->target - b->query;
 }
 
-/* Looks up the k-mer at `at` on both strands, and keeps in `best` whatever does better than it. */
-static void try_kmer(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
-                     uint64_t floor, hc_seed *best) {
+#define SEEDS_OF_A_KMER (2 * (size_t)HC_INDEX_HITS)
+
+/* Looks up the k-mer at `at` on both strands, and returns how many seeds that gave. */
+static size_t look_up(const hc_search *search, const hc_segment *segment, uint64_t at, hc_seed *seeds) {
     uint64_t k = segment->index->shape.k, hits[HC_INDEX_HITS];
+    size_t found = 0;
     for (int reversed = 0; reversed < 2; reversed++) {
         hc_strand query = reversed ? hc_strand_flipped(search->query) : search->query;
         unsigned count = hc_index_find(segment->index, query, reversed ? query.count - at - k : at,
@@ -43,16 +45,24 @@ static void try_kmer(const hc_search *search, const hc_route *route, const hc_se
             hc_seed seed = {.track.reversed = reversed, .query = at};
             if (!hc_source_part(search->source, segment->start + hits[i], &seed.track.part)) continue;
             uint64_t offset = segment->start + hits[i] - seed.track.part.start, size = seed.track.part.bases.count;
-            if (offset + k > size) continue;
             seed.target = reversed ? size - offset - k : offset;
-            if (best->gain != INT32_MIN && same_diagonal(&seed, best)) continue;
-
-            hc_pairing ahead = hc_search_pairing(search, &seed.track), behind = hc_pairing_flipped(&ahead, floor);
-            int gain = hc_diagonal_gain(&ahead, at, seed.target, REACH) +
-                       hc_diagonal_gain(&behind, query.count - at, size - seed.target, REACH);
-            seed.gain = gain - hc_seed_price(search, route, &seed);
-            if (gain >= PROMISING_BITS && seed.gain > best->gain) *best = seed;
+            if (offset + k <= size) seeds[found++] = seed;
         }
+    }
+    return found;
+}
+
+/* Keeps in `best` whatever does better than it. */
+static void try_kmer(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
+                     uint64_t floor, hc_seed *best) {
+    hc_seed seeds[SEEDS_OF_A_KMER];
+    for (hc_seed *seed = seeds, *end = seeds + look_up(search, segment, at, seeds); seed < end; seed++) {
+        if (best->gain != INT32_MIN && same_diagonal(seed, best)) continue;
+        hc_pairing ahead = hc_search_pairing(search, &seed->track), behind = hc_pairing_flipped(&ahead, floor);
+        int gain = hc_diagonal_gain(&ahead, at, seed->target, REACH) +
+                   hc_diagonal_gain(&behind, ahead.query.count - at, ahead.target.count - seed->target, REACH);
+        seed->gain = gain - hc_seed_price(search, route, seed);
+        if (gain >= PROMISING_BITS && seed->gain > best->gain) *best = *seed;
     }
 }
 
@@ -88,4 +98,17 @@ bool hc_seed_across(const hc_search *search, const hc_route *route, uint64_t at,
         if (at >= back) try_stretch(search, route, segment, at - back, shape.step, 0, seed);
     }
     return seed->gain != INT32_MIN;
+}
+
+size_t hc_seeds_around(const hc_search *search, uint64_t at, hc_seed seeds[HC_MOST_SEEDS]) {
+    size_t count = 0;
+    for (size_t i = search->source->count; i--;) {
+        const hc_segment *segment = &search->source->segments[i];
+        hc_index_shape shape = segment->index->shape;
+        uint64_t start = at - hc_min(at, (shape.k + shape.step) / 2 - 1);
+        for (uint32_t found = hc_index_screen(segment->index, search->query, start, shape.step);
+             found && count + SEEDS_OF_A_KMER <= HC_MOST_SEEDS; found &= found - 1)
+            count += look_up(search, segment, start + hc_lowest_bit(found), seeds + count);
+    }
+    return count;
 }

@@ -32,4 +32,9 @@ bool hc_seed_next(const hc_search *search, const hc_route *route, uint64_t floor
 /* The best diagonal through the k-mers that cover the base at `at`. False if there is none. */
 bool hc_seed_across(const hc_search *search, const hc_route *route, uint64_t at, hc_seed *seed);
 
+#define HC_MOST_SEEDS 64
+
+/* Likewise all that the indexes offer, unjudged: those that agree for longest. Returns how many. */
+size_t hc_seeds_around(const hc_search *search, uint64_t at, hc_seed seeds[HC_MOST_SEEDS]);
+
 #endif

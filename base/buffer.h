@@ -89,6 +89,7 @@ void *hc_array_grow(void *items, size_t count, size_t *capacity, size_t wanted, 
 
 #define HC_ARRAY_FREE(array) (free((array)->at), (void)memset((array), 0, sizeof *(array)))
 
+typedef HC_ARRAY(uint32_t) hc_u32s;
 typedef HC_ARRAY(uint64_t) hc_u64s;
 
 #endif

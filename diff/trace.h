@@ -72,6 +72,8 @@ typedef enum {
 
 /* The layer that has no changes. */
 #define HC_BARE UINT32_MAX
+/* Layers from this on are those of a pile, as of many genomes in one file. */
+#define HC_PILED 8
 
 typedef struct {
     uint64_t at;
@@ -80,6 +82,7 @@ typedef struct {
     uint32_t changes; /* in a trace, how many of its changes are this leg's; they rise whatever the strand */
     uint8_t kind;
     bool reversed;
+    uint16_t hint; /* only while encoding: 1 more than the layer that a relative has for these bases, or 0 */
 } hc_leg;
 
 typedef HC_ARRAY(hc_leg) hc_legs;

@@ -18,11 +18,13 @@ static void put_unknown(hc_bases *bases, uint64_t count) {
     for (uint64_t step; count; count -= step) hc_bases_put(bases, 0, (unsigned)(step = hc_min(count, HC_WORD_BASES)));
 }
 
-static void add_stretch(hc_pattern *pattern, hc_cpu cpu, const hc_track *track, uint64_t origin,
+static void add_stretch(hc_pattern *pattern, hc_cpu cpu, const hc_track *track, const hc_leg *leg,
                         const hc_stride *stretch, size_t floor) {
     hc_strand source = hc_track_strand(track);
+    uint64_t origin = hc_origin_of(hc_owner_of(leg->at));
+    uint16_t hint = leg->layer < UINT16_MAX ? (uint16_t)(leg->layer + 1) : 0;
     uint64_t target = source.reversed ? origin + source.count - stretch->end : stretch->start - origin;
-    hc_put_span(&pattern->spans, floor, (hc_span){pattern->bases.count, stretch->end - stretch->start, target, *track});
+    hc_put_span(&pattern->spans, floor, (hc_span){pattern->bases.count, stretch->end - stretch->start, target, *track, hint});
     hc_put_stride(cpu, source, origin, stretch, &pattern->bases);
 }
 
@@ -35,11 +37,11 @@ static void add_copy(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, 
         !hc_part_check(&track.part, track.part.start + start, track.part.start + start + leg->span))
         return;
     for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {
-        add_stretch(pattern, cpu, &track, origin, &stretch, floor);
+        add_stretch(pattern, cpu, &track, leg, &stretch, floor);
         const hc_change *then = stretch.then;
         if (then && hc_is_edit(then->word)) hc_put_inserted(then->word, leg->reversed, &pattern->bases);
         if (then && !hc_is_edit(then->word) && hc_mask_covers(then->word))
-            add_stretch(pattern, cpu, &track, origin,
+            add_stretch(pattern, cpu, &track, leg,
                         &(hc_stride){then->at, then->at + hc_mask_length(then->word), then, 0, NULL}, floor);
     }
 }

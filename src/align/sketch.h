@@ -11,8 +11,6 @@ typedef struct {
     size_t count;
 } hc_sketch;
 
-typedef HC_ARRAY(uint32_t) hc_u32s;
-
 HC_INLINE hc_sketch hc_sketch_of(const hc_u32s *hashes) { return (hc_sketch){hashes->at, hashes->count}; }
 
 /* Appends the hashes of some bases, as many as suit a genome of `size`. */

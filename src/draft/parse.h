@@ -8,6 +8,7 @@
 typedef struct {
     hc_words words;
     hc_lead lead;
+    unsigned depth; /* of its pane */
 
     /* The rest is the parser's. */
     const uint64_t *at;
@@ -23,6 +24,12 @@ uint64_t hc_next_difference(const hc_wish *wish, const uint64_t **wished, const 
 /* Appends the steps, and replaces `result` with the list that they give. The first offer is the home. */
 HC_MUST_CHECK hc_status hc_parse_list(const hc_wish *wish, bool masks, uint64_t window, hc_offer *offers, size_t count,
                                       hc_ops *ops, hc_u64s *result, hc_error *error);
+
+HC_INLINE bool hc_steps_use(const hc_ops *ops, hc_lead lead) {
+    size_t at = 0;
+    while (at < ops->count && ops->at[at].lead != lead) at++;
+    return at < ops->count;
+}
 
 /* Roughly the bits that the steps would take with no other offer than `list`, or `limit` if that is less. */
 unsigned hc_list_distance(const hc_wish *wish, bool masks, hc_words list, unsigned limit);

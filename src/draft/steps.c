@@ -1,10 +1,12 @@
 /* The steps of a draft's panes, a window at a time: which lists they are offered. */
-#include "draft/parse.h"
+#include "draft/pile.h"
 
 /* So many donors, the nearest, offer their upper layers to the draft's. */
 #define LAYERED_DONORS 8
 /* Windows between looks at the family's size. */
 #define WINDOWS_AT_ONCE 32
+/* No deeper pane is a lead. Homes add only the lanes of the budget to that, so every chain stays within HC_DEEPEST. */
+#define DEEPEST_LEAD 256
 
 typedef struct {
     hc_draft *draft;
@@ -16,50 +18,52 @@ typedef struct {
 typedef struct {
     const stepper *stepper;
     HC_ARRAY(hc_offer) offers;
-    hc_u64s own[HC_LAYER_GROUP][HC_LISTS]; /* the lists of the group's layers so far */
-    hc_pane below[HC_LAYER_GROUP];
-    uint64_t present; /* a bit for each of those */
+    hc_pile pile;
 } window;
 
-static void offer(window *w, hc_words words, hc_lead lead) {
+static void offer(window *w, const hc_pane *pane, unsigned list, hc_lead lead) {
+    hc_words words = pane->lists[list];
+    if (lead != HC_LEAD_HOME && pane->depth > DEEPEST_LEAD) return;
     for (size_t i = 0; i < w->offers.count; i++)
         if (w->offers.at[i].words.at == words.at || (!words.count && !w->offers.at[i].words.count)) return;
-    HC_PUSH(&w->offers, (hc_offer){words, lead, .reach = 0});
+    HC_PUSH(&w->offers, (hc_offer){words, lead, pane->depth, .reach = 0});
 }
 
 static hc_status gather_offers(window *w, const hc_draft_pane *pane, unsigned list, hc_error *error) {
     const stepper *s = w->stepper;
-    unsigned place = pane->layer % HC_LAYER_GROUP;
-    offer(w, hc_empty_pane.lists[list], HC_LEAD_NOTHING);
-    for (unsigned distance = 1; distance <= place; distance++)
-        if (w->present >> (place - distance) & 1)
-            offer(w, w->below[place - distance].lists[list], hc_lead_below(distance));
+    const hc_pile *pile = &w->pile;
+    offer(w, &hc_empty_pane, list, HC_LEAD_NOTHING);
+    for (const uint32_t *place = pile->lenders.at; place != HC_END(&pile->lenders); place++)
+        offer(w, &pile->piled[*place].pane, list, hc_lead_below(pane->layer - pile->panes[*place].layer));
     for (unsigned i = 0; i < hc_min(s->donors.count, s->draft->asked); i++) {
         unsigned layers = i < LAYERED_DONORS ? HC_LENT_LAYERS : 1;
         for (unsigned layer = 0; layer < layers; layer++) {
             const hc_pane *theirs;
             HC_TRY(hc_lane_pane(s->donors.at[i], pane->window, layer, &theirs, error));
-            offer(w, theirs->lists[list], hc_lead_of_donor(i, layer));
+            offer(w, theirs, list, hc_lead_of_donor(i, layer));
         }
     }
     return w->offers.failed ? hc_fail_memory(error) : HC_OK;
 }
 
-static hc_status step_list(window *w, hc_draft_pane *pane, unsigned list, hc_words *words, hc_error *error) {
+static hc_status step_list(window *w, hc_draft_pane *pane, unsigned list, hc_pane *made, hc_error *error) {
+    hc_words *words = &made->lists[list];
     const hc_wish *wish = &pane->wishes[list];
     const uint64_t *wished = wish->words.at, *home = words->at;
-    hc_u64s *result = &w->own[pane->layer % HC_LAYER_GROUP][list];
+    hc_u64s *result = &w->pile.piled[pane - w->pile.panes].own[list];
     if (hc_next_difference(wish, &wished, &home) == HC_NO_WORD) {
         hc_follower follower = hc_follower_of(*words, pane->window, result);
         HC_PUSH(&pane->ops, hc_next_op(&follower));
         return pane->ops.failed ? hc_fail_memory(error) : HC_OK;
     }
     w->offers.count = 0;
-    offer(w, *words, HC_LEAD_HOME);
+    offer(w, made, list, HC_LEAD_HOME);
     HC_TRY(gather_offers(w, pane, list, error));
     HC_TRY(
         hc_parse_list(wish, list == HC_MASKS, pane->window, w->offers.at, w->offers.count, &pane->ops, result, error));
     *words = (hc_words){result->at, result->count};
+    for (const hc_offer *one = w->offers.at; one != HC_END(&w->offers); one++)
+        if (one->depth > made->depth && hc_steps_use(&pane->ops, one->lead)) made->depth = one->depth;
     return HC_OK;
 }
 
@@ -67,31 +71,26 @@ static hc_status step_pane(window *w, hc_draft_pane *pane, hc_error *error) {
     const hc_pane *home = &hc_empty_pane;
     if (w->stepper->donors.count)
         HC_TRY(hc_lane_pane(w->stepper->donors.at[0], pane->window, pane->layer, &home, error));
-    hc_pane *result = &w->below[pane->layer % HC_LAYER_GROUP];
+    uint32_t place = (uint32_t)(pane - w->pile.panes);
+    HC_TRY(hc_pile_choose_lenders(&w->pile, place, error));
+    hc_pane *result = &w->pile.piled[place].pane;
     *result = *home;
     pane->ops.count = 0;
-    for (unsigned list = 0; list < HC_LISTS; list++) HC_TRY(step_list(w, pane, list, &result->lists[list], error));
+    for (unsigned list = 0; list < HC_LISTS; list++) HC_TRY(step_list(w, pane, list, result, error));
     if (pane->ops.count == HC_LISTS) pane->ops.count = 0;
+    result->depth += pane->ops.count > 0;
     if (pane->ops.count && !w->stepper->draft->item.joined) pane->check = hc_pane_check(result);
-    w->present |= UINT64_C(1) << pane->layer % HC_LAYER_GROUP;
-    return HC_OK;
+    return hc_pile_add(&w->pile, place, error);
 }
 
 static hc_status step_window(void *user, size_t index, hc_error *error) {
     const stepper *s = user;
     hc_draft_pane *first = s->draft->panes.at + s->starts.at[index],
                   *end = s->draft->panes.at + s->starts.at[index + 1];
-    size_t used = hc_min((uint64_t)end[-1].layer + 1, HC_LAYER_GROUP);
-    window w;
-    w.stepper = s;
-    memset(&w.offers, 0, sizeof w.offers);
-    memset(w.own, 0, used * sizeof *w.own);
-    hc_status status = HC_OK;
-    for (hc_draft_pane *pane = first; pane < end && status == HC_OK; pane++) {
-        if (pane == first || pane->layer / HC_LAYER_GROUP != pane[-1].layer / HC_LAYER_GROUP) w.present = 0;
-        status = step_pane(&w, pane, error);
-    }
-    for (size_t i = 0; i < used * HC_LISTS; i++) HC_ARRAY_FREE(&w.own[i / HC_LISTS][i % HC_LISTS]);
+    window w = {.stepper = s};
+    hc_status status = hc_pile_start(&w.pile, first, (size_t)(end - first), error);
+    for (hc_draft_pane *pane = first; pane < end && status == HC_OK; pane++) status = step_pane(&w, pane, error);
+    hc_pile_free(&w.pile);
     HC_ARRAY_FREE(&w.offers);
     return status;
 }

@@ -3,7 +3,7 @@
 #include "lane/pane.h"
 
 static const uint64_t no_words[] = {HC_NO_WORD};
-const hc_pane hc_empty_pane = {{{no_words, 0}, {no_words, 0}}};
+const hc_pane hc_empty_pane = {{{no_words, 0}, {no_words, 0}}, 0};
 
 const uint64_t *hc_seek_word(const uint64_t *from, const uint64_t *end, uint64_t least) {
     size_t step = 1, left = (size_t)(end - from);

@@ -213,6 +213,18 @@ static void note_copy(hc_leg_walk *w, uint64_t entry, uint64_t exit) {
         exit + (hc_way_address(exit) != hc_origin_of(hc_owner_of(hc_way_address(exit))) || !hc_way_reversed(exit));
 }
 
+static uint32_t code_layer(const hc_leg_walk *w, uint32_t span, uint32_t layer) {
+    hc_coder *coder = w->with->coder;
+    hc_trail_model *model = w->with->model;
+    uint32_t expected = w->spot.known ? w->with->guides[w->guide]->legs[w->spot.leg].layer : 0;
+    hc_node *same = &model->same_layer[w->spot.known + (expected > 0)][(span < 2000) + (span < 200)];
+    if (hc_code_flag(coder, same, layer == expected)) return expected;
+    for (uint32_t step = 0; step < 2 && w->piled; step++)
+        if (hc_code_flag(coder, &model->next_layer[hc_walk_begins_record(w)][step], layer == w->piled + step))
+            return w->piled + step;
+    return (uint32_t)hc_code_number(coder, &model->layer, UINT32_MAX, layer + 1) - 1;
+}
+
 static bool finish_copy(hc_leg_walk *w, uint64_t entry, uint64_t exit) {
     const hc_trail_coder *with = w->with;
     hc_leg leg = {hc_min(hc_way_address(entry), hc_way_address(exit)), (uint32_t)(exit - entry + 1),
@@ -221,12 +233,8 @@ static bool finish_copy(hc_leg_walk *w, uint64_t entry, uint64_t exit) {
     if (exit - entry >= HC_LONGEST_LEG || hc_way_reversed(exit) != leg.reversed || hc_owner_of(last) != owner ||
         (owner ? owner <= with->family->id || owner > with->own : last >= with->family->size))
         return false;
-    uint32_t expected = w->spot.known ? with->guides[w->guide]->legs[w->spot.leg].layer : 0,
-             layer = leg_in_hand(w).layer;
-    hc_node *same = &with->model->same_layer[w->spot.known + (expected > 0)][(leg.span < 2000) + (leg.span < 200)];
-    leg.layer = hc_code_flag(with->coder, same, layer == expected)
-                    ? expected
-                    : (uint32_t)hc_code_number(with->coder, &with->model->layer, UINT32_MAX, (uint32_t)(layer + 1)) - 1;
+    leg.layer = code_layer(w, leg.span, leg_in_hand(w).layer);
+    if (leg.layer >= HC_PILED && leg.layer != HC_BARE) w->piled = leg.layer;
     note_copy(w, entry, exit);
     finish_leg(w, leg);
     return true;

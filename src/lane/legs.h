@@ -24,6 +24,7 @@ typedef struct {
     uint64_t recent[HC_RECENT_EXITS]; /* the way after each copy's last base, the latest first */
     unsigned recent_count;
     uint64_t own_next; /* in the lane's own part */
+    uint32_t piled;    /* the last layer from HC_PILED on, or 0 */
 } hc_leg_walk;
 
 /* What a leg comes after. */

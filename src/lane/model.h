@@ -40,7 +40,6 @@ typedef struct {
     hc_offset entry_shift[2];
     hc_node in_reference[2];
     hc_number part_offset;
-    hc_node at_edge[2];
 
     hc_node follows[2][16];
     hc_node known[4][2];
@@ -55,6 +54,7 @@ typedef struct {
     hc_number span[3];
 
     hc_node same_layer[3][3];
+    hc_node next_layer[2][2];
     hc_number layer;
     hc_offset sync[6];
 } hc_trail_model;

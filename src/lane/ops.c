@@ -70,7 +70,7 @@ static uint32_t code_count(hc_op_coder *c, unsigned use, uint64_t limit, uint32_
 static hc_lead code_lead(hc_op_coder *c, bool takes, hc_lead lead) {
     hc_list_model *model = c->steps;
     hc_coder *coder = c->coder;
-    unsigned below = c->layer % HC_LAYER_GROUP;
+    unsigned below = (unsigned)hc_min(c->layer, HC_FARTHEST_BELOW);
     if (c->current != HC_LEAD_HOME && hc_code_flag(coder, &model->home[takes], lead == HC_LEAD_HOME))
         return HC_LEAD_HOME;
     if (c->previous != HC_LEAD_HOME && c->previous != c->current &&

@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
     hc_words lists[HC_LISTS];
+    unsigned depth; /* the longest chain of listed panes that it takes to read it */
 } hc_pane;
 
 extern const hc_pane hc_empty_pane;
@@ -31,14 +32,14 @@ typedef uint32_t hc_lead;
 
 #define HC_LEAD_HOME 0
 #define HC_LEAD_NOTHING 1
-/* A layer leans only on those of its own group. */
-#define HC_LAYER_GROUP 64
+/* Of the lane's own layers, only so many below can be named. */
+#define HC_FARTHEST_BELOW (1U << 30)
 #define HC_LENT_LAYERS 4
 
 HC_INLINE hc_lead hc_lead_below(unsigned distance) { return 1 + distance; }
-HC_INLINE hc_lead hc_lead_of_donor(unsigned donor, unsigned layer) { return (donor + 1) << 8 | layer; }
-HC_INLINE bool hc_lead_is_donor(hc_lead lead) { return lead >> 8; }
-HC_INLINE unsigned hc_lead_donor(hc_lead lead) { return (lead >> 8) - 1; }
+HC_INLINE hc_lead hc_lead_of_donor(unsigned donor, unsigned layer) { return 1U << 31 | donor << 8 | layer; }
+HC_INLINE bool hc_lead_is_donor(hc_lead lead) { return lead >> 31; }
+HC_INLINE unsigned hc_lead_donor(hc_lead lead) { return lead >> 8 & 255; }
 HC_INLINE unsigned hc_lead_layer(hc_lead lead) { return lead & 255; }
 
 typedef enum {

@@ -69,6 +69,7 @@ typedef struct {
     const hc_pane *home;
     hc_op_coder ops;
     hc_u64s words;
+    unsigned deepest; /* of the home and the leads so far */
 } pane_reader;
 
 static hc_status find_lead(const pane_reader *r, hc_lead lead, const hc_pane **pane, hc_error *error) {
@@ -90,6 +91,7 @@ static hc_status decode_list(pane_reader *r, unsigned list, hc_words *result, hc
         HC_TRY(hc_code_op(&r->ops, follower.at, &op, error));
         if (op.kind == HC_OP_END && !steps) return HC_OK;
         if (op.kind == HC_OP_SWITCH || op.kind == HC_OP_TAKE) HC_TRY(find_lead(r, op.lead, &lead, error));
+        r->deepest = (unsigned)hc_max(r->deepest, lead->depth);
         if (!hc_follow(&follower, &op, lead->lists[list])) break;
         if (op.kind != HC_OP_END) continue;
         *result =
@@ -108,7 +110,7 @@ static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane 
                      home,
                      {coder, model, names->family, entry->window, entry->layer, names->donors,
                       names->joined ? NULL : &lane->model->model.pane, .list = 0},
-                     {0}};
+                     {0}, home->depth};
     hc_pane *pane = hc_family_allocate(names->family, sizeof *pane);
     hc_status status = pane ? HC_OK : hc_fail_memory(error);
     for (unsigned list = 0; list < HC_LISTS && status == HC_OK; list++)
@@ -116,8 +118,10 @@ static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane 
     HC_ARRAY_FREE(&r.words);
     if (status == HC_OK && !names->joined && hc_code_plain(coder, 8, 0) != hc_pane_check(pane))
         status = hc_fail_damaged(error, "lane (its check fails)");
-    if (status == HC_OK) atomic_store(&entry->pane, pane);
-    return status;
+    if (status != HC_OK) return status;
+    pane->depth = r.deepest + 1;
+    atomic_store(&entry->pane, pane);
+    return HC_OK;
 }
 
 static hc_status read_pane(hc_lane *lane, hc_pane_entry *entry, unsigned depth, hc_error *error) {

@@ -23,7 +23,7 @@ class LegReader:
         self.trail, self.family, self.own, self.guides = trail, family, own, guides
         self.item = family.member(own)
         self.legs: list[Leg] = []
-        self.state, self.chosen, self.history = AT_START, 0, 0
+        self.state, self.chosen, self.history, self.piled = AT_START, 0, 0, 0
         self.recent, self.own_next = [0], origin_of(own)
         self.spot: Spot | None = None
         self.record = guides[0].next_copy(Spot(-1, False)) if guides else None
@@ -80,6 +80,12 @@ class LegReader:
         self.state = AT_GUIDES_END
         return None
 
+    def other_layer(self) -> int:
+        for step in 0, 1:
+            if self.piled and self.trail.flag("next_layer", self.state < 2, step):
+                return self.piled + step
+        return (self.trail.number("layer", limit=BARE) - 1) % (BARE + 1)
+
     def add_copy(self, entry: int, exit: int) -> None:
         at, last = sorted([address_of(entry), address_of(exit)])
         span, owner = exit - entry + 1, owner_of(at)
@@ -88,7 +94,9 @@ class LegReader:
                 "a copy lies outside the bases")
         layer = self.guide.legs[self.spot.place].layer if self.spot else 0
         if not self.trail.flag("same_layer", bool(self.spot) + (layer > 0), (span < 2000) + (span < 200)):
-            layer = (self.trail.number("layer", limit=BARE) - 1) % (BARE + 1)
+            layer = self.other_layer()
+        if 8 <= layer < BARE:
+            self.piled = layer
         if owner == self.own:
             self.own_next = max(self.own_next, last + 1)
         else:

@@ -15,8 +15,8 @@ GROUPS = [
         size[3]:N"""),
     ("trail", """guides:N usual_guide[2] donor:N block:O same kind[8][4] run_length:N fill_is_n letter[128]
         fill_length:N entry[8][4] recent[2][16] jump[3]:O turns[2] entry_shift[2]:O in_reference[2] part_offset:N
-        spare[2] follows[2][16] known[4][2] same_guide[3] guide[16] rank[3]:N exact[2][2] goes_on[2][2]
-        exit_shift[2]:O to_the_end[2] short_of_end:N span[3]:N same_layer[3][3] layer:N sync[6]:O"""),
+        follows[2][16] known[4][2] same_guide[3] guide[16] rank[3]:N exact[2][2] goes_on[2][2]
+        exit_shift[2]:O to_the_end[2] short_of_end:N span[3]:N same_layer[3][3] next_layer[2][2] layer:N sync[6]:O"""),
     ("pane", "as_home[2][2]"),
     ("edit_steps", STEPS),
     ("", """more_edits[16][2] any_order[32] order[20][4][32] gap_digits:D any_frame[4] frame[4][4][3][4] any_indel

@@ -14,7 +14,7 @@ from .words import EDITS, MASKS, POSITIONS, Pane, edit_word, length_of, letter_o
 
 END, FRESH, DROP, SWITCH, TAKE, ALTER = range(6)
 FIRST_DENSITY = 2048
-LAYER_GROUP, LENT_LAYERS = 64, 4
+FARTHEST_BELOW, LENT_LAYERS = 2**30, 4
 MOST_COUNT, MOST_PER_POSITION = 2**30 - 1, 8
 
 
@@ -112,8 +112,8 @@ class ListReader:
             return self.previous
         if not taking and steps.flag("nothing", self.current == HOME):
             return NOTHING
-        if layer % LAYER_GROUP and (not self.donors or steps.flag("own", taking)):
-            return Lead("own", layer - 1 - steps.number("below", limit=layer % LAYER_GROUP - 1))
+        if layer and (not self.donors or steps.flag("own", taking)):
+            return Lead("own", layer - 1 - steps.number("below", limit=min(layer, FARTHEST_BELOW) - 1))
         if not self.donors:
             return NOTHING
         donor = steps.number("donor", limit=self.donors - 1)

@@ -18,8 +18,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import arrays
+
 COMPLEMENT = bytes.maketrans(b"ACGTacgt", b"TGCAtgca")
-SIMULATED = ("chr20-cohort", "wgs-tenth", "wgs")
+SIMULATED = ("chr20-cohort", "satellites", "wgs-tenth", "wgs")
 SUPPLIED = ("mhc", "c4", "sarscov2")
 Genomes = dict[str, bytes]
 
@@ -133,6 +135,7 @@ SETS: dict[str, Callable[[Sources, Path], None]] = {
     "c4": lambda s, out: collection(out, "s000", numbered(s.supplied("c4"))),
     "sarscov2": lambda s, out: collection(out, "s000", numbered(s.supplied("sarscov2"))),
     "chr20-cohort": lambda s, out: simulated(out, content(s.debian("vt-examples", "20.fa.gz")[0]), 48, 20),
+    "satellites": lambda s, out: arrays.simulate(out, 24, 16),
     "single": lambda s, out: files(s, out, {
         "ecoli.fa": ("ragout-examples", "MG1655-K12.fasta.gz"),
         "pfalciparum.fa": ("smalt-examples", "genome_1.fa.gz"),

@@ -1,11 +1,10 @@
 /* Runners follow their diagonals side by side, from one exact match to the next, and each knows the cheapest way to
- * where it is. Wherever the leader meets a difference, new ones start: from the index, and from where the sample has had
- * that difference before, since an edit that is told twice is nearly free the second time. */
+ * where it is. Wherever the leader meets a difference, new ones start: from the index, and from where the sample has
+ * had that difference before, since an edit that is told twice is nearly free the second time. */
 #include "diff/rivals.h"
 
-
-/* A hop is a move within one part. So many, each within so many bases of the last, are taken for an array, which reaches
- * as far beyond them. */
+/* A hop is a move within one part. So many, each within so many bases of the last, are taken for an array, which
+ * reaches as far beyond them. */
 #define LEAST_HOPS 4
 #define HOP_SPACING 32768
 
@@ -79,7 +78,8 @@ static step jump_to(const race *r, hc_anchor anchor) {
         distance = hc_distance(hc_track_position(&tracks[last->track], exit, 0),
                                hc_track_position(&tracks[anchor.track], anchor.target, 0));
     }
-    return (step){anchor, from, (uint32_t)(bits_to(r, from, anchor.query) + JUMP_BITS + hc_bit_width(distance)), 0, false};
+    return (step){anchor, from, (uint32_t)(bits_to(r, from, anchor.query) + JUMP_BITS + hc_bit_width(distance)), 0,
+                  false};
 }
 
 static bool is_running(const race *r, const hc_track *track, uint64_t query, uint64_t target) {
@@ -156,7 +156,8 @@ static void run_on(race *r, uint32_t at) {
     for (size_t i = 0; i < r->count; i++) {
         const step *other = &r->steps.at[r->runners[i]];
         if (hc_anchor_end(&other->anchor) != hc_anchor_end(&next.anchor) ||
-            other->anchor.target + other->anchor.length != next.anchor.target + next.anchor.length || !is_same_track(r, other->anchor.track, track))
+            other->anchor.target + other->anchor.length != next.anchor.target + next.anchor.length ||
+            !is_same_track(r, other->anchor.track, track))
             continue;
         if (other->bits <= next.bits) return;
         r->runners[i] = r->runners[--r->count];

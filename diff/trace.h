@@ -82,7 +82,6 @@ typedef struct {
     uint32_t changes; /* in a trace, how many of its changes are this leg's; they rise whatever the strand */
     uint8_t kind;
     bool reversed;
-    uint16_t hint; /* only while encoding: 1 more than the layer that a relative has for these bases, or 0 */
 } hc_leg;
 
 typedef HC_ARRAY(hc_leg) hc_legs;

@@ -37,8 +37,7 @@ static hc_status score_of(const hc_aligner *aligner, const hc_sequence *sequence
                           int64_t *score, hc_error *error) {
     hc_query query;
     hc_status status = hc_query_of(&query, aligner->cpu, sequence, error);
-    if (status == HC_OK)
-        status = hc_query_impute(&query, aligner, start, hc_min(end, query.bases.count), score, error);
+    if (status == HC_OK) status = hc_query_impute(&query, aligner, start, hc_min(end, query.bases.count), score, error);
     hc_query_free(&query);
     return status;
 }

@@ -13,18 +13,19 @@
 /* After this many bases without a stretch, words are tried less often. */
 #define PATIENCE 512
 #define SKIP (4 * STRIDE)
+/* If one base in so many is a third or further copy of its place, there is a satellite array. Any stretch of that would
+ * seem to be the right one, so the pattern is not used. */
+#define ARRAY_SHARE 32
 
 static void put_unknown(hc_bases *bases, uint64_t count) {
     for (uint64_t step; count; count -= step) hc_bases_put(bases, 0, (unsigned)(step = hc_min(count, HC_WORD_BASES)));
 }
 
-static void add_stretch(hc_pattern *pattern, hc_cpu cpu, const hc_track *track, const hc_leg *leg,
+static void add_stretch(hc_pattern *pattern, hc_cpu cpu, const hc_track *track, uint64_t origin,
                         const hc_stride *stretch, size_t floor) {
     hc_strand source = hc_track_strand(track);
-    uint64_t origin = hc_origin_of(hc_owner_of(leg->at));
-    uint16_t hint = leg->layer < UINT16_MAX ? (uint16_t)(leg->layer + 1) : 0;
     uint64_t target = source.reversed ? origin + source.count - stretch->end : stretch->start - origin;
-    hc_put_span(&pattern->spans, floor, (hc_span){pattern->bases.count, stretch->end - stretch->start, target, *track, hint});
+    hc_put_span(&pattern->spans, floor, (hc_span){pattern->bases.count, stretch->end - stretch->start, target, *track});
     hc_put_stride(cpu, source, origin, stretch, &pattern->bases);
 }
 
@@ -37,11 +38,11 @@ static void add_copy(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *pool, 
         !hc_part_check(&track.part, track.part.start + start, track.part.start + start + leg->span))
         return;
     for (hc_stride stretch; hc_walk_next(&walk, &stretch);) {
-        add_stretch(pattern, cpu, &track, leg, &stretch, floor);
+        add_stretch(pattern, cpu, &track, origin, &stretch, floor);
         const hc_change *then = stretch.then;
         if (then && hc_is_edit(then->word)) hc_put_inserted(then->word, leg->reversed, &pattern->bases);
         if (then && !hc_is_edit(then->word) && hc_mask_covers(then->word))
-            add_stretch(pattern, cpu, &track, leg,
+            add_stretch(pattern, cpu, &track, origin,
                         &(hc_stride){then->at, then->at + hc_mask_length(then->word), then, 0, NULL}, floor);
     }
 }
@@ -50,9 +51,11 @@ hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *po
                          bool rough_only, hc_error *error) {
     uint64_t residues = hc_trace_residues(trace);
     if (pattern->bases.count + residues > HC_LONGEST_PATTERN) return HC_OK;
+    pattern->residues += residues;
     if (!hc_buffer_reserve(&pattern->bases.bytes, hc_packed_size(residues) + HC_SLACK)) return hc_fail_memory(error);
     for (size_t i = 0, first = 0; i < trace->legs.count; first += trace->legs.at[i++].changes) {
         const hc_leg *leg = &trace->legs.at[i];
+        if (leg->kind == HC_LEG_COPY && leg->layer >= 2 && leg->layer != HC_BARE) pattern->piled += leg->span;
         if (rough_only && leg->span > SHORT_COPY + (uint64_t)leg->changes * BASES_PER_CHANGE) continue;
         if (leg->kind == HC_LEG_COPY) add_copy(pattern, cpu, pool, leg, hc_walk_of(trace, leg, first));
         if (leg->kind == HC_LEG_RUN) hc_bases_put(&pattern->bases, leg->at, leg->span);
@@ -67,6 +70,7 @@ static size_t slot_of(const hc_pattern *pattern, uint64_t word) {
 
 hc_status hc_pattern_finish(hc_pattern *pattern, hc_error *error) {
     uint64_t count = pattern->bases.count / STRIDE;
+    if (pattern->piled > pattern->residues / ARRAY_SHARE) return HC_OK;
     pattern->word_bits = hc_bit_width(count + count / 2 + 1);
     pattern->words = calloc((size_t)1 << pattern->word_bits, sizeof *pattern->words);
     if (!pattern->words) return hc_fail_memory(error);

@@ -13,6 +13,7 @@ typedef struct {
     hc_spans spans;
     uint32_t *words; /* a hash table of every few positions, plus one */
     unsigned word_bits;
+    uint64_t residues, piled; /* of the blocks that were added, and of those in higher layers */
 } hc_pattern;
 
 /* No pattern has more bases. */

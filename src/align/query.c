@@ -61,7 +61,8 @@ static hc_strand turned(hc_strand strand, bool back) { return back ? hc_strand_f
 static int64_t measure(const imputer *m, const diagonal *d, uint64_t *length) {
     hc_strand ours = turned(m->query->bases, d->back), theirs = turned(hc_track_strand(&d->track), d->back),
               known = turned(hc_bases_strand(&m->known), d->back);
-    uint64_t room = d->query < d->end && d->target < theirs.count ? hc_min(d->end - d->query, theirs.count - d->target) : 0;
+    uint64_t room =
+        d->query < d->end && d->target < theirs.count ? hc_min(d->end - d->query, theirs.count - d->target) : 0;
     int64_t score = 0, best = 0;
     *length = 0;
     for (uint64_t done = 0; done < room && score > best - GIVE_UP; done += HC_WORD_BASES) {

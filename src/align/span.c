@@ -21,7 +21,6 @@ uint64_t hc_similar_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, 
 void hc_put_span(hc_spans *spans, size_t floor, hc_span span) {
     hc_span *last = spans->count > floor ? &spans->at[spans->count - 1] : NULL;
     if (last && hc_same_diagonal(last, &span) && span.query <= hc_span_end(last) + TOUCHING) {
-        if (span.hint && (!last->hint || span.length > last->length)) last->hint = span.hint;
         last->length = hc_span_end(&span) - last->query;
     } else if (span.length) {
         HC_PUSH(spans, span);
@@ -35,7 +34,7 @@ void hc_alignment_spans(const hc_alignment *alignment, uint64_t offset, hc_spans
         if (piece->literal) continue;
         uint64_t start = piece->part.start, end = start + piece->part.bases.count;
         hc_span span = {
-            offset, 0, piece->reversed ? end - piece->end : piece->start - start, {piece->part, piece->reversed}, 0};
+            offset, 0, piece->reversed ? end - piece->end : piece->start - start, {piece->part, piece->reversed}};
         for (size_t j = 0; j < piece->edit_count; j++) {
             const hc_edit *edit =
                 &alignment->edits.at[piece->first_edit + (piece->reversed ? piece->edit_count - 1 - j : j)];

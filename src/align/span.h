@@ -9,7 +9,6 @@ typedef struct {
     uint64_t length;
     uint64_t target; /* along the track's strand */
     hc_track track;
-    uint16_t hint; /* as a leg's */
 } hc_span;
 
 typedef HC_ARRAY(hc_span) hc_spans;
@@ -26,7 +25,7 @@ HC_INLINE bool hc_same_diagonal(const hc_span *a, const hc_span *b) {
 
 /* Moves its start, either way. */
 HC_INLINE void hc_span_start_at(hc_span *span, uint64_t query) {
-    *span = (hc_span){query, hc_span_end(span) - query, span->target + query - span->query, span->track, span->hint};
+    *span = (hc_span){query, hc_span_end(span) - query, span->target + query - span->query, span->track};
 }
 
 /* How far two strands agree from these positions on, up to `limit` and but for lone mismatches. */

@@ -63,7 +63,8 @@ static size_t close_gaps(const hc_tracer *t, hc_span *spans, size_t count, uint6
 static void put_bases(const hc_tracer *t, uint64_t start, uint64_t end) {
     uint32_t count = (uint32_t)(end - start);
     if (count)
-        HC_PUSH(&t->trace->legs, (hc_leg){hc_run_of(hc_strand_word(t->query, start), count), count, .kind = HC_LEG_RUN});
+        HC_PUSH(&t->trace->legs,
+                (hc_leg){hc_run_of(hc_strand_word(t->query, start), count), count, .kind = HC_LEG_RUN});
 }
 
 static void put_runs_and_fills(const hc_tracer *t, uint64_t start, uint64_t end) {
@@ -185,14 +186,6 @@ static bool is_one_edit_apart(const hc_tracer *t, const hc_span *a, const hc_spa
            (!gap || !in_holes(t, hc_span_end(a) - 1, b->query + 1));
 }
 
-/* That of the longest span that has one. */
-static uint16_t hint_of(const hc_span *spans, size_t count) {
-    const hc_span *best = spans;
-    for (const hc_span *span = spans; span < spans + count; span++)
-        if (span->hint && (!best->hint || span->length > best->length)) best = span;
-    return best->hint;
-}
-
 static void put_copy(const hc_tracer *t, const hc_span *spans, size_t count) {
     const hc_part *part = &spans->track.part;
     hc_trace *trace = t->trace;
@@ -208,7 +201,7 @@ static void put_copy(const hc_tracer *t, const hc_span *spans, size_t count) {
     }
     if (c.source.reversed) hc_trace_reverse_changes(trace, first);
     HC_PUSH(&trace->legs,
-            (hc_leg){at, (uint32_t)span, 0, (uint32_t)(trace->changes.count - first), HC_LEG_COPY, c.source.reversed, hint_of(spans, count)});
+            (hc_leg){at, (uint32_t)span, 0, (uint32_t)(trace->changes.count - first), HC_LEG_COPY, c.source.reversed});
 }
 
 void hc_trace_record(const hc_tracer *t, hc_span *spans, size_t count, uint64_t start, uint64_t end) {

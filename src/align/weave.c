@@ -30,7 +30,9 @@ static void put_run(weaver *w, uint64_t run) {
 }
 
 /* The address of the boundary after so many bases. */
-static uint64_t boundary(const hc_leg *leg, uint64_t done) { return leg->at + (leg->reversed ? leg->span - done : done); }
+static uint64_t boundary(const hc_leg *leg, uint64_t done) {
+    return leg->at + (leg->reversed ? leg->span - done : done);
+}
 
 static void close_piece(weaver *w) {
     hc_trace *trace = w->trace;
@@ -48,7 +50,8 @@ static void close_piece(weaver *w) {
 static void put_gaps(weaver *w) {
     if (until_gap(w)) return;
     const hc_hole *gap = w->gap;
-    if (w->done == w->start || gap->length >> HC_POSITION_BITS || (gap + 1 < w->end && gap[1].at == gap->at + gap->length)) {
+    if (w->done == w->start || gap->length >> HC_POSITION_BITS ||
+        (gap + 1 < w->end && gap[1].at == gap->at + gap->length)) {
         close_piece(w);
         put_fills(w, UINT64_MAX);
         return;

@@ -8,9 +8,7 @@
 #define HC_GAP '-'
 
 /* What fills a column of an alignment, or the space between groups of letters, and is no base. */
-HC_INLINE bool hc_is_gap(uint8_t residue) {
-    return hc_is_gap_letter(residue) || residue <= ' ';
-}
+HC_INLINE bool hc_is_gap(uint8_t residue) { return hc_is_gap_letter(residue) || residue <= ' '; }
 
 HC_INLINE bool hc_is_base(uint8_t letter) { return letter == 'A' || letter == 'C' || letter == 'G' || letter == 'T'; }
 

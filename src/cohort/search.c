@@ -33,7 +33,8 @@ unsigned hc_distance_between(const hc_likeness *ours, const hc_likeness *theirs,
         return theirs->sketch.count ? (unsigned)hc_min(hc_sketch_distance(ours->sketch, theirs->sketch), limit) : limit;
     if (!theirs->pane) return ours->pane ? limit : 0;
     return pane_distance(
-        ours->pane, &(hc_pane){.lists = {theirs->pane->wishes[HC_EDITS].words, theirs->pane->wishes[HC_MASKS].words}}, limit);
+        ours->pane, &(hc_pane){.lists = {theirs->pane->wishes[HC_EDITS].words, theirs->pane->wishes[HC_MASKS].words}},
+        limit);
 }
 
 hc_status hc_usable_lane(hc_family *family, uint64_t id, hc_lane **lane, hc_error *error) {

@@ -30,7 +30,8 @@ static void make_copies(hc_trace *trace, uint64_t origin, uint64_t window) {
         masked |= trace->legs.at[i].kind == HC_LEG_LITERAL && trace->legs.at[i].changes;
     if (masked) move_masks(trace, origin, window);
     for (hc_leg *leg = trace->legs.at; leg != HC_END(&trace->legs); leg++)
-        if (leg->kind == HC_LEG_LITERAL) *leg = (hc_leg){origin + leg->at, leg->span, 0, leg->changes, .kind = HC_LEG_COPY};
+        if (leg->kind == HC_LEG_LITERAL)
+            *leg = (hc_leg){origin + leg->at, leg->span, 0, leg->changes, HC_LEG_COPY, false};
 }
 
 hc_status hc_draft_make_part(hc_draft *draft, hc_error *error) {

@@ -2,8 +2,8 @@
 #include "draft/draft.h"
 
 #define LONG_COPY 2000
-/* What the layers below HC_PILED do not take is only kept apart, which is quicker. A layer that is filled in the order of
- * the file has no more copies than this. */
+/* What the layers below HC_PILED do not take is only kept apart, which is quicker. A layer that is filled in the order
+ * of the file has no more copies than this. */
 #define MOST_IN_ORDER 256
 
 typedef struct {
@@ -12,7 +12,6 @@ typedef struct {
     hc_leg *leg;
     const hc_change *changes;
     size_t number; /* in the order of the file */
-    uint32_t hint; /* the leg's, for as long as it may be followed */
 } copy;
 
 typedef HC_ARRAY(copy) copies;
@@ -42,59 +41,24 @@ static bool fits(const copies *front, const copy *c) {
     return true;
 }
 
-static bool place(copies *front, const copy *c, uint32_t layer) {
-    if (!fits(front, c)) return false;
-    if (!front->count || c->end > front->at[front->count - 1].end) HC_PUSH(front, *c);
-    c->leg->layer = layer;
-    return true;
-}
-
-enum { HINTED, LONG, SHORT, PASSES };
-
-static void fill_layer(copies *left, uint32_t layer, copies fronts[PASSES]) {
-    for (unsigned pass = 0; pass < PASSES; pass++) fronts[pass].count = 0;
-    for (unsigned pass = 0; pass < PASSES; pass++) {
+static void fill_layer(copies *left, uint32_t layer, copies fronts[2]) {
+    fronts[0].count = fronts[1].count = 0;
+    for (unsigned pass = 0; pass < 2; pass++) {
         size_t kept = 0;
+        copies *front = &fronts[pass];
         for (size_t i = 0; i < left->count; i++) {
             copy c = left->at[i];
-            bool tried = c.hint > layer + 1 ? false : pass == HINTED ? c.hint == layer + 1 : (c.end - c.start < LONG_COPY) == (pass == SHORT);
-            bool placed = tried;
-            for (unsigned earlier = 0; earlier < pass; earlier++) placed = placed && fits(&fronts[earlier], &c);
-            if (placed && place(&fronts[pass], &c, layer)) continue;
-            if (tried && !c.leg->changes) {
-                c.leg->layer = HC_BARE;
+            bool tried = (c.end - c.start < LONG_COPY) == pass,
+                 placed = tried && fits(&fronts[0], &c) && fits(&fronts[1], &c);
+            if (placed && (!front->count || c.end > front->at[front->count - 1].end)) HC_PUSH(front, c);
+            if (placed || (tried && !c.leg->changes)) {
+                c.leg->layer = placed ? layer : HC_BARE;
             } else {
                 left->at[kept++] = c;
             }
         }
         left->count = kept;
     }
-}
-
-/* A relative's pile is kept as far as it fits, so that the panes are much like their homes. Returns the layer above. */
-static uint32_t follow_hints(copies *left, hc_pair *order, copies *front) {
-    size_t count = 0, kept = 0;
-    uint32_t top = HC_PILED;
-    for (size_t i = 0; i < left->count; i++)
-        if (left->at[i].hint > HC_PILED) order[count++] = (hc_pair){left->at[i].hint, i};
-    hc_sort_pairs(order, order + count, count);
-    for (size_t i = 0; i < count; i++) {
-        copy *c = &left->at[order[i].value];
-        if (c->hint != top) front->count = 0;
-        top = c->hint;
-        if (place(front, c, top - 1)) c->leg = NULL;
-    }
-    for (size_t i = 0; i < left->count; i++)
-        if (left->at[i].leg) left->at[kept++] = left->at[i];
-    left->count = kept;
-    return top;
-}
-
-/* Without a pile, relatives come to much the same layers by themselves. */
-static void judge_hints(copies *left) {
-    size_t piled = 0;
-    for (size_t i = 0; i < left->count; i++) piled += left->at[i].hint > HC_PILED;
-    for (size_t i = 0; !piled && i < left->count; i++) left->at[i].hint = 0;
 }
 
 /* `ends` is a heap of the layers, by where their last copy ends. */
@@ -109,7 +73,7 @@ static void sink(hc_pair *ends, size_t count) {
 }
 
 /* In as few layers as can be, and returns how many. */
-static size_t keep_apart(const copies *left, uint32_t base, hc_pair *ends) {
+static size_t keep_apart(const copies *left, hc_pair *ends) {
     size_t count = 0;
     for (const copy *c = left->at; c != HC_END(left); c++) {
         if (count && ends->key <= c->start) {
@@ -118,7 +82,7 @@ static size_t keep_apart(const copies *left, uint32_t base, hc_pair *ends) {
             sink(ends, count);
             continue;
         }
-        c->leg->layer = (uint32_t)(base + count);
+        c->leg->layer = (uint32_t)(HC_PILED + count);
         size_t at = count++;
         for (; at && ends[(at - 1) / 2].key > c->end; at = (at - 1) / 2) ends[at] = ends[(at - 1) / 2];
         ends[at] = (hc_pair){c->end, c->leg->layer};
@@ -126,8 +90,9 @@ static size_t keep_apart(const copies *left, uint32_t base, hc_pair *ends) {
     return count;
 }
 
-/* Goes up a layer whenever a copy meets another, which gives each genome of a file its own. Returns how many it took. */
-static size_t keep_in_order(const copies *left, uint32_t base, hc_pair *order) {
+/* Goes up a layer whenever a copy meets another, which gives each genome of a file its own. Returns how many it took.
+ */
+static size_t keep_in_order(const copies *left, hc_pair *order) {
     size_t count = 0;
     for (size_t i = 0; i < left->count; i++) order[i] = (hc_pair){left->at[i].number, i};
     hc_sort_pairs(order, order + left->count, left->count);
@@ -138,15 +103,14 @@ static size_t keep_in_order(const copies *left, uint32_t base, hc_pair *order) {
             meets = left->at[order[j].value].start < c->end && c->start < left->at[order[j].value].end;
         if (meets) first = i;
         count += meets;
-        c->leg->layer = (uint32_t)(base + count - 1);
+        c->leg->layer = (uint32_t)(HC_PILED + count - 1);
     }
     return count;
 }
 
-static void pile_up(copies *left, hc_pair *pairs, copies *front) {
-    uint32_t base = follow_hints(left, pairs, front);
-    size_t fewest = keep_apart(left, base, pairs);
-    if (keep_in_order(left, base, pairs) > fewest + fewest / 2) (void)keep_apart(left, base, pairs);
+static void pile_up(const copies *left, hc_pair *pairs) {
+    size_t fewest = keep_apart(left, pairs);
+    if (keep_in_order(left, pairs) > fewest + fewest / 2) (void)keep_apart(left, pairs);
 }
 
 /* Sorts by start, or by layer and otherwise as they are. `spare` is swapped in. */
@@ -269,29 +233,29 @@ static void list_copies(hc_draft *draft, copies *all) {
         for (size_t j = 0, first = 0; j < trace->legs.count; first += trace->legs.at[j++].changes) {
             hc_leg *leg = &trace->legs.at[j];
             if (leg->kind == HC_LEG_COPY)
-                HC_PUSH(all,
-                        (copy){leg->at, leg->at + leg->span, leg, leg->changes ? trace->changes.at + first : NULL, all->count, leg->hint});
+                HC_PUSH(all, (copy){leg->at, leg->at + leg->span, leg, leg->changes ? trace->changes.at + first : NULL,
+                                    all->count});
         }
     }
 }
 
 hc_status hc_draft_layer(hc_draft *draft, hc_error *error) {
-    copies all = {0}, left = {0}, fronts[PASSES] = {{0}};
+    copies all = {0}, left = {0}, fronts[2] = {{0}};
     list_copies(draft, &all);
     hc_pair *pairs = malloc((2 * all.count + 1) * sizeof *pairs);
     hc_status status =
         pairs && !all.failed && HC_RESERVE(&all, 1) && HC_RESERVE(&left, all.count + 1) ? HC_OK : hc_fail_memory(error);
     if (status == HC_OK) {
         sort_copies(&all, false, pairs, &left);
-        judge_hints(&left);
         for (uint32_t layer = 0; layer < HC_PILED && left.count; layer++) fill_layer(&left, layer, fronts);
-        pile_up(&left, pairs, fronts);
+        pile_up(&left, pairs);
         sort_copies(&all, true, pairs, &left);
-        status = fronts[HINTED].failed || fronts[LONG].failed || fronts[SHORT].failed ? hc_fail_memory(error) : list_panes(draft, &all, error);
+        status = fronts[0].failed || fronts[1].failed ? hc_fail_memory(error) : list_panes(draft, &all, error);
     }
     free(pairs);
     HC_ARRAY_FREE(&all);
     HC_ARRAY_FREE(&left);
-    for (unsigned pass = 0; pass < PASSES; pass++) HC_ARRAY_FREE(&fronts[pass]);
+    HC_ARRAY_FREE(&fronts[0]);
+    HC_ARRAY_FREE(&fronts[1]);
     return status;
 }

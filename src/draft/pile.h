@@ -1,5 +1,5 @@
-/* The panes that a draft has in one window. Many genomes in one file make thousands, and so do satellites. Each may lean
- * on any below it, as long as it takes only so many to read it. */
+/* The panes that a draft has in one window. Many genomes in one file make thousands, and so do satellites. Each may
+ * lean on any below it, as long as it takes only so many to read it. */
 #ifndef DRAFT_PILE_H
 #define DRAFT_PILE_H
 

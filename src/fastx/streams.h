@@ -27,8 +27,8 @@ HC_INLINE unsigned hc_alphabet_bits(hc_alphabet alphabet) {
 typedef struct {
     hc_text_encoding encoding;
     enum { HC_AT_LINE_START, HC_IN_RESIDUES, HC_IN_TEXT_LINE } position;
-    bool reads;     /* the file is FASTQ */
-    bool unmatched; /* it meets no reference, so nothing is lost if an alignment keeps its columns as bytes */
+    bool reads;        /* the file is FASTQ */
+    bool unmatched;    /* it meets no reference, so nothing is lost if an alignment keeps its columns as bytes */
     size_t lane_holes; /* so many holes are no reason for a wider alphabet, since it may go into a lane */
 } hc_block_start;
 

@@ -110,7 +110,8 @@ static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane 
                      home,
                      {coder, model, names->family, entry->window, entry->layer, names->donors,
                       names->joined ? NULL : &lane->model->model.pane, .list = 0},
-                     {0}, home->depth};
+                     {0},
+                     home->depth};
     hc_pane *pane = hc_family_allocate(names->family, sizeof *pane);
     hc_status status = pane ? HC_OK : hc_fail_memory(error);
     for (unsigned list = 0; list < HC_LISTS && status == HC_OK; list++)

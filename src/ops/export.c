@@ -2,8 +2,8 @@
  * in a temporary folder. It only names the references. */
 #include <errno.h>
 
-#include "base/temporary.h"
 #include "base/spill.h"
+#include "base/temporary.h"
 #include "ops/transfer.h"
 
 static hc_status append(void *writer, hc_bytes bytes, hc_error *error) {

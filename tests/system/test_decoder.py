@@ -325,9 +325,9 @@ def test_every_way_to_tell_a_lane(tmp_path, flags_read):
 
     named = {key[:2] for group, fields in GROUPS if group for key in keys_of_group(group, fields)}
     parents = {(steps, name) for steps in ("edit_steps", "mask_steps") for name in ("any_kind", "any_order")}
-    never_read = {("trail", "spare"), ("mask_steps", "drops_substitution")}
+    never_read = {("mask_steps", "drops_substitution")}
     never_varied = {("masks", "covers")}
-    elsewhere = OF_MANY_BLOCKS | {("masks", "to_the_end")}
+    elsewhere = OF_MANY_BLOCKS | {("masks", "to_the_end"), ("trail", "next_layer")}
     assert named - read_both_ways(flags_read) <= parents | never_read | never_varied | elsewhere
     for nodes, choices in [(("trail", "kind"), 4), (("trail", "entry"), 4), (("edit_steps", "kind"), 3),
                            (("mask_steps", "kind"), 4)]:
@@ -493,3 +493,17 @@ def test_the_files_that_samples_came_from(tmp_path):
     store.run("mv", "b", "c")
     for path in store.path, exported(store):
         assert [item.file() for item in Archive(path).items.values()] == ["ref.fa", "a.fa", "b.fa", ""]
+
+
+def test_the_rows_of_an_alignment_in_one_file(tmp_path, flags_read):
+    rng = random.Random(3)
+    genomes = [bases(rng, 1500)]
+    for _ in range(90):
+        genomes.append(mutated(rng, rng.choice(genomes), 3))
+    rows = [(b"g%d" % at, b"-".join(genome[start:start + 70] for start in range(0, len(genome), 70)))
+            for at, genome in enumerate(genomes)]
+    contents = {"ref": fasta([(b"r", genomes[0])]), "rows": fasta(rows)}
+    lane, = checked(filled(tmp_path, contents).path, contents).lanes[1].values()
+    assert max(place.layer for place in lane.panes) > 64
+    assert ("trail", "next_layer") in read_both_ways(flags_read)
+    assert any(key[:2] == ("masks", "covers") and not bit for key, bit in flags_read)

@@ -20,6 +20,16 @@ int hc_path_join(hc_path *path, const char *folder, const char *name) {
     return size < 0 || (size_t)size >= sizeof path->text ? ENAMETOOLONG : 0;
 }
 
+int hc_free_path(hc_path *path, const char *stem, const char *suffix) {
+    struct stat info;
+    for (unsigned number = 1;; number++) {
+        int size = number == 1 ? snprintf(path->text, sizeof path->text, "%s%s", stem, suffix)
+                               : snprintf(path->text, sizeof path->text, "%s-%u%s", stem, number, suffix);
+        if (size < 0 || (size_t)size >= sizeof path->text) return ENAMETOOLONG;
+        if (lstat(path->text, &info) != 0) return errno == ENOENT ? 0 : errno;
+    }
+}
+
 int hc_write_all(int fd, hc_bytes bytes) {
     for (size_t done = 0; done < bytes.size;) {
         ssize_t written = write(fd, bytes.data + done, bytes.size - done);

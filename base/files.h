@@ -11,6 +11,8 @@ typedef struct {
 } hc_path;
 
 HC_MUST_CHECK int hc_path_join(hc_path *path, const char *folder, const char *name);
+/* The first of STEM, STEM-2, STEM-3 and so on that names nothing once it has the suffix. */
+HC_MUST_CHECK int hc_free_path(hc_path *path, const char *stem, const char *suffix);
 
 HC_MUST_CHECK int hc_write_all(int fd, hc_bytes bytes);
 /* ENODATA if the file ends first. */

@@ -2,8 +2,8 @@
 """Simulates satellite arrays that expand and contract: writes OUT/ref.fa and COUNT haplotypes in OUT/samples.
 
 An array is a row of repeat units. It changes by unequal crossing over, which doubles or drops a run of units, and by
-point mutations. Each haplotype descends from an earlier one, the later the closer, as in a coalescent. The rates are set
-so that the reference and the first haplotype have about the 31-mers of a real pair; --measure prints those figures.
+point mutations. Each haplotype descends from an earlier one, the later the closer, as in a coalescent. The rates are
+set so that the reference and the first haplotype have about the 31-mers of a real pair; --measure prints those.
 Not modelled: the flanks of an array, insertions of mobile elements, and errors of assembly."""
 import argparse
 import random

@@ -105,7 +105,7 @@ static void start_runner(race *r, hc_track track, uint64_t query, uint64_t targe
     uint64_t back = hc_exact_length(&behind, ahead.query.count - query, ahead.target.count - target);
     uint32_t number = r->leader == NO_STEP ? 0 : r->steps.at[r->leader].anchor.track;
     if (!is_same_track(r, number, &track)) {
-        if (!is_same_track(r, number = (uint32_t)r->route->tracks.count - 1, &track)) HC_PUSH(&r->route->tracks, track);
+        if (!is_same_track(r, (uint32_t)r->route->tracks.count - 1, &track)) HC_PUSH(&r->route->tracks, track);
         if (r->route->tracks.failed) return;
         number = (uint32_t)r->route->tracks.count - 1;
     }
@@ -257,13 +257,13 @@ static size_t find_array(const hc_route *route, size_t floor, size_t *start) {
     return at;
 }
 
-static void keep(hc_anchors *out, const hc_route *route, size_t start, size_t end) {
-    for (size_t i = start; i < end; i++) HC_PUSH(out, route->anchors.at[i]);
+static void keep(hc_anchors *out, const hc_route *route, size_t from, size_t to) {
+    for (size_t i = from; i < to; i++) HC_PUSH(out, route->anchors.at[i]);
 }
 
 bool hc_weigh_rivals(const hc_search *search, hc_route *route) {
     size_t start, end = find_array(route, 0, &start), done = 0;
-    if (start == end) return false;
+    if (start == end || !route->anchors.at) return false;
     hc_anchors out = {0};
     race *r = calloc(1, sizeof *r);
     for (; r && start < end && !route->tracks.failed; end = find_array(route, done = end, &start)) {

@@ -188,7 +188,8 @@ typedef struct {
     size_t codec_count;
     uint64_t flags;   /* hc_put_flag values, joined with |; all other bits must be zero */
     uint64_t name_by; /* an hc_naming */
-    uint64_t reserved[2];
+    uint64_t parity;  /* for hc_compress(), as in hc_export_options */
+    uint64_t reserved[1];
 } hc_put_options;
 
 /* What became of one sample. Its strings last until the callback returns. */
@@ -204,7 +205,7 @@ typedef struct {
     uint64_t bases;         /* 0 if nothing had to be encoded, as when an import copies a sample */
     uint64_t matched_bases; /* found in the reference or in earlier samples */
     bool repeated; /* with `unchanged`: an earlier input or record of this call had the same name and content */
-    bool mended;   /* the store's copy was damaged, and hc_import() has made it sound */
+    bool mended;   /* the store's copy was damaged, and hc_import() or hc_repair() has made it sound */
 } hc_put_result;
 
 typedef void (*hc_result_fn)(void *user, const hc_put_result *result);
@@ -224,9 +225,9 @@ HC_API HC_MUST_CHECK hc_status hc_put(hc_store *store, const hc_input *inputs, s
                                       const hc_put_options *options, hc_result_fn on_result, void *user,
                                       hc_error *error);
 
-/* Writes one file as a .hec file. Of the options, which may be NULL, `level`, `codecs`, `skip_verify` and `reference`
- * apply. A reference is only read, and the file names it by its content. `on_result`, which may be NULL, hears of a
- * success only. */
+/* Writes one file as a .hec file. Of the options, which may be NULL, `level`, `codecs`, `skip_verify`, `reference` and
+ * `parity` apply. A reference is only read, and the file names it by its content. `on_result`, which may be NULL, hears
+ * of a success only. */
 HC_API HC_MUST_CHECK hc_status hc_compress(hc_store *store, const hc_input *input, const hc_put_options *options,
                                            const hc_output *output, hc_result_fn on_result, void *user,
                                            hc_error *error);
@@ -449,12 +450,61 @@ HC_API HC_MUST_CHECK hc_status hc_repack(hc_store *store, bool drop_cache, hc_er
 HC_API HC_MUST_CHECK hc_status hc_export(hc_store *store, const char *const *names, size_t count,
                                          const hc_output *output, hc_error *error);
 
+#define HC_PARITY_MAX 100
+
+typedef struct {
+    /* Reed-Solomon parity, as a percentage of the file, or 0. A reader mends what it meets with that, and tells
+     * `on_note`. */
+    uint64_t parity;
+    uint64_t reserved[4];
+} hc_export_options;
+
+/* Likewise. `options` may be NULL. */
+HC_API HC_MUST_CHECK hc_status hc_export_with(hc_store *store, const char *const *names, size_t count,
+                                              const hc_export_options *options, const hc_output *output,
+                                              hc_error *error);
+
 /* Takes in everything in a .hec file, once all of its bytes have met their checksums. What is of format 2 is copied as
  * it is coded if it can be, and then not decoded; hc_verify() does that. A reference that the store already has, under
  * any name, is reported as unchanged under that name. A name taken by other content fails the call before anything is
  * stored. What the store has already is checked, and if it is damaged, mended from the file. Damage that the file
  * cannot mend gives HC_ERR_DAMAGED once the rest is done. `on_result`, which may be NULL, hears of successes only. */
 HC_API HC_MUST_CHECK hc_status hc_import(hc_store *store, const char *path, hc_result_fn on_result, void *user,
+                                         hc_error *error);
+
+/* ---- Mending ---- */
+
+/* Sizes are in bytes. Damage is counted in the pieces that have a checksum each. */
+typedef struct {
+    uint64_t parity;      /* the percentage, or 0 */
+    uint64_t parity_size; /* what that adds to the file */
+    uint64_t burst;       /* it mends the loss of any one stretch so long, */
+    uint64_t places;      /* or of any so many of up to 4,096 bytes, and mostly of many more */
+    uint64_t damaged;
+    uint64_t lost; /* of that, what it cannot mend */
+    uint64_t reserved[4];
+} hc_file_state;
+
+/* Of a handle from hc_store_open_file(). With `whole` it reads every byte, the parity too; otherwise the damage is what
+ * reads have mended so far. */
+HC_API HC_MUST_CHECK hc_status hc_inspect_file(hc_store *file, bool whole, hc_file_state *state, hc_error *error);
+
+#define HC_COPIES_MAX 16
+
+/* Makes a .hec file what it was when it was written, from its parity and from up to HC_COPIES_MAX copies, which may be
+ * damaged too. It is replaced only once the result has verified. If that cannot be had it stays as it is, the samples
+ * that can be read go into a new file beside it, `on_result` hears of each of the others, and the call fails with
+ * HC_ERR_DAMAGED. `on_note` hears what was done. `options` and `on_result` may be NULL. */
+HC_API HC_MUST_CHECK hc_status hc_repair_file(const char *path, const char *const *copies, size_t count,
+                                              const hc_store_options *options, hc_result_fn on_result, void *user,
+                                              hc_error *error);
+
+/* Likewise for a store, even one that cannot be opened. Its data is built anew from all that is sound in it, and from
+ * backups, which are .hec files of any age. The damaged file is kept in the store's folder. `on_result` hears of each
+ * sample that a backup has mended, and of each that is lost. With any of the latter, or if more may be, the call fails
+ * with HC_ERR_DAMAGED once the rest is in place. It is a writer, and waits for the readers as hc_compact() does. */
+HC_API HC_MUST_CHECK hc_status hc_repair(const char *path, const char *const *backups, size_t count,
+                                         const hc_store_options *options, hc_result_fn on_result, void *user,
                                          hc_error *error);
 
 /* ---- Compressed output ---- */

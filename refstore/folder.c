@@ -12,6 +12,8 @@
 
 #define WRITER_LOCK "writer.lock"
 #define STAGING_FOLDER "compacting"
+#define ASIDE_SUFFIX ".damaged"
+#define ASIDE_SIZE (PATH_MAX + sizeof ASIDE_SUFFIX)
 #define MOST_VANISHINGS 100
 
 /* The file is opened, since NFS would answer a mere stat() from its cache. */
@@ -192,14 +194,70 @@ uint64_t hc_folder_data_size(const hc_folder *folder) {
     return size + (fstatat(folder->fd, HC_TABLE_LOCK_FILE, &info, 0) == 0 ? (uint64_t)info.st_size : 0);
 }
 
-hc_status hc_folder_stage(hc_folder *folder, hc_error *error) {
-    hc_path table;
-    int fd, code = hc_path_join(&table, folder->staging.text, HC_TABLE_FILE);
-    if (!code) code = hc_make_folder_like(folder->staging.text, folder->data.text);
-    if (!code) code = hc_create_like(table.text, folder->data.text, &fd);
-    if (code) return hc_fail_system(error, code, "%s: cannot make the folder", folder->staging.text);
+static int sync_parent(const hc_path *file) {
+    hc_path parent = *file;
+    char *slash = strrchr(parent.text, '/');
+    if (slash) slash[1] = '\0';
+    return hc_sync_folder(parent.text);
+}
+
+hc_status hc_folder_stage_in(const hc_folder *folder, const char *place, hc_path *table, hc_error *error) {
+    int fd, code = hc_path_join(table, place, HC_TABLE_FILE);
+    if (!code) code = hc_make_folder_like(place, folder->data.text);
+    if (!code) code = hc_create_like(table->text, folder->data.text, &fd);
+    if (code) return hc_fail_system(error, code, "%s: cannot make the folder", place);
     close(fd);
     return HC_OK;
+}
+
+hc_status hc_folder_stage(hc_folder *folder, hc_error *error) {
+    hc_path table;
+    return hc_folder_stage_in(folder, folder->staging.text, &table, error);
+}
+
+/* For a file system without hard links. What cannot be read becomes zeros. */
+static int copy_data(const hc_folder *folder, const char *path) {
+    uint8_t page[HC_PAGE_SIZE];
+    struct stat info = {0};
+    int to = -1, from = open(folder->data.text, O_RDONLY | O_CLOEXEC);
+    int code = from < 0 || fstat(from, &info) != 0 ? errno : hc_create_like(path, folder->data.text, &to);
+    for (uint64_t at = 0, size = (uint64_t)info.st_size; !code && at < size; at += sizeof page) {
+        size_t step = hc_min(sizeof page, size - at);
+        if (hc_read_at(from, page, step, at)) memset(page, 0, step);
+        code = hc_write_all(to, (hc_bytes){page, step});
+    }
+    if (!code && fsync(to) != 0) code = errno;
+    if (from >= 0) close(from);
+    if (to >= 0) close(to);
+    if (to >= 0 && code) (void)unlink(path);
+    return code;
+}
+
+static void name_aside(const hc_folder *folder, char stem[ASIDE_SIZE]) {
+    (void)snprintf(stem, ASIDE_SIZE, "%s" ASIDE_SUFFIX, folder->data.text);
+}
+
+hc_status hc_folder_keep_aside(const hc_folder *folder, hc_path *aside, hc_error *error) {
+    char stem[ASIDE_SIZE];
+    name_aside(folder, stem);
+    int code = hc_free_path(aside, stem, "");
+    if (!code && link(folder->data.text, aside->text) != 0) code = copy_data(folder, aside->text);
+    if (!code) code = sync_parent(aside);
+    return code ? hc_fail_system(error, code, "%s: cannot keep the damaged data aside", folder->path.text) : HC_OK;
+}
+
+static int find_aside(void *user, const char *path, const char *name) {
+    (void)name;
+    return strncmp(path, user, strlen(user)) == 0 ? EEXIST : 0;
+}
+
+bool hc_folder_has_aside(const hc_folder *folder) {
+    char stem[ASIDE_SIZE];
+    hc_path parent = folder->data;
+    char *slash = strrchr(parent.text, '/');
+    if (slash) *slash = '\0';
+    name_aside(folder, stem);
+    return hc_visit_folder(parent.text, find_aside, stem) == EEXIST;
 }
 
 hc_status hc_folder_seize(hc_folder *folder, hc_error *error) {
@@ -213,13 +271,6 @@ hc_status hc_folder_seize(hc_folder *folder, hc_error *error) {
 void hc_folder_share(hc_folder *folder) {
     release(folder, &folder->data_fd);
     (void)flock(folder->fd, LOCK_SH);
-}
-
-static int sync_parent(const hc_path *file) {
-    hc_path parent = *file;
-    char *slash = strrchr(parent.text, '/');
-    if (slash) slash[1] = '\0';
-    return hc_sync_folder(parent.text);
 }
 
 hc_status hc_folder_swap(hc_folder *folder, uint64_t *other_names, hc_error *error) {

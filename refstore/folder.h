@@ -42,6 +42,12 @@ uint64_t hc_folder_data_size(const hc_folder *folder);
 
 /* Makes `staging`, with an empty table that belongs to whom the store's does. */
 HC_MUST_CHECK hc_status hc_folder_stage(hc_folder *folder, hc_error *error);
+/* Likewise another folder. `table` gets the path of its data. */
+HC_MUST_CHECK hc_status hc_folder_stage_in(const hc_folder *folder, const char *place, hc_path *table, hc_error *error);
+
+/* Gives the data a second name beside it, which outlives a swap. */
+HC_MUST_CHECK hc_status hc_folder_keep_aside(const hc_folder *folder, hc_path *aside, hc_error *error);
+bool hc_folder_has_aside(const hc_folder *folder);
 
 /* Waits until no one else has the store open, and keeps it so until hc_folder_share(). */
 HC_MUST_CHECK hc_status hc_folder_seize(hc_folder *folder, hc_error *error);

@@ -28,11 +28,7 @@ typedef struct {
     uint16_t upper; /* the start of the nodes */
 } page_header;
 
-typedef struct {
-    uint32_t size;  /* of the value; with `flags`, a branch's child */
-    uint16_t flags; /* 1 if the value is in pages of its own */
-    uint16_t key_size;
-} node;
+typedef hc_page_node node;
 
 typedef struct {
     page_header header;
@@ -103,6 +99,18 @@ int hc_pages_check_roots(hc_pages *pages) {
     root_page root;
     return read_roots(pages, &root);
 }
+
+/* Either root may be lost, and the file cut short. */
+uint64_t hc_pages_rows(int fd) {
+    root_page root, newest = {0};
+    for (size_t offset = 0; offset <= 32768; offset = hc_max(2 * offset, HC_PAGE_SIZE))
+        if (!hc_read_at(fd, &root, sizeof root, offset) && is_sound_root(&root, INT64_MAX) &&
+            root.transaction >= newest.transaction)
+            newest = root;
+    return newest.trees[MAIN_TREE].counts[3];
+}
+
+bool hc_page_starts_value(const uint8_t *page) { return ((const page_header *)page)->kind == OVERFLOW; }
 
 int hc_pages_newest(hc_pages *pages, uint64_t *transaction) {
     root_page root = {0};

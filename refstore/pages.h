@@ -12,6 +12,14 @@
 #define HC_LONGEST_ROW (4 * HC_PAGE_SIZE - 16)
 #define HC_SMALLEST_MAP ((size_t)1 << 20)
 #define HC_ROOT_SIZE 152
+#define HC_PAGE_HEADER_SIZE 16
+
+/* A row in a page, at an even offset. Its key follows, and then its value or the number of that one's first page. */
+typedef struct {
+    uint32_t size;  /* of the value; with `flags`, a branch's child */
+    uint16_t flags; /* 1 if the value is in pages of its own */
+    uint16_t key_size;
+} hc_page_node;
 
 /* Zeroed but for the descriptor, it is ready. */
 typedef struct {
@@ -40,6 +48,11 @@ typedef struct {
 int hc_pages_create(int fd);
 
 int hc_pages_check_roots(hc_pages *pages);
+
+/* These two are for a file that cannot be opened. The rows of the table by the newest root that is left, or 0. */
+uint64_t hc_pages_rows(int fd);
+/* Whether a large value follows the page's header. */
+bool hc_page_starts_value(const uint8_t *page);
 
 /* The number of the last commit that is in the file now. */
 int hc_pages_newest(hc_pages *pages, uint64_t *transaction);

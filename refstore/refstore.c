@@ -1,19 +1,7 @@
-/* The rows, by the first byte of their keys. Numbers in keys are big-endian, so that they sort.
- *
- *   'H'               the format version and the next id
- *   'I' id            an item of format 1
- *   'N' name          the id of the item that has the name
- *   'R' id            nothing: it marks a reference
- *   'o' id end        the piece of an object that ends at this offset; these come last, and new ones are appended
- *   'o' id 2^64-1     an item of format 2, which so shares full pages with the end of its object */
 #include "refstore/refstore.h"
 
 #include "base/reader.h"
-#include "refstore/table.h"
-
-/* Values up to this size share pages with little waste. */
-#define SMALL_PIECE 976
-#define ITEM_ROW UINT64_MAX
+#include "refstore/rows.h"
 
 struct hc_refstore {
     const char *folder;
@@ -29,34 +17,14 @@ struct hc_refstore {
     hc_u64s leans;
 };
 
-typedef struct {
-    uint8_t bytes[HC_MAX_KEY_SIZE];
-} key;
-
-static hc_bytes id_key(key *k, uint8_t kind, uint64_t id) {
-    k->bytes[0] = kind;
-    hc_store64(k->bytes + 1, __builtin_bswap64(id));
-    return (hc_bytes){k->bytes, 9};
-}
-
-static hc_bytes piece_key(key *k, uint64_t id, uint64_t end) {
-    hc_store64(k->bytes + id_key(k, 'o', id).size, __builtin_bswap64(end));
-    return (hc_bytes){k->bytes, 17};
-}
-
-static hc_bytes name_key(key *k, const char *name) {
-    size_t size = strnlen(name, HC_NAME_MAX + 1);
-    k->bytes[0] = 'N';
-    memcpy(k->bytes + 1, name, size);
-    return (hc_bytes){k->bytes, size + 1};
-}
-
 static uint64_t last_number(hc_bytes bytes) {
     return bytes.size > 8 ? __builtin_bswap64(hc_load64(bytes.data + bytes.size - 8)) : 0;
 }
 
 static hc_status fail_missing(const hc_refstore *store, const char *what, hc_error *error) {
-    return hc_fail(error, HC_ERR_DAMAGED, "%s/" HC_TABLE_FILE " is damaged (%s is missing); restore it from a backup",
+    return hc_fail(error, HC_ERR_DAMAGED,
+                   "%s/" HC_TABLE_FILE
+                   " is damaged (%s is missing); run repair, with --from BACKUP.hec if you have one",
                    store->folder, what);
 }
 
@@ -112,37 +80,37 @@ void hc_refstore_close(hc_refstore *store) {
 
 /* A row too large for one value goes on in the rows before it. Each starts with a byte that says whether it does. */
 static hc_status get_long_row(hc_refstore *store, uint64_t id, hc_row *row, hc_error *error) {
-    key k;
+    hc_key k;
     hc_buffer *value = &store->value;
     value->size = 0;
-    for (uint64_t end = ITEM_ROW; row->found && row->value.size;) {
+    for (uint64_t end = HC_ITEM_ROW; row->found && row->value.size;) {
         hc_buffer_append(value, row->value.data + 1, row->value.size - 1);
         if (!row->value.data[0]) {
             row->value = hc_buffer_bytes(value);
             return hc_buffer_status(value, error);
         }
-        HC_TRY(hc_table_get(store->table, piece_key(&k, id, --end), row, error));
+        HC_TRY(hc_table_get(store->table, hc_piece_key(&k, id, --end), row, error));
     }
     row->found = false;
     return HC_OK;
 }
 
 static hc_status get_item(hc_refstore *store, uint64_t id, hc_item *item, hc_u64s *leans, hc_error *error) {
-    key k;
+    hc_key k;
     hc_row row;
-    HC_TRY(hc_table_get(store->table, piece_key(&k, id, ITEM_ROW), &row, error));
+    HC_TRY(hc_table_get(store->table, hc_piece_key(&k, id, HC_ITEM_ROW), &row, error));
     HC_TRY(row.found ? get_long_row(store, id, &row, error)
-                     : hc_table_get(store->table, id_key(&k, 'I', id), &row, error));
+                     : hc_table_get(store->table, hc_id_key(&k, 'I', id), &row, error));
     if (!row.found || !hc_item_read(row.value, id, item, leans))
         return fail_missing(store, "part of its catalogue", error);
     return leans && leans->failed ? hc_fail_memory(error) : HC_OK;
 }
 
 hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, hc_error *error) {
-    key k;
+    hc_key k;
     hc_row row;
     item->id = 0;
-    HC_TRY(hc_table_get(store->table, name_key(&k, name), &row, error));
+    HC_TRY(hc_table_get(store->table, hc_name_key(&k, name), &row, error));
     if (!row.found) return HC_OK;
     hc_reader reader = hc_reader_of(row.value);
     return get_item(store, hc_read_varint(&reader), item, NULL, error);
@@ -155,10 +123,10 @@ hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc
 }
 
 hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item *item, hc_error *error) {
-    key k;
+    hc_key k;
     hc_row row;
     item->id = 0;
-    HC_TRY(hc_table_seek(store->table, id_key(&k, 'R', after + 1), 1, &row, error));
+    HC_TRY(hc_table_seek(store->table, hc_id_key(&k, 'R', after + 1), 1, &row, error));
     if (!row.found) return HC_OK;
     uint64_t id = last_number(row.key);
     return id > after ? get_item(store, id, item, NULL, error) : fail_missing(store, "part of its catalogue", error);
@@ -166,10 +134,10 @@ hc_status hc_refstore_next_reference(hc_refstore *store, uint64_t after, hc_item
 
 hc_status hc_refstore_read(hc_refstore *store, uint64_t id, uint64_t offset, size_t size, uint8_t *out,
                            hc_error *error) {
-    key k;
+    hc_key k;
     hc_row row;
     for (size_t done = 0, step; done < size; done += step, offset += step) {
-        HC_TRY(hc_table_seek(store->table, piece_key(&k, id, offset + 1), 9, &row, error));
+        HC_TRY(hc_table_seek(store->table, hc_piece_key(&k, id, offset + 1), 9, &row, error));
         uint64_t end = last_number(row.key);
         if (end <= offset || end - offset > row.value.size) return fail_missing(store, "part of an object", error);
         step = hc_min(end - offset, size - done);
@@ -181,20 +149,20 @@ hc_status hc_refstore_read(hc_refstore *store, uint64_t id, uint64_t offset, siz
 uint64_t hc_refstore_next_id(const hc_refstore *store) { return store->next_id; }
 
 hc_status hc_refstore_discard(hc_refstore *store, hc_error *error) {
-    key k;
+    hc_key k;
     store->pending.size = 0;
     if (store->swept && !store->written) return HC_OK;
     store->written = 0;
     store->swept = store->changed = true;
-    return hc_table_truncate(store->table, piece_key(&k, store->next_id, 0), error);
+    return hc_table_truncate(store->table, hc_piece_key(&k, store->next_id, 0), error);
 }
 
 static hc_status put_piece(hc_refstore *store, hc_bytes piece, hc_error *error) {
-    key k;
+    hc_key k;
     if (hc_table_uncommitted(store->table) + piece.size > HC_MAX_UNCOMMITTED) HC_TRY(hc_refstore_commit(store, error));
     store->changed = true;
     store->written += piece.size;
-    return hc_table_put(store->table, piece_key(&k, store->next_id, store->written), piece, true, error);
+    return hc_table_put(store->table, hc_piece_key(&k, store->next_id, store->written), piece, true, error);
 }
 
 hc_status hc_refstore_append(hc_refstore *store, hc_bytes bytes, hc_error *error) {
@@ -211,17 +179,10 @@ hc_status hc_refstore_append(hc_refstore *store, hc_bytes bytes, hc_error *error
     return HC_OK;
 }
 
-/* Of the next piece, when so many bytes of an object are left. */
-static size_t piece_size(uint64_t left) {
-    if (left >= HC_MAX_VALUE_SIZE) return HC_MAX_VALUE_SIZE;
-    size_t pages = (left + HC_VALUE_OVERHEAD) / HC_PAGE_SIZE;
-    return pages ? pages * HC_PAGE_SIZE - HC_VALUE_OVERHEAD : hc_min(left, SMALL_PIECE);
-}
-
 hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error) {
     hc_buffer *pending = &store->pending;
     for (size_t done = 0, step; done < pending->size; done += step) {
-        step = piece_size(pending->size - done);
+        step = hc_piece_size(pending->size - done);
         HC_TRY(put_piece(store, (hc_bytes){pending->data + done, step}, error));
     }
     pending->size = 0;
@@ -229,36 +190,38 @@ hc_status hc_refstore_end_object(hc_refstore *store, hc_error *error) {
 }
 
 static hc_status put_long_row(hc_refstore *store, uint64_t id, bool last, hc_error *error) {
-    key k;
+    hc_key k;
     uint8_t row[HC_MAX_VALUE_SIZE];
     const hc_buffer *value = &store->value;
     for (size_t index = hc_divide_up(value->size, sizeof row - 1); index--;) {
         size_t start = index * (sizeof row - 1), size = hc_min(value->size - start, sizeof row - 1);
         row[0] = start + size < value->size;
         memcpy(row + 1, value->data + start, size);
-        HC_TRY(hc_table_put(store->table, piece_key(&k, id, ITEM_ROW - index), (hc_bytes){row, size + 1}, last, error));
+        HC_TRY(hc_table_put(store->table, hc_piece_key(&k, id, HC_ITEM_ROW - index), (hc_bytes){row, size + 1}, last,
+                            error));
     }
     return HC_OK;
 }
 
 static hc_status put_item(hc_refstore *store, const hc_item *item, const hc_u64s *leans, bool last, hc_error *error) {
-    key k;
+    hc_key k;
     hc_buffer *value = &store->value;
     store->changed = true;
     value->size = 0;
     hc_buffer_put_varint(value, item->id);
+    hc_buffer_put_u64(value, item->checksum);
     HC_TRY(hc_buffer_status(value, error));
     if (!item->removed && !item->external)
-        HC_TRY(hc_table_put(store->table, name_key(&k, item->name), hc_buffer_bytes(value), false, error));
+        HC_TRY(hc_table_put(store->table, hc_name_key(&k, item->name), hc_buffer_bytes(value), false, error));
     value->size = 0;
     hc_item_write(item, leans, value);
     HC_TRY(hc_buffer_status(value, error));
     if (!item->legacy) return put_long_row(store, item->id, last, error);
-    return hc_table_put(store->table, id_key(&k, 'I', item->id), hc_buffer_bytes(value), false, error);
+    return hc_table_put(store->table, hc_id_key(&k, 'I', item->id), hc_buffer_bytes(value), false, error);
 }
 
 hc_status hc_refstore_add(hc_refstore *store, const hc_item *item, const hc_u64s *leans, hc_error *error) {
-    key k;
+    hc_key k;
     if (item->id > HC_MOST_ITEMS)
         return hc_fail(error, HC_ERR_LIMIT, "%s has as many items as a store can; start another", store->folder);
     if (!store->swept) HC_TRY(hc_refstore_discard(store, error));
@@ -267,18 +230,67 @@ hc_status hc_refstore_add(hc_refstore *store, const hc_item *item, const hc_u64s
     store->written = 0;
     store->version = HC_FORMAT_VERSION;
     if (item->kind == HC_KIND_REFERENCE)
-        HC_TRY(hc_table_put(store->table, id_key(&k, 'R', item->id), (hc_bytes){0}, false, error));
+        HC_TRY(hc_table_put(store->table, hc_id_key(&k, 'R', item->id), (hc_bytes){0}, false, error));
     HC_TRY(put_item(store, item, leans, true, error));
     return hc_table_uncommitted(store->table) > HC_MAX_UNCOMMITTED / 2 ? hc_refstore_commit(store, error) : HC_OK;
 }
 
+static hc_status note_change(hc_refstore *store, const hc_item *item, hc_error *error) {
+    hc_key k;
+    hc_buffer *value = &store->value;
+    value->size = 0;
+    hc_buffer_put_varint(value, hc_table_next_commit(store->table));
+    hc_buffer_put_varint(value, item->removed);
+    hc_buffer_put_u64(value, item->checksum);
+    hc_buffer_append(value, item->name, strlen(item->name));
+    HC_TRY(hc_buffer_status(value, error));
+    for (const char *kind = HC_CHANGE_KINDS; *kind; kind++)
+        HC_TRY(
+            hc_table_put(store->table, hc_id_key(&k, (uint8_t)*kind, item->id), hc_buffer_bytes(value), false, error));
+    return HC_OK;
+}
+
 hc_status hc_refstore_change(hc_refstore *store, const hc_item *item, hc_error *error) {
-    key k;
+    hc_key k;
     hc_item old;
     HC_TRY(get_item(store, item->id, &old, &store->leans, error));
     store->changed = true;
-    if (!old.removed) HC_TRY(hc_table_delete(store->table, name_key(&k, old.name), error));
+    if (!old.removed) HC_TRY(hc_table_delete(store->table, hc_name_key(&k, old.name), error));
+    HC_TRY(note_change(store, item, error));
     return put_item(store, item, &store->leans, false, error);
+}
+
+static hc_status check_rows(hc_refstore *store, hc_error *error) {
+    hc_key k = {{0}};
+    hc_row row;
+    for (size_t size = 1;; size = row.key.size + 1) {
+        HC_TRY(hc_table_seek(store->table, (hc_bytes){k.bytes, size}, 0, &row, error));
+        if (!row.found) return HC_OK;
+        if (row.key.size >= sizeof k.bytes || memcmp(row.key.data, k.bytes, hc_min(row.key.size, size)) < 0)
+            return fail_missing(store, "the order of its rows", error);
+        memcpy(k.bytes, row.key.data, row.key.size);
+        k.bytes[row.key.size] = 0;
+    }
+}
+
+static hc_status check_item(hc_refstore *store, uint64_t id, hc_error *error) {
+    hc_key k;
+    hc_item item, named;
+    hc_row mark = {.found = true};
+    uint8_t byte;
+    HC_TRY(get_item(store, id, &item, NULL, error));
+    for (uint64_t at = 0; at < item.stored_size; at += hc_piece_size(item.stored_size - at))
+        HC_TRY(hc_refstore_read(store, id, at, 1, &byte, error));
+    HC_TRY(hc_refstore_find(store, item.name, &named, error));
+    if (item.kind == HC_KIND_REFERENCE) HC_TRY(hc_table_get(store->table, hc_id_key(&k, 'R', id), &mark, error));
+    return mark.found && item.removed == (named.id != id) ? HC_OK : fail_missing(store, "part of its catalogue", error);
+}
+
+hc_status hc_refstore_check(hc_refstore *store, hc_error *error) {
+    HC_TRY(hc_table_check(store->table, error));
+    HC_TRY(check_rows(store, error));
+    for (uint64_t id = 1; id < store->next_id; id++) HC_TRY(check_item(store, id, error));
+    return HC_OK;
 }
 
 unsigned hc_refstore_version(const hc_refstore *store) { return store->version; }
@@ -304,29 +316,30 @@ static hc_status mend_piece(hc_refstore *store, hc_bytes name, hc_bytes piece, h
 
 /* Damage to a key leaves a row that ends inside a piece, where reads would meet it first. */
 static hc_status drop_strays(hc_refstore *store, uint64_t id, uint64_t start, uint64_t end, hc_error *error) {
-    key k;
+    hc_key k;
     while (start + 1 < end) {
         hc_row row;
-        hc_bytes from = piece_key(&k, id, start + 1);
+        hc_bytes from = hc_piece_key(&k, id, start + 1);
         hc_status status = hc_table_seek(store->table, from, 9, &row, error);
         if (status != HC_OK && status != HC_ERR_DAMAGED) return status;
         uint64_t found = row.key.size == from.size ? last_number(row.key) : end;
         if (found <= start || found >= end) break;
         store->changed = true;
-        HC_TRY(hc_table_delete(store->table, piece_key(&k, id, found), error));
+        HC_TRY(hc_table_delete(store->table, hc_piece_key(&k, id, found), error));
         start = found;
     }
     return HC_OK;
 }
 
 hc_status hc_refstore_overwrite(hc_refstore *store, const hc_item *item, hc_object_source source, hc_error *error) {
-    key k;
+    hc_key k;
     hc_buffer piece = {0};
     hc_status status = HC_OK;
     for (uint64_t start = 0, end; status == HC_OK && start < item->stored_size; start = end) {
-        end = start + piece_size(item->stored_size - start);
+        end = start + hc_piece_size(item->stored_size - start);
         status = source.read(source.user, start, end - start, &piece, error);
-        if (status == HC_OK) status = mend_piece(store, piece_key(&k, item->id, end), hc_buffer_bytes(&piece), error);
+        if (status == HC_OK)
+            status = mend_piece(store, hc_piece_key(&k, item->id, end), hc_buffer_bytes(&piece), error);
         if (status == HC_OK) status = drop_strays(store, item->id, start, end, error);
     }
     hc_buffer_free(&piece);

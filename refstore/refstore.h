@@ -42,6 +42,9 @@ HC_MUST_CHECK hc_status hc_refstore_add(hc_refstore *store, const hc_item *item,
 /* Changes the name or `removed` of an item that is there. */
 HC_MUST_CHECK hc_status hc_refstore_change(hc_refstore *store, const hc_item *item, hc_error *error);
 
+/* Reads every page and row, and decodes nothing. */
+HC_MUST_CHECK hc_status hc_refstore_check(hc_refstore *store, hc_error *error);
+
 /* 1 until the store is given its first item of format 2. */
 unsigned hc_refstore_version(const hc_refstore *store);
 

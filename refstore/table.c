@@ -8,7 +8,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/checksum.h"
 #include "refstore/mount.h"
 #include "refstore/snapshot.h"
 
@@ -53,7 +52,7 @@ static hc_status fail(const hc_table *table, int code, const char *doing, hc_err
     if (code == MDB_MAP_FULL || code == MDB_TXN_FULL)
         return hc_fail(error, HC_ERR_LIMIT, "%s: too much at once (%s)", table->folder, mdb_strerror(code));
     return hc_fail(error, HC_ERR_DAMAGED,
-                   "%s/" HC_TABLE_FILE " is damaged or cut short; restore it from a backup, or export what can be read",
+                   "%s/" HC_TABLE_FILE " is damaged or cut short; run repair, with --from BACKUP.hec if you have one",
                    table->folder);
 }
 
@@ -185,8 +184,6 @@ static int perform(hc_table *table, MDB_txn *txn, request *r) {
     return code;
 }
 
-static uint64_t row_checksum(hc_bytes key, hc_bytes value) { return hc_checksum_seeded(value, hc_checksum(key)); }
-
 typedef struct {
     hc_table *table;
     hc_bytes key;
@@ -200,7 +197,7 @@ static int accept_row(void *user, const hc_found *found) {
         return MDB_NOTFOUND;
     if (found->value_size < 8 || found->value_size > sizeof found->value) return MDB_CORRUPTED;
     hc_bytes key = {found->key, found->key_size}, value = {found->value, found->value_size - 8};
-    asked->table->bad_checksum = row_checksum(key, value) != hc_load64(value.data + value.size);
+    asked->table->bad_checksum = hc_row_checksum(key, value) != hc_load64(value.data + value.size);
     return asked->table->bad_checksum ? MDB_CORRUPTED : 0;
 }
 
@@ -228,7 +225,9 @@ static hc_status find(hc_table *table, hc_bytes key, size_t prefix, size_t longe
     if (code != MDB_CORRUPTED || !table->bad_checksum) return fail(table, code, "read", error);
     row->key = (hc_bytes){found->key, found->key_size};
     return hc_fail(error, HC_ERR_DAMAGED,
-                   "%s/" HC_TABLE_FILE " is damaged (a checksum fails); restore it from a backup", table->folder);
+                   "%s/" HC_TABLE_FILE
+                   " is damaged (a checksum fails); run repair, with --from BACKUP.hec if you have one",
+                   table->folder);
 }
 
 hc_status hc_table_seek(hc_table *table, hc_bytes key, size_t prefix, hc_row *row, hc_error *error) {
@@ -274,7 +273,7 @@ hc_status hc_table_put(hc_table *table, hc_bytes key, hc_bytes value, bool last,
     uint8_t *row = table->found.value;
     if (value.size) memmove(row, value.data, value.size);
     value.data = row;
-    hc_store64(row + value.size, row_checksum(key, value));
+    hc_store64(row + value.size, hc_row_checksum(key, value));
     return change(table, (request){last ? APPEND : PUT, {key.size, (void *)key.data}, {value.size + 8, row}}, error);
 }
 
@@ -291,3 +290,10 @@ hc_status hc_table_commit(hc_table *table, hc_error *error) {
 }
 
 size_t hc_table_uncommitted(const hc_table *table) { return table->uncommitted; }
+
+hc_status hc_table_check(hc_table *table, hc_error *error) {
+    int code = hc_pages_check_all(&table->snapshot.pages);
+    return code ? fail(table, code, "read", error) : HC_OK;
+}
+
+uint64_t hc_table_next_commit(const hc_table *table) { return table->last_commit + 1; }

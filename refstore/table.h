@@ -3,6 +3,7 @@
 #ifndef REFSTORE_TABLE_H
 #define REFSTORE_TABLE_H
 
+#include "base/checksum.h"
 #include "base/owner.h"
 #include "refstore/claim.h"
 #include "refstore/pages.h"
@@ -45,6 +46,14 @@ HC_MUST_CHECK hc_status hc_table_delete(hc_table *table, hc_bytes key, hc_error 
 HC_MUST_CHECK hc_status hc_table_truncate(hc_table *table, hc_bytes key, hc_error *error);
 /* Puts all changes on disk at once. */
 HC_MUST_CHECK hc_status hc_table_commit(hc_table *table, hc_error *error);
+
+/* Checks the trees, as a writer does before it first writes. */
+HC_MUST_CHECK hc_status hc_table_check(hc_table *table, hc_error *error);
+
+/* Its number, which is higher than that of every commit so far. */
+uint64_t hc_table_next_commit(const hc_table *table);
+
+HC_INLINE uint64_t hc_row_checksum(hc_bytes key, hc_bytes value) { return hc_checksum_seeded(value, hc_checksum(key)); }
 
 size_t hc_table_uncommitted(const hc_table *table);
 

@@ -17,6 +17,11 @@ unsigned hc_archive_version(const hc_archive *archive);
 uint64_t hc_archive_count(const hc_archive *archive);
 uint64_t hc_archive_size(const hc_archive *archive);
 
+/* The bytes that reads have had mended by the file's parity. */
+uint64_t hc_archive_healed(const hc_archive *archive);
+/* As hc_inspect_file(). */
+HC_MUST_CHECK hc_status hc_archive_inspect(hc_archive *archive, bool whole, hc_file_state *state, hc_error *error);
+
 /* For one who goes through the items in order, little of what has been read is kept. */
 void hc_archive_expect_order(hc_archive *archive, bool in_order);
 
@@ -36,7 +41,9 @@ HC_MUST_CHECK hc_status hc_archive_check_index(hc_archive *archive, hc_error *er
 
 typedef struct hc_archive_writer hc_archive_writer;
 
-HC_MUST_CHECK hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, hc_error *error);
+/* `parity` is a percentage. It is laid out best if `expected` is the file's size, or a little more; that may be 0. */
+HC_MUST_CHECK hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, uint64_t parity,
+                                          uint64_t expected, hc_error *error);
 void hc_archive_writer_free(hc_archive_writer *writer);
 
 HC_MUST_CHECK hc_status hc_archive_append(hc_archive_writer *writer, hc_bytes bytes, hc_error *error);

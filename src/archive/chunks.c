@@ -41,33 +41,53 @@ hc_status hc_chunks_finish(hc_chunk_writer *writer, hc_error *error) { return se
 
 hc_status hc_chunks_open(hc_chunk_reader *reader, const hc_archive_file *file, hc_error *error) {
     reader->file = file;
-    reader->count = hc_divide_up(file->size, HC_CHUNK_SIZE);
-    reader->size = file->size - reader->count * sizeof(uint32_t);
-    bool cut = file->size - (reader->count - 1) * HC_CHUNK_SIZE <= sizeof(uint32_t);
+    reader->count = hc_divide_up(file->chunks_size, HC_CHUNK_SIZE);
+    reader->size = file->chunks_size - reader->count * sizeof(uint32_t);
+    bool cut = file->chunks_size - (reader->count - 1) * HC_CHUNK_SIZE <= sizeof(uint32_t);
     return cut || reader->size <= HC_ARCHIVE_HEADER_SIZE ? hc_fail_archive(file, "truncated", error) : HC_OK;
 }
 
 void hc_chunks_close(hc_chunk_reader *reader) {
     for (size_t i = 0; i < HC_CACHED_CHUNKS; i++) free(reader->cache[i].bytes);
     hc_buffer_free(&reader->run);
+    hc_healer_free(reader->healer);
 }
 
-/* Reads whole chunks as they lie in the file, and checks them. */
-static hc_status fetch(const hc_chunk_reader *reader, uint64_t first, size_t count, uint8_t *out, hc_error *error) {
+static hc_status heal(hc_chunk_reader *reader, uint64_t index, uint8_t *chunk, size_t size, hc_error *error) {
     const hc_archive_file *file = reader->file;
-    uint64_t start = first * HC_CHUNK_SIZE, size = hc_min(count * HC_CHUNK_SIZE, file->size - start);
-    int code = hc_read_at(file->fd, out, size, start);
-    if (code) return hc_fail_system(error, code, "%s: cannot read it", file->path);
+    bool healed = false;
+    if (file->plan.percent) {
+        hc_copies copies = hc_archive_file_copies(file);
+        if (!reader->healer && !(reader->healer = hc_healer_create(&copies))) return hc_fail_memory(error);
+        HC_TRY(hc_heal_chunk(reader->healer, index, chunk, &healed, error));
+    }
+    reader->healed += healed ? size : 0;
+    if (healed) return HC_OK;
+    char why[96];
+    uint64_t start = hc_parity_offset(&file->plan, index * HC_CHUNK_SIZE);
+    (void)snprintf(why, sizeof why, "damaged (a checksum fails in bytes %" PRIu64 " to %" PRIu64 ")", start,
+                   start + HC_CHUNK_SIZE - 1);
+    return hc_fail_archive(file, index + 1 == reader->count ? "truncated or damaged" : why, error);
+}
+
+/* Reads whole chunks of one span as they lie in the file, and checks them. Parity stands in for a bad sector too. */
+static hc_status fetch(hc_chunk_reader *reader, uint64_t first, size_t count, uint8_t *out, hc_error *error) {
+    const hc_archive_file *file = reader->file;
+    uint64_t start = first * HC_CHUNK_SIZE, size = hc_min(count * HC_CHUNK_SIZE, file->chunks_size - start);
+    int code = hc_read_at(file->fd, out, size, hc_parity_offset(&file->plan, start));
+    if (code && !file->plan.percent) return hc_fail_system(error, code, "%s: cannot read it", file->path);
     for (uint64_t index = first, at = 0; at < size; index++, at += HC_CHUNK_SIZE) {
         hc_bytes chunk = {out + at, hc_min(size - at, HC_CHUNK_SIZE) - sizeof(uint32_t)};
-        bool last = index + 1 == reader->count;
-        if ((uint32_t)hc_chunk_checksum(chunk, index, last) == hc_load32(chunk.data + chunk.size)) continue;
-        char why[96];
-        (void)snprintf(why, sizeof why, "damaged (a checksum fails in bytes %" PRIu64 " to %" PRIu64 ")", start + at,
-                       start + at + HC_CHUNK_SIZE - 1);
-        return hc_fail_archive(file, last ? "truncated or damaged" : why, error);
+        if (code ||
+            (uint32_t)hc_chunk_checksum(chunk, index, index + 1 == reader->count) != hc_load32(chunk.data + chunk.size))
+            HC_TRY(heal(reader, index, out + at, chunk.size + sizeof(uint32_t), error));
     }
     return HC_OK;
+}
+
+static uint64_t left_in_span(const hc_chunk_reader *reader, uint64_t index) {
+    uint64_t chunks = reader->file->plan.span / HC_CHUNK_SIZE;
+    return chunks ? chunks - index % chunks : UINT64_MAX;
 }
 
 static hc_status read_cached(hc_chunk_reader *reader, uint64_t offset, size_t size, uint8_t *out, hc_error *error) {
@@ -101,6 +121,7 @@ hc_status hc_chunks_read(hc_chunk_reader *reader, uint64_t offset, size_t size, 
     if (!holds(reader, offset, size)) return hc_fail_catalogue(reader, error);
     for (size_t done = 0, step; done < size; done += step, offset += step) {
         size_t within = offset % HC_CHUNK_CONTENT, whole = hc_min((size - done) / HC_CHUNK_CONTENT, RUN_CHUNKS);
+        whole = hc_min(whole, left_in_span(reader, offset / HC_CHUNK_CONTENT));
         if (within == 0 && whole) {
             step = whole * HC_CHUNK_CONTENT;
             HC_TRY(read_run(reader, offset / HC_CHUNK_CONTENT, whole, out + done, error));

@@ -3,7 +3,7 @@
 #define ARCHIVE_CHUNKS_H
 
 #include "archive/file.h"
-#include "archive/layout.h"
+#include "archive/healer.h"
 
 /* Zeroed but for its output, it is ready. */
 typedef struct {
@@ -30,6 +30,8 @@ typedef struct {
     } cache[HC_CACHED_CHUNKS];
     bool in_order; /* the file is gone through from front to back, so few of those are used */
     hc_buffer run;
+    hc_healer *healer; /* NULL until damage is met in a file with parity */
+    uint64_t healed;   /* bytes of chunks, each time they were read */
 } hc_chunk_reader;
 
 /* `reader` must be zeroed, and `file` must outlast it. */

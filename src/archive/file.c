@@ -8,18 +8,34 @@
 #include "archive/layout.h"
 #include "base/files.h"
 
+hc_status hc_archive_file_judge(hc_archive_file *file, const uint8_t header[HC_ARCHIVE_HEADER_SIZE], hc_error *error) {
+    if (memcmp(header, HC_ARCHIVE_MAGIC, HC_MAGIC_SIZE) != 0)
+        return hc_fail(error, HC_ERR_INPUT, "%s is not a .hec file; FASTA goes in with put", file->path);
+    unsigned version = header[HC_MAGIC_SIZE], features = version == 1 ? 0 : header[HC_MAGIC_SIZE + 1];
+    if (version == 0 || version > HC_FORMAT_VERSION) return hc_fail_version(error, file->path, version);
+    if (features & ~(unsigned)HC_FEATURE_PARITY) return hc_fail_unknown_feature(file, "a later feature", error);
+    if (!features != !file->plan.percent || (file->plan.percent && version == 1))
+        return hc_fail_archive(file, "truncated or damaged", error);
+    file->version = version;
+    return HC_OK;
+}
+
 static hc_status read_header(hc_archive_file *file, hc_error *error) {
     uint8_t header[HC_ARCHIVE_HEADER_SIZE] = {0};
     int code = hc_read_at(file->fd, header, file->size > HC_MAGIC_SIZE + 1 ? sizeof header : HC_MAGIC_SIZE + 1, 0);
     if (code && code != ENODATA) return hc_fail_system(error, code, "%s: cannot read it", file->path);
-    if (code || memcmp(header, HC_ARCHIVE_MAGIC, HC_MAGIC_SIZE) != 0)
-        return hc_fail(error, HC_ERR_INPUT, "%s is not a .hec file; FASTA goes in with put", file->path);
-    file->version = header[HC_MAGIC_SIZE];
-    if (file->version == 0 || file->version > HC_FORMAT_VERSION)
-        return hc_fail_version(error, file->path, file->version);
-    unsigned features = file->version == 1 ? 0 : header[HC_MAGIC_SIZE + 1];
-    if (!features) return HC_OK;
-    return hc_fail_unknown_feature(file, features == HC_FEATURE_PARITY ? "parity" : "a later feature", error);
+    if (code) header[0] = 0;
+    return hc_archive_file_judge(file, header, error);
+}
+
+bool hc_archive_file_find_parity(hc_archive_file *file) {
+    return file->fd >= 0 && hc_parity_find(file->fd, file->size, &file->plan, &file->chunks_size);
+}
+
+hc_copies hc_archive_file_copies(const hc_archive_file *file) {
+    hc_copies copies = {{{file->fd, file->size}}, 1, file->version, file->plan, file->chunks_size};
+    copies.size -= hc_copies_head(&copies);
+    return copies;
 }
 
 hc_status hc_archive_file_open(hc_archive_file *file, const char *path, hc_error *error) {
@@ -32,7 +48,7 @@ hc_status hc_archive_file_open(hc_archive_file *file, const char *path, hc_error
         hc_error_set_system(error, errno, "%s: cannot open it", path);
         return error->status = missing ? HC_ERR_NOT_FOUND : HC_ERR_IO;
     }
-    file->size = (uint64_t)info.st_size;
+    file->chunks_size = file->size = (uint64_t)info.st_size;
     return read_header(file, error);
 }
 

@@ -7,7 +7,7 @@
 #include "codecs/codec.h"
 
 #define HEADER_SIZE 9
-#define CHUNK_SIZE ((size_t)64 << 10)
+#define CHUNK_SIZE HC_CHUNK_SIZE_1
 #define NO_CHUNK UINT64_MAX
 
 enum { NUMBERS, TEXT, DIGESTS, COLUMNS };

@@ -13,6 +13,8 @@
 /* Chunks lie on whole pages of the disk. Smaller ones would make a small read cheaper, and checksums dearer. */
 #define HC_CHUNK_SIZE ((size_t)8 << 10)
 #define HC_CHUNK_CONTENT (HC_CHUNK_SIZE - sizeof(uint32_t))
+/* In format 1, without the checksum. */
+#define HC_CHUNK_SIZE_1 ((size_t)64 << 10)
 
 /* Items in a page. More would learn their models better, and take longer to decode. */
 #define HC_PAGE_ITEMS 256
@@ -21,7 +23,7 @@
 #define HC_SMALL_BODY 64
 #define HC_SMALL_OBJECT ((size_t)64 << 10)
 
-/* This number is stored. No release writes it yet, and readers refuse it by name. */
+/* This number is stored. */
 enum { HC_FEATURE_PARITY = 1 };
 
 /* The coded sections of a page, in order. Its digests follow them. */

@@ -35,7 +35,6 @@ static hc_status read_root(hc_archive *archive, hc_error *error) {
     hc_chunk_reader *chunks = &archive->chunks;
     uint8_t root[UINT8_MAX];
     uint64_t size;
-    HC_TRY(hc_chunks_open(chunks, &archive->file, error));
     HC_TRY(hc_chunks_number(chunks, chunks->size - 1, 1, &size, error));
     uint64_t at = chunks->size - 1 - size;
     HC_TRY(hc_chunks_read(chunks, at, size, root, error));
@@ -56,16 +55,56 @@ static hc_status read_root(hc_archive *archive, hc_error *error) {
     return sound ? HC_OK : hc_fail_catalogue(chunks, error);
 }
 
+static hc_status open_plain(hc_archive *archive, const char *path, hc_error *error) {
+    HC_TRY(hc_archive_file_open(&archive->file, path, error));
+    if (archive->file.version == 1) return hc_archive1_open(&archive->old, &archive->file, error);
+    HC_TRY(hc_chunks_open(&archive->chunks, &archive->file, error));
+    return read_root(archive, error);
+}
+
+/* Its frames tell what it is, so it can do without its first chunk like any other. */
+static hc_status open_with_parity(hc_archive *archive, hc_error *error) {
+    uint8_t header[HC_ARCHIVE_HEADER_SIZE];
+    hc_archive1_close(archive->old);
+    hc_chunks_close(&archive->chunks);
+    archive->old = NULL;
+    memset(&archive->chunks, 0, sizeof archive->chunks);
+    archive->file.version = HC_FORMAT_VERSION;
+    HC_TRY(hc_chunks_open(&archive->chunks, &archive->file, error));
+    hc_status status = hc_chunks_read(&archive->chunks, 0, sizeof header, header, error);
+    if (status != HC_ERR_DAMAGED)
+        HC_TRY(status == HC_OK ? hc_archive_file_judge(&archive->file, header, error) : status);
+    return read_root(archive, error);
+}
+
 hc_status hc_archive_open(hc_archive **archive, const char *path, hc_error *error) {
     hc_archive *self = *archive = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
-    hc_status status = hc_archive_file_open(&self->file, path, error);
-    if (status == HC_OK)
-        status = self->file.version == 1 ? hc_archive1_open(&self->old, &self->file, error) : read_root(self, error);
+    hc_status status = open_plain(self, path, error);
+    if (status != HC_OK && status != HC_ERR_MEMORY && hc_archive_file_find_parity(&self->file))
+        status = open_with_parity(self, error);
     if (self->old) self->count = hc_archive1_count(self->old);
     if (status == HC_OK) return HC_OK;
     hc_archive_close(self);
     *archive = NULL;
+    return status;
+}
+
+uint64_t hc_archive_healed(const hc_archive *archive) { return archive->chunks.healed; }
+
+hc_status hc_archive_inspect(hc_archive *archive, bool whole, hc_file_state *state, hc_error *error) {
+    const hc_archive_file *file = &archive->file;
+    *state = (hc_file_state){file->plan.percent, .damaged = archive->chunks.healed};
+    if (state->parity) {
+        state->parity_size = hc_parity_file_size(&file->plan, file->chunks_size) - file->chunks_size;
+        state->burst = hc_parity_burst(&file->plan);
+        state->places = hc_parity_places(&file->plan);
+    }
+    if (!whole) return HC_OK;
+    hc_copies copies = hc_archive_file_copies(file);
+    hc_healer *healer = hc_healer_create(&copies);
+    hc_status status = healer ? hc_healer_survey(healer, state, error) : hc_fail_memory(error);
+    hc_healer_free(healer);
     return status;
 }
 

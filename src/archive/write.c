@@ -7,6 +7,7 @@
 
 struct hc_archive_writer {
     hc_chunk_writer chunks;
+    hc_parity_writer *parity; /* may be NULL */
     uint64_t count;
     uint64_t appended; /* to the current object */
     hc_buffer held;    /* all of that, while it is small */
@@ -23,16 +24,27 @@ struct hc_archive_writer {
     hc_buffer head, coded;
 };
 
-hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, hc_error *error) {
+/* As few as can be, and of one size. */
+static uint64_t span_for(unsigned percent, uint64_t expected) {
+    return expected ? hc_divide_up(expected, hc_divide_up(expected, hc_parity_longest_span(percent))) : 0;
+}
+
+hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, uint64_t parity, uint64_t expected,
+                            hc_error *error) {
+    if (parity > HC_PARITY_MAX)
+        return hc_fail(error, HC_ERR_ARGUMENT, "parity can be %d percent at most", HC_PARITY_MAX);
     hc_archive_writer *self = *writer = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
     uint8_t header[HC_ARCHIVE_HEADER_SIZE] = HC_ARCHIVE_MAGIC;
     header[HC_MAGIC_SIZE] = HC_FORMAT_VERSION;
-    self->chunks.output = *output;
+    header[HC_MAGIC_SIZE + 1] = parity ? HC_FEATURE_PARITY : 0;
+    if (parity) self->parity = hc_parity_writer_create((unsigned)parity, span_for((unsigned)parity, expected), *output);
+    self->chunks.output = self->parity ? hc_parity_writer_input(self->parity) : *output;
     self->objects_start = sizeof header;
     self->leans = hc_lean_writer_create();
-    hc_status status =
-        self->leans ? hc_chunks_write(&self->chunks, (hc_bytes){header, sizeof header}, error) : hc_fail_memory(error);
+    hc_status status = self->leans && (self->parity || !parity)
+                           ? hc_chunks_write(&self->chunks, (hc_bytes){header, sizeof header}, error)
+                           : hc_fail_memory(error);
     if (status == HC_OK) return HC_OK;
     hc_archive_writer_free(self);
     *writer = NULL;
@@ -45,6 +57,7 @@ void hc_archive_writer_free(hc_archive_writer *writer) {
                             &writer->patterns.bytes, &writer->digests, &writer->head,        &writer->coded};
     for (size_t i = 0; i < HC_COUNT_OF(buffers); i++) hc_buffer_free(buffers[i]);
     hc_lean_writer_free(writer->leans);
+    hc_parity_writer_free(writer->parity);
     HC_ARRAY_FREE(&writer->page_starts);
     HC_ARRAY_FREE(&writer->references);
     hc_index_writer_free(&writer->index);
@@ -159,5 +172,7 @@ hc_status hc_archive_finish(hc_archive_writer *writer, hc_error *error) {
     for (size_t i = 0; i < HC_COUNT_OF(root); i++) hc_buffer_put_varint(tail, root[i]);
     hc_buffer_put_byte(tail, (uint8_t)(tail->size - root_start));
     HC_TRY(drain(writer, tail, 0, error));
-    return hc_chunks_finish(&writer->chunks, error);
+    HC_TRY(hc_chunks_finish(&writer->chunks, error));
+    int code = writer->parity ? hc_parity_writer_finish(writer->parity) : 0;
+    return code ? hc_fail_system(error, code, "cannot write the output") : HC_OK;
 }

@@ -90,6 +90,9 @@ static int take_option(invocation *call, option_id id, const char *attached, wor
     call->text[id] = text;
     if (id == OPT_CODEC && call->codec_count == MOST_CODECS) return usage_error(call->command, "too many --codec");
     if (id == OPT_CODEC) call->codecs[call->codec_count++] = text;
+    if (id == OPT_COPY && call->copy_count == HC_COPIES_MAX)
+        return usage_error(call->command, "--from can be given %d times at most", HC_COPIES_MAX);
+    if (id == OPT_COPY) call->copies[call->copy_count++] = text;
     if (option->value == VALUE_NUMBER) return check_number(call, id, text);
     return option->value == VALUE_CHOICE ? check_choice(call, id, text) : 0;
 }

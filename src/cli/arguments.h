@@ -16,6 +16,8 @@ struct invocation {
     uint64_t number[OPTION_COUNT];   /* 0 unless given */
     const char *codecs[MOST_CODECS]; /* every --codec */
     size_t codec_count;
+    const char *copies[HC_COPIES_MAX];
+    size_t copy_count;
 };
 
 static inline bool has(const invocation *call, option_id id) { return (call->given & ONLY(id)) != 0; }

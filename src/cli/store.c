@@ -25,7 +25,7 @@ const char *store_path(const invocation *call) {
     return has(call, OPT_STORE) ? call->text[OPT_STORE] : environment_or("HECATE_STORE", DEFAULT_STORE);
 }
 
-static hc_store_options store_options(const invocation *call, hc_open_mode mode) {
+hc_store_options store_options(const invocation *call, hc_open_mode mode) {
     return (hc_store_options){.mode = mode,
                               .threads = (unsigned)call->number[OPT_THREADS],
                               .on_progress = progress_is_enabled() ? progress_update : NULL,
@@ -116,7 +116,8 @@ hc_put_options put_options(const invocation *call) {
                             .codecs = call->codecs,
                             .codec_count = call->codec_count,
                             .flags = has(call, OPT_ALLOW_EMPTY) ? HC_PUT_ALLOW_EMPTY : 0,
-                            .name_by = call->number[OPT_NAME_BY]};
+                            .name_by = call->number[OPT_NAME_BY],
+                            .parity = call->number[OPT_PARITY]};
 }
 
 static int read_standard_input(void *user, void *data, size_t capacity, size_t *size) {

@@ -5,6 +5,7 @@
 #include "arguments.h"
 
 const char *store_path(const invocation *call);
+hc_store_options store_options(const invocation *call, hc_open_mode mode);
 
 /* The store, or with --file that file. NULL if it cannot be opened. */
 hc_store *open_store(const invocation *call, hc_open_mode mode);

@@ -26,6 +26,10 @@ const option_spec OPTIONS[OPTION_COUNT] = {
         .help = "what names a sample"},
     [OPT_FROM] = {.name = "from", .value = VALUE_PATH, .value_name = "LIST", .once = true,
         .help = "a path a line, or a sheet of paths and names"},
+    [OPT_COPY] = {.name = "from", .value = VALUE_PATH, .value_name = "FILE.hec",
+        .help = "a backup, or a copy of the file; may be repeated"},
+    [OPT_PARITY] = {.name = "parity", .value = VALUE_NUMBER, .value_name = "PERCENT", .highest = HC_PARITY_MAX,
+        .help = "add so much parity, with which damage is mended"},
     [OPT_SHOW_SHEET] = {.name = "show-sheet", .needs = ONLY(OPT_FROM),
         .help = "print its paths and names, and store nothing"},
     [OPT_SPLIT_RECORDS] = {.name = "split-records",
@@ -228,12 +232,12 @@ const command_spec COMMANDS[] = {
         .usage = "NAME... -o FILE.hec\n--all -o FILE.hec",
         .description = "Writes the named samples and the references they need, or with --all the whole\n"
                        "store, to one file. It holds nothing that only other samples have.",
-        .example = "export --all -o backup.hec",
+        .example = "export --all --parity 2 -o backup.hec",
         .operand = "a name, or --all",
         .fewest = 1,
         .most = ANY_NUMBER,
         .instead = ONLY(OPT_ALL),
-        .options = ONLY(OPT_ALL) | ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE),
+        .options = ONLY(OPT_PARITY) | ONLY(OPT_ALL) | ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE),
     },
     {
         .name = "import",
@@ -249,6 +253,17 @@ const command_spec COMMANDS[] = {
         .most = ANY_NUMBER,
     },
     {
+        .name = "repair",
+        .run = run_repair,
+        .summary = "mend a damaged store or .hec file",
+        .usage = "[--from BACKUP.hec]...\n--file FILE.hec [--from COPY.hec]...",
+        .description = "Builds the store anew from all that is sound in it, takes the rest from the\n"
+                       "backups, and keeps the damaged data aside. With --file it restores that file\n"
+                       "from its parity and its copies. What is past mending is named.",
+        .example = "repair --from backup.hec\nrepair --file backup.hec",
+        .options = ONLY(OPT_FILE) | ONLY(OPT_COPY),
+    },
+    {
         .name = "compress",
         .run = run_compress,
         .summary = "compress FASTA or FASTQ files, with no store",
@@ -260,8 +275,8 @@ const command_spec COMMANDS[] = {
         .operand = "a FASTA or FASTQ file",
         .fewest = 1,
         .most = ANY_NUMBER,
-        .options = ONLY(OPT_REF) | ONLY(OPT_NAME) | ONLY(OPT_LEVEL) | ONLY(OPT_CODEC) | ONLY(OPT_NO_VERIFY) |
-                   ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE),
+        .options = ONLY(OPT_PARITY) | ONLY(OPT_REF) | ONLY(OPT_NAME) | ONLY(OPT_LEVEL) | ONLY(OPT_CODEC) |
+                   ONLY(OPT_NO_VERIFY) | ONLY(OPT_OUTPUT) | ONLY(OPT_FORCE),
     },
     {
         .name = "decompress",

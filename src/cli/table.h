@@ -17,6 +17,7 @@ typedef enum {
     OPT_NAME,
     OPT_NAME_BY,
     OPT_FROM,
+    OPT_COPY,
     OPT_SHOW_SHEET,
     OPT_SPLIT_RECORDS,
     OPT_LEVEL,
@@ -24,6 +25,7 @@ typedef enum {
     OPT_REPLACE,
     OPT_ALLOW_EMPTY,
     OPT_NO_VERIFY,
+    OPT_PARITY,
     OPT_ALL,
     OPT_OUTPUT,
     OPT_DIRECTORY,
@@ -104,6 +106,7 @@ int run_mv(const invocation *call);
 int run_compact(const invocation *call);
 int run_export(const invocation *call);
 int run_import(const invocation *call);
+int run_repair(const invocation *call);
 int run_compress(const invocation *call);
 int run_decompress(const invocation *call);
 int run_locus(const invocation *call);

@@ -86,7 +86,7 @@ static bool looks_aligned(const hc_sequence *sequence) {
 static bool looks_like_protein(const hc_sequence *sequence, size_t most) {
     size_t count = 0;
     for (size_t i = 0; i < sequence->holes.count && count <= most; i++)
-        count += memchr("efilpq", (int)(sequence->holes.at[i].letter | CASE_BIT), 6) != NULL;
+        count += strchr("efilpq", (int)(sequence->holes.at[i].letter | CASE_BIT)) != NULL;
     return count > most;
 }
 

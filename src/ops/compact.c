@@ -1,6 +1,6 @@
 /* A new table is written beside the old, and takes its place in one rename. */
+#include "ops/swap.h"
 #include "ops/transfer.h"
-#include "shelf/cache.h"
 
 /* A table keeps on the heap what has not been committed. */
 #define MOST_UNCOMMITTED 4096
@@ -49,24 +49,20 @@ static hc_status look_over(hc_store *store, survey *found, hc_error *error) {
     }
 }
 
-/* The cache goes first: were the swap cut short after it, nothing is lost, and nothing removed can outlive it. */
 static hc_status swap(hc_store *store, survey *found, bool drop_cache, hc_error *error) {
-    HC_TRY(hc_folder_seize(store->folder, error));
-    hc_release_all(store);
-    hc_refstore_close(store->refstore);
-    store->refstore = NULL;
     uint64_t other_names = 0;
-    int code = drop_cache ? hc_cache_drop(store->cache)
-                          : hc_cache_purge(store->cache, found->chains.at, found->chains.count,
-                                           !found->removes && !found->recodes);
-    hc_status status = code ? hc_fail_system(error, code, "%s: cannot clear it", store->cache)
-                            : hc_folder_swap(store->folder, &other_names, error);
-    if (status == HC_OK && other_names && found->removes)
+    hc_keeping keeping = drop_cache                         ? HC_KEEP_NOTHING
+                         : found->removes || found->recodes ? HC_KEEP_REFERENCES
+                                                            : HC_KEEP_COHORTS;
+    hc_status status = hc_swap_table(store, &found->chains, keeping, &other_names, error);
+    if (other_names && found->removes)
         hc_note(store, HC_NOTE_WARNING,
                 "%s: its old data has a hard link elsewhere, which still holds what was removed; delete that too",
                 store->path);
-    if (status == HC_OK) status = hc_store_reopen(store, error);
-    hc_folder_share(store->folder);
+    if (status == HC_OK && hc_folder_has_aside(store->folder))
+        hc_note(store, HC_NOTE_WARNING,
+                "%s.damaged, which repair kept aside, may hold what was removed; delete that too",
+                store->folder->data.text);
     return status;
 }
 

@@ -2,9 +2,17 @@
  * in a temporary folder. It only names the references. */
 #include <errno.h>
 
+#include "ops/export.h"
+
+#include "archive/layout.h"
 #include "base/spill.h"
 #include "base/temporary.h"
 #include "ops/transfer.h"
+
+/* A catalogue takes no more than about this for an item, and the file's size can be foreseen if it is so small a share.
+ */
+#define ITEM_SIZE 100
+#define CATALOGUE_SHARE 16
 
 static hc_status append(void *writer, hc_bytes bytes, hc_error *error) {
     return hc_archive_append(writer, bytes, error);
@@ -102,26 +110,51 @@ static hc_status open_staging(hc_store *store, hc_store **staged, hc_error *erro
     return status;
 }
 
-static hc_status export_items(hc_store *store, const char *const *names, size_t count, const hc_output *output,
-                              hc_error *error) {
-    hc_u64s ids = {0};
+/* 0 if it cannot be told. */
+static hc_status foresee_size(hc_store *store, const hc_u64s *ids, hc_store *staged, uint64_t *size, hc_error *error) {
+    uint64_t objects = 0, catalogue = ids->count * ITEM_SIZE;
+    for (size_t i = 0; i < ids->count; i++) {
+        hc_item item = {.external = true};
+        if (staged) HC_TRY(hc_shelf_leans(staged, i + 1, false, &item, NULL, error));
+        if (item.external) HC_TRY(hc_shelf_leans(store, ids->at[i], false, &item, NULL, error));
+        if (item.legacy && item.kind == HC_KIND_REFERENCE) catalogue = UINT64_MAX / 2; /* it is coded again */
+        objects += item.stored_size;
+    }
+    *size = catalogue < objects / CATALOGUE_SHARE
+                ? (objects + catalogue) / HC_CHUNK_CONTENT * HC_CHUNK_SIZE + 2 * HC_CHUNK_SIZE
+                : 0;
+    return HC_OK;
+}
+
+hc_status hc_export_ids(hc_store *store, const hc_u64s *ids, bool is_partial, uint64_t parity, const hc_output *output,
+                        hc_error *error) {
     hc_archive_writer *writer = NULL;
     hc_store *staged = NULL;
     bool copyable = true;
-    hc_status status = names ? list_wanted(store, names, count, &ids, error) : list_all(store, &ids, error);
-    if (status == HC_OK) status = can_copy_all(store, &ids, &copyable, error);
+    uint64_t size = 0;
+    hc_status status = can_copy_all(store, ids, &copyable, error);
     if (status == HC_OK && !copyable) status = open_staging(store, &staged, error);
-    if (status == HC_OK && staged) status = stage(store, &ids, names != NULL, staged, error);
-    if (status == HC_OK) status = hc_archive_create(&writer, output, error);
-    if (status == HC_OK) status = write_items(store, &ids, staged, writer, error);
+    if (status == HC_OK && staged) status = stage(store, ids, is_partial, staged, error);
+    if (status == HC_OK && parity) status = foresee_size(store, ids, staged, &size, error);
+    if (status == HC_OK) status = hc_archive_create(&writer, output, parity, size, error);
+    if (status == HC_OK) status = write_items(store, ids, staged, writer, error);
     if (writer) hc_archive_writer_free(writer);
     hc_store_close(staged);
-    HC_SPILL_FREE(&ids);
     return status;
 }
 
-hc_status hc_export(hc_store *store, const char *const *names, size_t count, const hc_output *output, hc_error *error) {
+hc_status hc_export_with(hc_store *store, const char *const *names, size_t count, const hc_export_options *options,
+                         const hc_output *output, hc_error *error) {
     hc_store *session;
+    hc_u64s ids = {0};
     HC_TRY(hc_begin_reading(store, &session, error));
-    return hc_end_reading(session, export_items(session, names, count, output, error));
+    hc_status status = names ? list_wanted(session, names, count, &ids, error) : list_all(session, &ids, error);
+    if (status == HC_OK)
+        status = hc_export_ids(session, &ids, names != NULL, options ? options->parity : 0, output, error);
+    HC_SPILL_FREE(&ids);
+    return hc_end_reading(session, status);
+}
+
+hc_status hc_export(hc_store *store, const char *const *names, size_t count, const hc_output *output, hc_error *error) {
+    return hc_export_with(store, names, count, NULL, output, error);
 }

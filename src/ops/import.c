@@ -24,7 +24,7 @@ typedef struct {
 
 /* For damage to the store's catalogue or pages. */
 static hc_status beyond_mending(hc_status status, hc_error *error) {
-    if (status == HC_ERR_DAMAGED) hc_error_advise(error, "import cannot mend this, so import into a new store");
+    if (status == HC_ERR_DAMAGED) hc_error_advise(error, "import cannot mend this, and repair can");
     return status;
 }
 
@@ -150,7 +150,7 @@ static void leave_damaged(importer *im, const hc_item *item, const hc_item *twin
     *error = *cause;
     if (hc_check_bytes(im->store, twin, &ignored) == HC_ERR_DAMAGED)
         hc_error_set(error, HC_ERR_DAMAGED,
-                     "the store's copy is damaged, and this one is coded in another way; import into a new store");
+                     "the store's copy is damaged, and this one is coded in another way; run repair with it");
     hc_error_prefix(error, "%s: %s", im->file->path, item->name);
 }
 

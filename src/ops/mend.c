@@ -1,58 +1,27 @@
 #include "ops/mend.h"
 
-#include "base/sort.h"
 #include "cohort/open.h"
 #include "item/encoder.h"
+#include "ops/backups.h"
 #include "ops/check.h"
 #include "shelf/cache.h"
 
 typedef struct {
-    uint64_t checksum; /* first, for hc_lower_bound() */
-    uint64_t id;
-} content;
-
-typedef struct {
     hc_store *store;
-    hc_store *file;
-    HC_ARRAY(content) contents; /* of the file, sorted */
+    hc_backup source;
     hc_item damaged;
     hc_item backup; /* the file's item of the same content */
     hc_buffer object;
 } mender;
 
-static int compare_contents(const void *left, const void *right) {
-    const content *a = left, *b = right;
-    return a->checksum != b->checksum ? (a->checksum > b->checksum) - (a->checksum < b->checksum)
-                                      : (a->id > b->id) - (a->id < b->id);
-}
-
-static hc_status list_contents(mender *m, hc_error *error) {
-    for (hc_item item = {0};;) {
-        HC_TRY(hc_shelf_next(m->file, item.id, &item, error));
-        if (!item.id) break;
-        if (!item.external) HC_PUSH(&m->contents, (content){item.checksum, item.id});
-    }
-    if (m->contents.failed) return hc_fail_memory(error);
-    if (m->contents.count) qsort(m->contents.at, m->contents.count, sizeof(content), compare_contents);
-    return HC_OK;
-}
-
-static bool same_shape(const hc_item *a, const hc_item *b) {
-    return hc_item_same_file(a, b) && a->kind == b->kind && a->level == b->level && !a->reference == !b->reference &&
-           a->stored_size == b->stored_size && a->manifest_size == b->manifest_size && a->joins == b->joins &&
-           a->pooled == b->pooled && (!a->reference || a->legacy == b->legacy) && a->part_size == b->part_size &&
-           a->lane_size == b->lane_size && a->donors == b->donors &&
-           (a->kind == HC_KIND_SAMPLE || a->chain == b->chain);
-}
-
 /* Format 1 has a digest of each object that shapes a history. */
 static hc_status backup_has_the_object(mender *m, bool *same, hc_error *error) {
     const hc_item *damaged = &m->damaged;
-    *same = same_shape(damaged, &m->backup);
+    *same = hc_same_shape(damaged, &m->backup);
     if (!*same || !damaged->legacy || !damaged->reference || !hc_item_changes_cohort(damaged)) return HC_OK;
     hc_hasher *hasher = hc_hasher_create();
     hc_status status =
-        hasher ? hc_shelf_copy(m->file, &m->backup, NULL, hc_hasher_sink(hasher), error) : hc_fail_memory(error);
+        hasher ? hc_shelf_copy(m->source.file, &m->backup, NULL, hc_hasher_sink(hasher), error) : hc_fail_memory(error);
     *same = status == HC_OK && hc_chain(damaged->before.chain, hc_hasher_result(hasher)) == damaged->chain;
     hc_hasher_free(hasher);
     return status;
@@ -64,16 +33,16 @@ static hc_status encode_the_object(mender *m, bool *same, hc_error *error) {
     hc_encoding encoding = {
         .store = m->store, .sink = hc_buffer_sink(&m->object), .verify = true, .progress.task = "mending"};
     m->object.size = 0;
-    HC_TRY(hc_open_item(&encoding.decoder, m->file, &m->backup, HC_DECODE_TEXT, error));
+    HC_TRY(hc_open_item(&encoding.decoder, m->source.file, &m->backup, HC_DECODE_TEXT, error));
     hc_status status = hc_encode_body(&encoding, &item, error);
     hc_decoder_close(encoding.decoder);
-    *same = status == HC_OK && same_shape(&item, &m->damaged);
+    *same = status == HC_OK && hc_same_shape(&item, &m->damaged);
     return status;
 }
 
 static hc_status read_backup(void *user, uint64_t offset, size_t size, hc_buffer *out, hc_error *error) {
     const mender *m = user;
-    return hc_shelf_read(m->file, &m->backup, offset, size, out, error);
+    return hc_shelf_read(m->source.file, &m->backup, offset, size, out, error);
 }
 
 static hc_status read_encoded(void *user, uint64_t offset, size_t size, hc_buffer *out, hc_error *error) {
@@ -102,17 +71,11 @@ static hc_status mend_from_backup(mender *m, bool *mended, hc_error *error) {
     return *mended ? overwrite(m, (hc_object_source){read_encoded, m}, mended, error) : HC_OK;
 }
 
-static bool has_content(const mender *m, size_t at) {
-    return at < m->contents.count && m->contents.at[at].checksum == m->damaged.checksum;
-}
-
 static hc_status mend_if_damaged(mender *m, bool *mended, hc_error *error) {
-    size_t at = hc_lower_bound(m->contents.at, m->contents.count, sizeof(content), m->damaged.checksum);
-    if (!has_content(m, at)) return HC_OK;
-    hc_status status = hc_check_bytes(m->store, &m->damaged, error);
-    if (status != HC_ERR_DAMAGED) return status;
-    for (; has_content(m, at) && !*mended; at++) {
-        HC_TRY(hc_shelf_item(m->file, m->contents.at[at].id, &m->backup, error));
+    for (size_t next = 0; !*mended && hc_backup_next(&m->source, m->damaged.checksum, &next, &m->backup);) {
+        if (m->backup.external) continue;
+        hc_status status = hc_check_bytes(m->store, &m->damaged, error);
+        if (status != HC_ERR_DAMAGED) return status;
         HC_TRY(mend_from_backup(m, mended, error));
     }
     return HC_OK;
@@ -138,10 +101,10 @@ static hc_status mend_all(mender *m, hc_u64s *ids, hc_error *error) {
 }
 
 hc_status hc_mend(hc_store *store, hc_store *file, hc_u64s *mended, hc_error *error) {
-    mender m = {.store = store, .file = file};
-    hc_status status = list_contents(&m, error);
+    mender m = {.store = store, .source.file = file};
+    hc_status status = hc_backup_list(&m.source, error);
     if (status == HC_OK) status = mend_all(&m, mended, error);
-    HC_ARRAY_FREE(&m.contents);
+    HC_ARRAY_FREE(&m.source.contents);
     hc_buffer_free(&m.object);
     return status;
 }

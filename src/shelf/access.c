@@ -66,6 +66,7 @@ hc_status hc_begin_reading(hc_store *handle, hc_store **session, hc_error *error
 hc_status hc_end_reading(hc_store *session, hc_status status) {
     hc_store *root = session->root;
     hc_session_give_back(session);
+    hc_warn_of_healing(root);
     pthread_rwlock_unlock(&root->access);
     return status;
 }

@@ -3,7 +3,9 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
+#include "base/owner.h"
 #include "base/temporary.h"
 
 void hc_note(const hc_store *store, hc_note_kind kind, const char *format, ...) {
@@ -14,6 +16,16 @@ void hc_note(const hc_store *store, hc_note_kind kind, const char *format, ...) 
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     store->options.on_note(store->options.user, kind, message);
+}
+
+void hc_warn_of_healing(hc_store *root) {
+    if (!root->archive) return;
+    pthread_mutex_lock(&root->mutex);
+    bool warns = !root->warned && hc_archive_healed(root->archive);
+    root->warned |= warns;
+    pthread_mutex_unlock(&root->mutex);
+    if (warns)
+        hc_note(root, HC_NOTE_WARNING, "%s is damaged, and its parity has stood in; run repair --file", root->path);
 }
 
 hc_status hc_report_progress(const hc_store *store, hc_progress progress, hc_error *error) {
@@ -58,13 +70,26 @@ static hc_status open_folder(hc_store *store, hc_error *error) {
     store->folder = folder;
     store->cohorts = store->cache = folder->cache.text;
     if (store->options.mode != HC_OPEN_READ) hc_temporary_sweep(store->cache);
-    return hc_store_reopen(store, error);
+    return HC_OK;
 }
 
 hc_status hc_store_open(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
     HC_TRY(create_root(store, path ? path : "the empty store", options, NULL, error));
     if (!path) (*store)->options.mode = HC_OPEN_READ;
-    return path ? finish_opening(store, open_folder(*store, error)) : HC_OK;
+    if (!path) return HC_OK;
+    HC_TRY(finish_opening(store, open_folder(*store, error)));
+    return finish_opening(store, hc_store_reopen(*store, error));
+}
+
+hc_status hc_store_lock(hc_store **store, const char *path, const hc_store_options *options, hc_error *error) {
+    hc_path data;
+    HC_TRY(create_root(store, path, options, NULL, error));
+    /* A file that has been cut to nothing is a store too. */
+    bool has_data = !hc_path_join(&data, path, HC_DATA_FILE) && access(data.text, F_OK) == 0;
+    (*store)->options.mode = has_data ? HC_OPEN_CREATE : HC_OPEN_WRITE;
+    HC_TRY(finish_opening(store, open_folder(*store, error)));
+    (*store)->folder->is_new = false;
+    return HC_OK;
 }
 
 static hc_status open_file(hc_store **store, hc_error *error) {
@@ -130,6 +155,7 @@ hc_status hc_shelf_home(hc_store *store, const hc_item *reference, hc_store **ho
 
 void hc_store_close(hc_store *store) { /* NOLINT(misc-no-recursion): a host has no host */
     if (!store) return;
+    hc_warn_of_healing(store);
     hc_sessions_free(store, true);
     hc_release_all(store);
     bool unused = !store->refstore || hc_refstore_next_id(store->refstore) == 1;

@@ -51,6 +51,7 @@ struct hc_store {
     char *own_path;
     char *host_path; /* NULL if the host is borrowed */
     bool borrows_workers;
+    bool warned;      /* that its parity has had to mend it */
     bool uncommitted; /* there are items that are not on disk yet */
 };
 
@@ -74,8 +75,12 @@ void hc_release_all(hc_store *store);
 /* Opens a .hec file beside `host`, whose threads, callbacks and cached references it uses. */
 HC_MUST_CHECK hc_status hc_store_open_beside(hc_store **store, const char *path, hc_store *host, hc_error *error);
 
-/* Likewise a table in `folder` that nobody else knows of, for writing. It needs no locks, and its cohorts have no
- * cache unless they are given one. */
+/* Takes a store's locks as a writer, and leaves its table closed. */
+HC_MUST_CHECK hc_status hc_store_lock(hc_store **store, const char *path, const hc_store_options *options,
+                                      hc_error *error);
+
+/* As a file beside `host`, a table in `folder` that nobody else knows of, for writing. It needs no locks, and its
+ * cohorts have no cache unless they are given one. */
 HC_MUST_CHECK hc_status hc_store_open_staging(hc_store **store, const char *folder, hc_store *host, hc_error *error);
 
 /* These three set the item's id to 0 if there is none. Only hc_shelf_next() gives removed items. */
@@ -140,6 +145,8 @@ HC_MUST_CHECK hc_status hc_store_commit(hc_store *store, hc_error *error);
 /* Forgets all that is not committed, by opening the table afresh. */
 HC_MUST_CHECK hc_status hc_store_reopen(hc_store *store, hc_error *error);
 
+/* Once, if a file's parity has had to stand in. */
+void hc_warn_of_healing(hc_store *root);
 void hc_note(const hc_store *store, hc_note_kind kind, const char *format, ...) __attribute__((format(printf, 3, 4)));
 HC_MUST_CHECK hc_status hc_report_progress(const hc_store *store, hc_progress progress, hc_error *error);
 

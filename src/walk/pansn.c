@@ -69,7 +69,7 @@ static hc_status scan_record(hc_pansn *p, hc_cutter *cutter, hc_buffer *text, hc
     HC_TRY(hc_first_header(HC_CPU_PORTABLE, hc_buffer_bytes(text), cut.start, streams, &header, error));
     HC_TRY(sample_of(p, header, &sample, error));
     run before = p->runs.count ? p->runs.at[p->runs.count - 1] : (run){UINT64_MAX, 0, 0};
-    if (before.sample != sample) HC_PUSH(&p->runs, (run){sample, before.start + before.size, 0});
+    if (!p->runs.count || before.sample != sample) HC_PUSH(&p->runs, (run){sample, before.start + before.size, 0});
     if (p->runs.failed) return hc_fail_memory(error);
     for (;;) {
         p->runs.at[p->runs.count - 1].size += text->size;

@@ -70,6 +70,7 @@ static bool is_barred(const hc_walk_plan *plan, const ancestry *here) {
 static hc_status walk_folder(course *c, hc_walker *walker, const hc_place *place, const ancestry *here,
                              hc_error *error);
 
+/* NOLINTNEXTLINE(misc-no-recursion): folders lie only so deep */
 static hc_status walk_child(course *c, hc_walker *walker, const hc_place *place, const ancestry *above,
                             hc_error *error) {
     ancestry here = {.above = above, .depth = above->depth + 1};
@@ -92,6 +93,7 @@ static int is_child(const struct dirent *entry) {
 
 static int by_bytes(const struct dirent **a, const struct dirent **b) { return strcmp((*a)->d_name, (*b)->d_name); }
 
+/* NOLINTNEXTLINE(misc-no-recursion): folders lie only so deep */
 static hc_status walk_folder(course *c, hc_walker *walker, const hc_place *place, const ancestry *here,
                              hc_error *error) {
     struct dirent **children = NULL;

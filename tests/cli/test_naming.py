@@ -44,12 +44,14 @@ def test_by_header(store):
 @pytest.mark.parametrize("how", ["plain", "gzip", "pipe"])
 def test_pansn_gathers_a_haplotype_wherever_its_records_lie(with_reference, family, tmp_path, how):
     names = ["A#1#x", "A#2#x", "B#1#x", "A#1#y note", "B#1#y#z"]
-    records = [fasta([(name.encode(), family.records[0][1][at * 900:at * 900 + 5000])], 60) for at, name in enumerate(names)]
+    genome = family.records[0][1]
+    records = [fasta([(name.encode(), genome[at * 900:at * 900 + 5000])]) for at, name in enumerate(names)]
     content, words = b"".join(records), ("--split-records", "--name-by", "pansn")
     if how == "pipe":
         with_reference.run("put", "-", *words, input=content)
     else:
-        with_reference.run("put", write(tmp_path / "all.fa", gzip.compress(content) if how == "gzip" else content), *words)
+        file = write(tmp_path / "all.fa", gzip.compress(content) if how == "gzip" else content)
+        with_reference.run("put", file, *words)
     assert with_reference.names()[1:] == ["A#1", "A#2", "B#1"]
     assert with_reference.run("get", "--all") == b"".join(records[at] for at in (0, 3, 1, 2, 4))
 

@@ -145,7 +145,7 @@ def test_the_limits_are_named(with_reference, tmp_path):
     for _ in range(3):
         content = tar_of({"in.tar": content})
     assert "3 deep" in with_reference.refusal("put", write(tmp_path / "nest.tar", content))
-    assert "1000 bytes" in with_reference.refusal("put", "-", input=tar_of({"d" * 200 + "/e" * 400 + ".fa": b">x\nA\n"}))
+    assert "1000 bytes" in with_reference.refusal("put", "-", input=tar_of({"directory/" * 100 + "x.fa": b">x\nA\n"}))
     assert "64 deep" in with_reference.refusal("put", folder_of(tmp_path / "deep", {"d/" * 70 + "x.fa": b">x\nA\n"}))
     assert not files_of(with_reference)
 

@@ -30,9 +30,10 @@ def test_genomes_in_one_file_share_as_they_would_apart(store, tmp_path, count):
 
 def test_a_line_of_descent_in_each_of_many_files_is_read_from_cold(store, tmp_path):
     rng = random.Random(1)
-    genome, files = bases(rng, 2000), []
-    store.run("add-ref", write(tmp_path / "ref.fa", fasta([(b"r", genome)])))
-    line = [genome := mutated(rng, genome, 2) for _ in range(400)]
+    line, files = [bases(rng, 2000)], []
+    store.run("add-ref", write(tmp_path / "ref.fa", fasta([(b"r", line[0])])))
+    while len(line) < 400:
+        line.append(mutated(rng, line[-1], 2))
     for number in range(12):
         line[-1 - 30 * number] = mutated(rng, line[-1 - 30 * number], 2)
         files.append(write(tmp_path / f"s{number}.fa", fasta((b"g%d" % at, one) for at, one in enumerate(line))))

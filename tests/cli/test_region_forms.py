@@ -13,8 +13,8 @@ def test_bed_gives_what_bedtools_does(filled, family, tmp_path):
     rng, file = random.Random(1), write(tmp_path / "ref.fa", family.reference.read_bytes())
     lines = ["# a comment", "track name=genes", "chr\t5\t5\tempty\t0\t+", "plasmid\t0\t99999999\tlong\t0\t-"]
     for _ in range(50):
-        start = rng.randrange(2000)
-        lines.append(f"{rng.choice(['chr', 'plasmid'])}\t{start}\t{start + rng.randint(1, 300)}\tg\t0\t{rng.choice('+-.')}")
+        record, start = rng.choice(["chr", "plasmid"]), rng.randrange(2000)
+        lines.append(f"{record}\t{start}\t{start + rng.randint(1, 300)}\tg\t0\t{rng.choice('+-.')}")
     bed = write(tmp_path / "genes.bed", "\n".join(lines).encode() + b"\n")
     done = filled.attempt("get", "ref", "--bed", bed)
     assert done.stdout == peer("bedtools", "getfasta", "-s", "-fi", file, "-bed", bed)

@@ -38,6 +38,14 @@ def archives(rng, genome, texts):
     yield run("compress", "-", input=fasta([(b"a", b"ACGT" + b"N" * 9_000_000 + b"ACGT")]))
 
 
+def rows():
+    """A header, and an item's name, change, line and piece."""
+    one = (1).to_bytes(8, "big")
+    pairs = [(b"H", b"\2\2"), (b"Nx", b"\1" + one), (b"V" + one, b"\3\0" + one + b"y"),
+             (b"o" + one + b"\xff" * 8, b"\0\x40\0\0\5\1\1\1\0" + one + b"\0\0x"), (b"o" + one + one, b"?")]
+    return b"".join(bytes([len(key), len(value)]) + key + value for key, value in pairs)
+
+
 def main(folder):
     rng = random.Random(1)
     genome = bases(rng, 700) + b"NNNN" + bases(rng, 300).lower() + bases(rng, 200)
@@ -47,7 +55,8 @@ def main(folder):
                "region": [b"chr:1,000-2k", b"{chr:1}:5", b"a:1-2:-3", b"{{b}}:1.5e3"],
                "codec": [bytes([codec, 132 + width, 9, 0]) + text[:150] * 2 + b"\n"
                          for codec in range(17) for width in range(3) for text in texts[:2]],
-               "archive": archives(rng, genome, texts)}
+               "archive": archives(rng, genome, texts),
+               "mend": [rows(), *(run("compress", "-", "--parity", 40, input=text) for text in texts)]}
     for name, seeds in corpora.items():
         Path(folder, name).mkdir(parents=True, exist_ok=True)
         for i, seed in enumerate(seeds):

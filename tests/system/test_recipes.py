@@ -38,7 +38,8 @@ def test_an_ncbi_download(tmp_path, genomes):
             archive.writestr(path, content)
     follow("An NCBI download", tmp_path)
     restored = tmp_path / "restored"
-    assert {str(file.relative_to(restored)): file.read_bytes() for file in restored.rglob("*") if file.is_file()} == files
+    found = [file for file in restored.rglob("*") if file.is_file()]
+    assert {str(file.relative_to(restored)): file.read_bytes() for file in found} == files
     assert (tmp_path / "one.fna").read_bytes() == list(files.values())[2]
 
 

@@ -16,8 +16,9 @@ int run_export(const invocation *call) {
     if (ok) {
         const char *const *names = has(call, OPT_ALL) ? NULL : call->operands;
         hc_output sink = output_sink(&out);
+        hc_export_options options = {.parity = call->number[OPT_PARITY]};
         hc_error error;
-        ok = output_close(&out, hc_export(store, names, call->operand_count, &sink, &error), &error);
+        ok = output_close(&out, hc_export_with(store, names, call->operand_count, &options, &sink, &error), &error);
     }
     hc_store_close(store);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -6,7 +6,19 @@
 #include "message.h"
 #include "store.h"
 
-static bool describe_store(hc_store *store, fields *to) {
+static bool describe_parity(hc_store *file, fields *to) {
+    hc_file_state state;
+    hc_error error;
+    if (!succeeded(hc_inspect_file(file, false, &state, &error), &error)) return false;
+    field_count(to, "parity_percent", state.parity);
+    if (!state.parity && !to->json) return true;
+    field_size(to, "parity_size", state.parity_size);
+    field_size(to, "survives_burst", state.burst);
+    field_count(to, "survives_places", state.places);
+    return true;
+}
+
+static bool describe_store(hc_store *store, bool is_file, fields *to) {
     hc_summary summary;
     hc_error error;
     if (!succeeded(hc_summarize(store, &summary, &error), &error)) return false;
@@ -18,7 +30,7 @@ static bool describe_store(hc_store *store, fields *to) {
     field_size(to, "removed_size", summary.removed_size);
     field_size(to, "data_size", summary.data_size);
     field_size(to, "cache_size", summary.cache_size);
-    return true;
+    return !is_file || describe_parity(store, to);
 }
 
 static void print_streams_json(fields *to, const hc_details *details) {
@@ -95,7 +107,8 @@ int run_info(const invocation *call) {
     hc_store *store = open_store(call, HC_OPEN_READ);
     if (!store) return EXIT_FAILURE;
     fields to = {.json = has(call, OPT_JSON)};
-    bool ok = call->operand_count ? describe_entry(store, call->operands[0], &to) : describe_store(store, &to);
+    bool ok = call->operand_count ? describe_entry(store, call->operands[0], &to)
+                                  : describe_store(store, has(call, OPT_FILE), &to);
     hc_store_close(store);
     if (!ok) return EXIT_FAILURE;
     fields_end(&to);

@@ -101,7 +101,7 @@ endif()
 
 if(HECATE_FUZZ)
     add_custom_target(fuzzers)
-    foreach(name archive codec region split)
+    foreach(name archive codec mend region split)
         add_executable(fuzz-${name} tests/fuzz/${name}.c)
         target_link_libraries(fuzz-${name} PRIVATE hecate_analysis)
         target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)

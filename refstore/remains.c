@@ -12,6 +12,7 @@
 
 struct hc_remains {
     hc_table *tree; /* NULL without its roots */
+    bool has_all_names;
     hc_scan scan;
     hc_buffer line;
     uint8_t value[HC_LONGEST_ROW];
@@ -77,7 +78,7 @@ static void sum_up(hc_remains *r, hc_remains_summary *summary) {
         (void)hc_read_varint(&reader);
         next_id = hc_read_varint(&reader);
     }
-    summary->has_all_names &= summary->count_is_sure;
+    r->has_all_names = summary->has_all_names &= summary->count_is_sure;
     summary->count = hc_min(hc_max(next_id, 1) - 1, HC_MOST_ITEMS);
 }
 
@@ -167,7 +168,7 @@ static uint64_t bearer_of(hc_remains *r, const char *name) {
 
 bool hc_remains_denies(hc_remains *r, uint64_t id, const char *name) {
     uint64_t bearer = bearer_of(r, name);
-    return bearer != id && bearer != UINT64_MAX;
+    return bearer ? bearer != id && bearer != UINT64_MAX : r->has_all_names;
 }
 
 /* Takes what the rows of names add to what is known, and says whether the tree has one of them still. */

@@ -33,7 +33,7 @@ typedef enum {
 HC_MUST_CHECK hc_status hc_remains_item(hc_remains *remains, uint64_t id, hc_item *item, hc_u64s *leans,
                                         hc_known *known, hc_error *error);
 
-/* Whether it is sure that this item did not have this name in the end. */
+/* Whether an item that once had this name, and that the tree knows by no other, is sure to have been removed. */
 bool hc_remains_denies(hc_remains *remains, uint64_t id, const char *name);
 
 /* The piece of an object that starts at `start`. Its size is set in any case, and its data is NULL if it is lost. It

@@ -131,12 +131,14 @@ static hc_status mark_known(imputer *m, hc_error *error) {
     }
     put_repeated(&m->known, 1, query->bases.count - m->known.count);
     if (!query->bridged) query->bridged = calloc(query->holes.count + 1, sizeof *query->bridged);
-    return query->bridged ? hc_buffer_status(&m->known.bytes, error) : hc_fail_memory(error);
+    return query->bridged && m->known.bytes.data ? hc_buffer_status(&m->known.bytes, error) : hc_fail_memory(error);
 }
 
 hc_status hc_query_impute(hc_query *query, const hc_aligner *aligner, uint64_t start, uint64_t end, int64_t *score,
                           hc_error *error) {
     imputer m = {.query = query};
+    *score = 0;
+    if (start >= end) return HC_OK;
     hc_status status = mark_known(&m, error);
     hc_search search = {aligner->cpu, &aligner->pool->source, {query->bases.data, end, false}, true};
     /* A consensus has the positions of its reference, and may have too few bases for any seed. */

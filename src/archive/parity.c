@@ -12,6 +12,8 @@
 #define SMALLEST_UNIT 64
 #define USUAL_UNIT 256
 #define SMALL_SPAN ((uint64_t)512 << 10)
+/* With less, a little damage could take every frame. */
+#define LEAST_PARITY 3072
 #define PLACE_SIZE 4096
 #define SEARCH_STEP ((size_t)64 << 10)
 
@@ -38,6 +40,7 @@ hc_parity hc_parity_plan(unsigned percent, uint64_t span) {
     plan.unit = plan.span < SMALL_SPAN ? SMALLEST_UNIT : USUAL_UNIT;
     while (plan.unit < HC_LARGEST_UNIT && 2 * plan.unit * UNITS_IN_SPAN <= plan.span) plan.unit *= 2;
     plan.stripes = hc_divide_up(plan.span / plan.unit, 100 * plan.checks / percent);
+    plan.stripes = hc_max(plan.stripes, hc_divide_up(LEAST_PARITY, plan.checks * plan.unit));
     return plan;
 }
 
@@ -61,9 +64,7 @@ uint64_t hc_parity_file_size(const hc_parity *plan, uint64_t size) {
 /* At either end, damage spoils a whole frame or unit, and a hint that fails to tell may cost one more unit. */
 static uint64_t spoiled_around(const hc_parity *plan) { return 2 * hc_max(HC_FRAME_SIZE, 2 * plan->unit) + plan->unit; }
 
-uint64_t hc_parity_burst(const hc_parity *plan) {
-    return hc_max(parity_size(plan) - hc_min(parity_size(plan), spoiled_around(plan)), 1);
-}
+uint64_t hc_parity_burst(const hc_parity *plan) { return parity_size(plan) - spoiled_around(plan); }
 
 /* If one place takes the hints, each other costs the two chunks that it may touch. */
 uint64_t hc_parity_places(const hc_parity *plan) {

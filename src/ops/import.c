@@ -24,7 +24,7 @@ typedef struct {
 
 /* For damage to the store's catalogue or pages. */
 static hc_status beyond_mending(hc_status status, hc_error *error) {
-    if (status == HC_ERR_DAMAGED) hc_error_advise(error, "import cannot mend this, and repair can");
+    if (status == HC_ERR_DAMAGED) hc_error_advise(error, "import cannot mend this");
     return status;
 }
 

@@ -91,7 +91,7 @@ static hc_status check_table(repairer *r, bool *whole, hc_error *error) {
 /* LMDB counts its rows, and every put, renaming and removal adds some. */
 static bool is_in_doubt(const repairer *r) {
     const hc_remains_summary *old = &r->salvage.summary;
-    if (old->count_is_sure && !r->guessed) return false;
+    if (old->has_all_names && !r->guessed) return false;
     if (!old->rows) return !old->has_header || r->guessed;
     return hc_count_rows(r->store->folder->staging.text) + old->changes < old->rows;
 }

@@ -3,7 +3,7 @@
 #define WALK_WALKER_H
 
 #include "walk/paths.h"
-#include "walk/walk.h"
+#include "walk/plan.h"
 
 /* Set the members up to the blank line and zero the rest. */
 typedef struct {

@@ -146,7 +146,7 @@ static void later_features_are_refused_by_name(void **state) {
         uint8_t *at, value;
         const char *name;
     } changes[] = {{&file.data[HC_MAGIC_SIZE], 3, "version 3"},
-                   {&file.data[HC_MAGIC_SIZE + 1], HC_FEATURE_PARITY, "parity"},
+                   {&file.data[HC_MAGIC_SIZE + 1], 2, "a later feature"},
                    {root_size - *root_size, 64, "a later section"}};
     for (size_t i = 0; i < HC_COUNT_OF(changes); i++) {
         hc_archive *archive;

@@ -35,7 +35,8 @@ class Guarded:
     """A file with parity, and what `info` says that it survives."""
 
     def __init__(self, folder, size, percent):
-        self.text = fasta([(b"x", bases(random.Random(size), 4 * size))], 4 * size)
+        rng = random.Random(size)
+        self.text = fasta([(b"x", b"".join(bases(rng, size) for _ in range(4)))], 4 * size)
         self.content = run("compress", "-", "--name", "x", "--codec", "nuc=raw", "--parity", percent, input=self.text)
         self.path = write(folder / f"{size}-{percent}.hec", self.content)
         self.info = json.loads(run("info", "--file", self.path, "--json"))

@@ -140,7 +140,7 @@ def test_damage_that_the_file_cannot_mend_fails_the_import_and_the_advice_works(
     cohort.run("compress", family.samples[0], "--ref", "ref", "-o", tmp_path / "s0.hec")
     spoil(cohort, 1)
     message = cohort.refusal("import", tmp_path / "s0.hec")
-    assert "s0: it leans on ref" in message and "backup" in message and "already" not in message
+    assert "s0: it leans on ref" in message and "repair" in message and "already" not in message
     cohort.run("import", reference, tmp_path / "s0.hec")
     assert is_whole(cohort, family.files)
 
@@ -159,8 +159,10 @@ def test_a_damaged_catalogue_fails_the_import(cohort, tmp_path):
     cohort.run("mv", "s1", "a-name-to-find")
     backup = backup_of(cohort, tmp_path / "backup.hec")
     write(cohort.path / "data.mdb", (cohort.path / "data.mdb").read_bytes().replace(b"to-find", b"to-fine"))
-    assert "import into a new store" in cohort.refusal("import", backup)
+    assert "run repair" in cohort.refusal("import", backup)
     cohort.refusal("verify")
+    assert "may be lost" in cohort.refusal("repair", "--from", backup)
+    assert len(cohort.names()) == 6
 
 
 @needs_preloading

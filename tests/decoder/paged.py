@@ -4,6 +4,7 @@ import os
 from .basics import Cursor, ceil_div, require, u64, width, xxh
 from .items import REFERENCE, REMOVED, Item
 from .pages import read_bodies, read_leans, read_names, read_numbers, read_patterns, read_titles
+from .parity import chunks_of
 
 MAGIC = b"\x89HEC\r\n\x1a\n"
 CHUNK = 8192
@@ -12,7 +13,8 @@ PAGE_ITEMS = 256
 
 def content_of(file: bytes) -> bytes:
     """The chunks, checked and joined."""
-    require(file.startswith(MAGIC + b"\2\0"), "the file has a feature that is unknown")
+    require(file.startswith((MAGIC + b"\2\0", MAGIC + b"\2\1")), "the file has a feature that is unknown")
+    file = chunks_of(file) if file[len(MAGIC) + 1] else file
     chunks = [file[at:at + CHUNK] for at in range(0, len(file), CHUNK)]
     for i, chunk in enumerate(chunks):
         checksum = xxh(chunk[:-4], 2 * i + (i == len(chunks) - 1))

@@ -507,3 +507,9 @@ def test_the_rows_of_an_alignment_in_one_file(tmp_path, flags_read):
     assert max(place.layer for place in lane.panes) > 64
     assert ("trail", "next_layer") in read_both_ways(flags_read)
     assert any(key[:2] == ("masks", "covers") and not bit for key, bit in flags_read)
+
+
+@pytest.mark.parametrize("size, percent", [(100, 2), (700_000, 1), (60_000, 30)])
+def test_parity(tmp_path, size, percent):
+    content = fasta([(b"x", bases(random.Random(size), size))])
+    assert Archive(forced(tmp_path, content, "nuc=raw", options=("--parity", percent))).get("x") == content

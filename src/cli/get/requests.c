@@ -67,7 +67,7 @@ bool requests_read(requests *list, const invocation *call) {
     *list = (requests){0};
     if (path && !lines_read(&list->file, path)) return false;
     if (!(list->at = allocate(list->file.count + call->operand_count, sizeof *list->at))) return false;
-    for (size_t i = 0; i < list->file.count; i++) {
+    for (size_t i = 0; path && i < list->file.count; i++) {
         char *line = trimmed(list->file.at[i]);
         if (!has(call, OPT_BED)) {
             list->at[list->count++].text = line;

@@ -4,6 +4,7 @@
 #define ARCHIVE_ARCHIVE_H
 
 #include "base/item.h"
+#include "base/workers.h"
 
 /* One thread at a time may use it. */
 typedef struct hc_archive hc_archive;
@@ -41,9 +42,14 @@ HC_MUST_CHECK hc_status hc_archive_check_index(hc_archive *archive, hc_error *er
 
 typedef struct hc_archive_writer hc_archive_writer;
 
-/* `parity` is a percentage. It is laid out best if `expected` is the file's size, or a little more; that may be 0. */
-HC_MUST_CHECK hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, uint64_t parity,
-                                          uint64_t expected, hc_error *error);
+typedef struct {
+    uint64_t percent;    /* or 0 */
+    uint64_t expected;   /* the file's size or a little more, by which it is laid out best; or 0 */
+    hc_workers *workers; /* may be NULL */
+} hc_protection;
+
+HC_MUST_CHECK hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, hc_protection parity,
+                                          hc_error *error);
 void hc_archive_writer_free(hc_archive_writer *writer);
 
 HC_MUST_CHECK hc_status hc_archive_append(hc_archive_writer *writer, hc_bytes bytes, hc_error *error);

@@ -5,8 +5,9 @@
 
 #include "base/files.h"
 
-/* Long reads and all writes take this many chunks in one call of the system. */
+/* Long reads and all writes take so many chunks in one call of the system. */
 #define RUN_CHUNKS 16
+#define WRITTEN_CHUNKS 128
 #define CACHED_IN_ORDER 32
 
 static hc_status flush(hc_chunk_writer *writer, hc_error *error) {
@@ -24,7 +25,7 @@ static hc_status seal(hc_chunk_writer *writer, bool last, hc_error *error) {
     hc_bytes chunk = {pending->data + pending->size - open_size(writer), open_size(writer)};
     uint32_t checksum = (uint32_t)hc_chunk_checksum(chunk, writer->sealed++, last);
     hc_buffer_append(pending, &checksum, sizeof checksum);
-    return last || writer->sealed % RUN_CHUNKS == 0 ? flush(writer, error) : HC_OK;
+    return last || writer->sealed % WRITTEN_CHUNKS == 0 ? flush(writer, error) : HC_OK;
 }
 
 hc_status hc_chunks_write(hc_chunk_writer *writer, hc_bytes bytes, hc_error *error) {

@@ -93,7 +93,7 @@ hc_status hc_healer_write(hc_healer *healer, hc_output output, hc_error *error) 
     hc_bytes head = head_of(&healer->copies);
     if (head.size) HC_TRY(fail_to_write(output.write(output.user, head.data, head.size), error));
     if (!plan->percent) return write_chunks(healer, output, error);
-    hc_parity_writer *writer = hc_parity_writer_create(plan->percent, plan->span, output);
+    hc_parity_writer *writer = hc_parity_writer_create(plan->percent, plan->span, NULL, output);
     hc_status status = writer ? write_chunks(healer, hc_parity_writer_input(writer), error) : hc_fail_memory(error);
     if (status == HC_OK) status = fail_to_write(hc_parity_writer_finish(writer), error);
     hc_parity_writer_free(writer);

@@ -4,6 +4,7 @@
 #define ARCHIVE_PARITY_H
 
 #include "archive/layout.h"
+#include "base/workers.h"
 
 #define HC_FRAME_SIZE ((size_t)1024)
 #define HC_FRAME_HEAD ((size_t)24)
@@ -69,8 +70,9 @@ bool hc_parity_find(int fd, uint64_t file_size, hc_parity *plan, uint64_t *size)
 
 typedef struct hc_parity_writer hc_parity_writer;
 
-/* With `span` 0 it holds the first chunks back, to fit the plan to them. NULL if memory runs out. */
-hc_parity_writer *hc_parity_writer_create(unsigned percent, uint64_t span, hc_output output);
+/* With `span` 0 it holds the first chunks back, to fit the plan to them. `workers` may be NULL. NULL if memory runs
+ * out. */
+hc_parity_writer *hc_parity_writer_create(unsigned percent, uint64_t span, hc_workers *workers, hc_output output);
 /* It takes chunks. */
 hc_output hc_parity_writer_input(hc_parity_writer *writer);
 /* Returns 0 or an errno value. */

@@ -7,10 +7,12 @@
 /* The span of a file whose size is not known, unless it ends sooner. */
 #define MOST_HELD ((size_t)64 << 20)
 #define FRAMES_AT_ONCE 64
+#define MOST_AT_ONCE ((size_t)1 << 20)
 #define TABLE_SIZE 32
 
 struct hc_parity_writer {
     hc_output output;
+    hc_workers *workers;
     hc_parity plan;
     hc_buffer held;                /* until there is a plan */
     hc_buffer parity;              /* a row of all stripes for each check */
@@ -83,17 +85,31 @@ static int end_span(hc_parity_writer *w, bool last) {
     return code;
 }
 
+typedef struct {
+    hc_task task;
+    hc_parity_writer *writer;
+    const uint8_t *data;
+    size_t count;
+} addition;
+
+static void run_addition(hc_task *task) {
+    const addition *a = (const addition *)task;
+    add_units(a->writer, a->data, a->count);
+}
+
 /* Only the last chunk of all may leave a unit unfilled. */
 static int pass_on(hc_parity_writer *w, const uint8_t *data, size_t size) {
     int code = 0;
     for (size_t step; size && !code; size -= step, data += step) {
         if (w->in_span == w->plan.span && (code = end_span(w, false))) break;
-        step = hc_min(hc_min(size, w->plan.span - w->in_span), FRAMES_AT_ONCE * HC_CHUNK_SIZE);
-        add_units(w, data, step / w->plan.unit);
+        step = hc_min(hc_min(size, w->plan.span - w->in_span), MOST_AT_ONCE);
+        addition beside = {{.run = run_addition}, w, data, step / w->plan.unit};
+        hc_workers_submit(w->workers, &beside.task);
         memcpy(w->rest, data + step - step % w->plan.unit, step % w->plan.unit);
         w->size += step;
         w->in_span += step;
         code = w->output.write(w->output.user, data, step);
+        if (w->workers) hc_workers_wait(w->workers, &beside.task);
     }
     return code;
 }
@@ -111,10 +127,11 @@ static int take(void *user, const void *data, size_t size) {
     return w->held.failed ? ENOMEM : w->held.size >= MOST_HELD ? release(w) : 0;
 }
 
-hc_parity_writer *hc_parity_writer_create(unsigned percent, uint64_t span, hc_output output) {
+hc_parity_writer *hc_parity_writer_create(unsigned percent, uint64_t span, hc_workers *workers, hc_output output) {
     hc_parity_writer *w = calloc(1, sizeof *w);
     if (!w) return NULL;
     w->output = output;
+    w->workers = workers;
     w->plan.percent = percent;
     if (!span || start(w, span)) return w;
     hc_parity_writer_free(w);

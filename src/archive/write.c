@@ -29,20 +29,22 @@ static uint64_t span_for(unsigned percent, uint64_t expected) {
     return expected ? hc_divide_up(expected, hc_divide_up(expected, hc_parity_longest_span(percent))) : 0;
 }
 
-hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, uint64_t parity, uint64_t expected,
+hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, hc_protection parity,
                             hc_error *error) {
-    if (parity > HC_PARITY_MAX)
+    if (parity.percent > HC_PARITY_MAX)
         return hc_fail(error, HC_ERR_ARGUMENT, "parity can be %d percent at most", HC_PARITY_MAX);
+    unsigned percent = (unsigned)parity.percent;
     hc_archive_writer *self = *writer = calloc(1, sizeof *self);
     if (!self) return hc_fail_memory(error);
     uint8_t header[HC_ARCHIVE_HEADER_SIZE] = HC_ARCHIVE_MAGIC;
     header[HC_MAGIC_SIZE] = HC_FORMAT_VERSION;
-    header[HC_MAGIC_SIZE + 1] = parity ? HC_FEATURE_PARITY : 0;
-    if (parity) self->parity = hc_parity_writer_create((unsigned)parity, span_for((unsigned)parity, expected), *output);
+    header[HC_MAGIC_SIZE + 1] = percent ? HC_FEATURE_PARITY : 0;
+    if (percent)
+        self->parity = hc_parity_writer_create(percent, span_for(percent, parity.expected), parity.workers, *output);
     self->chunks.output = self->parity ? hc_parity_writer_input(self->parity) : *output;
     self->objects_start = sizeof header;
     self->leans = hc_lean_writer_create();
-    hc_status status = self->leans && (self->parity || !parity)
+    hc_status status = self->leans && (self->parity || !percent)
                            ? hc_chunks_write(&self->chunks, (hc_bytes){header, sizeof header}, error)
                            : hc_fail_memory(error);
     if (status == HC_OK) return HC_OK;

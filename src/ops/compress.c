@@ -80,7 +80,8 @@ static hc_status compress(hc_store *store, const hc_input *input, const hc_put_o
     compression c = {.wave = {{.store = store}, {{append, &c}, add}, read_feed, &c, .in_turn = false},
                      .item = {.level = chosen.level}};
     hc_status status = hc_encoding_configure(&c.wave.encoding, &chosen, error);
-    if (status == HC_OK) status = hc_archive_create(&c.writer, output, chosen.parity, 0, error);
+    if (status == HC_OK)
+        status = hc_archive_create(&c.writer, output, (hc_protection){chosen.parity, 0, store->workers}, error);
     if (status == HC_OK && chosen.reference) status = cite_reference(&c, chosen.reference, error);
     if (status == HC_OK && (status = compress_input(&c, input, error)) != HC_OK && input->path)
         hc_error_prefix(error, "%s", input->path);

@@ -136,7 +136,8 @@ hc_status hc_export_ids(hc_store *store, const hc_u64s *ids, bool is_partial, ui
     if (status == HC_OK && !copyable) status = open_staging(store, &staged, error);
     if (status == HC_OK && staged) status = stage(store, ids, is_partial, staged, error);
     if (status == HC_OK && parity) status = foresee_size(store, ids, staged, &size, error);
-    if (status == HC_OK) status = hc_archive_create(&writer, output, parity, size, error);
+    if (status == HC_OK)
+        status = hc_archive_create(&writer, output, (hc_protection){parity, size, store->workers}, error);
     if (status == HC_OK) status = write_items(store, ids, staged, writer, error);
     if (writer) hc_archive_writer_free(writer);
     hc_store_close(staged);

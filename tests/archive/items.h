@@ -31,7 +31,7 @@ static inline hc_buffer make_archive(entry_maker *make, uint64_t count) {
     test_entry entry = {0};
     hc_archive_writer *writer;
     hc_error error;
-    assert_ok(hc_archive_create(&writer, &(hc_output){append_to_buffer, &out}, 0, 0, &error));
+    assert_ok(hc_archive_create(&writer, &(hc_output){append_to_buffer, &out}, (hc_protection){0}, &error));
     for (uint64_t id = 1; id <= count; id++) {
         make_entry(make, id, &entry);
         for (size_t at = 0, step = 1; at < entry.object.size; at += step, step *= 7) {

@@ -115,7 +115,7 @@ static void the_writer_refuses_items_that_could_not_be_read(void **state) {
     hc_buffer out = {0};
     hc_archive_writer *writer;
     hc_error error;
-    assert_ok(hc_archive_create(&writer, &(hc_output){append_to_buffer, &out}, 0, 0, &error));
+    assert_ok(hc_archive_create(&writer, &(hc_output){append_to_buffer, &out}, (hc_protection){0}, &error));
     assert_ok(hc_archive_add(writer, &(hc_item){.id = 1, .kind = HC_KIND_REFERENCE, .name = "r"}, NULL, &error));
     for (size_t i = 0; i < HC_COUNT_OF(bad); i++)
         assert_int_equal(hc_archive_add(writer, &bad[i], NULL, &error), HC_ERR_ARGUMENT);

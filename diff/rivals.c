@@ -207,13 +207,14 @@ static size_t hindmost(const race *r) {
     return found;
 }
 
-static void run_race(race *r, const hc_anchor *old, const hc_anchor *end) {
+static void run_race(race *r, const hc_anchor *old, size_t count) {
+    const hc_anchor *end = old + count;
     r->floor = old->query;
     r->end = hc_anchor_end(end - 1);
     r->leader = NO_STEP;
     while (old < end || r->count) {
         size_t next = hindmost(r);
-        if (old < end && (!r->count || old->query <= end_of(r, r->runners[next]))) {
+        if (!r->count || (old < end && old->query <= end_of(r, r->runners[next]))) {
             uint64_t skipped = r->floor - hc_min(r->floor, old->query);
             choose_leader(r, old->query);
             if (skipped < old->length)
@@ -272,7 +273,7 @@ bool hc_weigh_rivals(const hc_search *search, hc_route *route) {
         r->out = &out;
         keep(&out, route, done, start);
         size_t before = out.count;
-        run_race(r, route->anchors.at + start, route->anchors.at + end);
+        run_race(r, route->anchors.at + start, end - start);
         if (out.count == before) keep(&out, route, start, end);
     }
     keep(&out, route, done, route->anchors.count);

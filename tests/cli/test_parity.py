@@ -27,8 +27,9 @@ def test_two_percent_survive_what_disks_do(large):
     rng, size = random.Random(1), len(large.content)
     assert size < 1.03 * (size - large.info["parity_size"])
     assert large.info["survives_burst"] > 0.019 * size and large.info["survives_places"] == 5
-    for damaged in (flipped(large.content, rng, 20), lost(large.content, rng, size // 100), large.content[:-size // 200],
-                    lost(large.content, rng, PAGE, 0, *rng.sample(range(0, size, PAGE), 4)), large.content + b"\0"):
+    for damaged in (flipped(large.content, rng, 20), lost(large.content, rng, size // 100), large.content + b"\0",
+                    lost(large.content, rng, PAGE, 0, *rng.sample(range(0, size, PAGE), 4)),
+                    large.content[:-size // 200]):
         assert large.is_mended(damaged)
 
 
@@ -70,7 +71,8 @@ def test_copies_that_are_each_damaged_make_a_whole(export, tmp_path, kind):
     size = len(content)
     file = write(tmp_path / "a.hec", lost(flipped(content, rng, 6), rng, size // 4, 0)[:-size // 4])
     file.chmod(0o440)
-    copy = write(tmp_path / "b.hec", content[:size // 3] + flipped(content[size // 3:size // 2], rng, 3) + content[size // 2:])
+    middle = flipped(content[size // 3:size // 2], rng, 3)
+    copy = write(tmp_path / "b.hec", content[:size // 3] + middle + content[size // 2:])
     refusal("repair", "--file", file)
     (tmp_path / "link.hec").symlink_to(file)
     run("repair", "--file", tmp_path / "link.hec", "--from", copy)

@@ -37,8 +37,8 @@ def test_the_tree_can_be_lost_with_no_backup_at_all(history, what):
 
 
 def test_no_lost_leaf_brings_back_what_was_removed_or_replaced(history):
-    rng = random.Random(1)
-    outcomes = {history.outcome(lost(history.content, rng, PAGE, at)) for at in history.pages(2)[::3 if SANITIZED else 1]}
+    rng, leaves = random.Random(1), history.pages(2)[::3 if SANITIZED else 1]
+    outcomes = {history.outcome(lost(history.content, rng, PAGE, at)) for at in leaves}
     assert "mended" in outcomes and "in doubt" not in outcomes
 
 

@@ -46,8 +46,9 @@ def chunks_of(file: bytes) -> bytes:
     while len(chunks) < size:
         data = file[at:at + min(span, size - len(chunks))]
         chunks, at, content = chunks + data, at + len(data), content_of_frames(data, percent, span)
+        is_last = len(chunks) == size
         for index, start in enumerate(range(0, len(content), 996)):
-            frame = b"\x89PAR" + struct.pack("<BBHIIQ", percent, len(chunks) == size, 0, span_chunks, index, len(chunks))
+            frame = struct.pack("<4sBBHIIQ", b"\x89PAR", percent, is_last, 0, span_chunks, index, len(chunks))
             frame += content[start:start + 996].ljust(996, b"\0")
             require(file[at:at + FRAME] == frame + u64(xxh(frame))[:4], f"frame {index} is not that of its chunks")
             at += FRAME

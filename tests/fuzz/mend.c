@@ -36,7 +36,8 @@ static void write_rows(int fd, const uint8_t *data, size_t size) {
         hc_page_node node = {data[1] + (uint32_t)sizeof(uint64_t), 0, data[0]};
         memcpy(row, &node, sizeof node);
         memcpy(row + sizeof node, data + 2, step - 2);
-        hc_store64(row + sizeof node + step - 2, hc_row_checksum((hc_bytes){data + 2, data[0]}, (hc_bytes){data + 2 + data[0], data[1]}));
+        hc_store64(row + sizeof node + step - 2,
+                   hc_row_checksum((hc_bytes){data + 2, data[0]}, (hc_bytes){data + 2 + data[0], data[1]}));
         require(!hc_write_all(fd, (hc_bytes){row, sizeof row}));
     }
 }

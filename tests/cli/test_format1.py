@@ -77,3 +77,20 @@ def test_converting_that_is_cut_short_leaves_one_format_or_the_other(old, tmp_pa
         assert versions(store) in ([{1}, {2}] if done.returncode else [{2}]) and is_original(store, kept)
         store.run("compact")
         assert store.json("info")["format_version"] == 2 and is_original(store, kept)
+
+
+@pytest.mark.parametrize("lost", ["roots", "reference", "sample", "second half"])
+def test_it_is_repaired_from_a_backup_of_format_2(old, tmp_path, lost):
+    old.run("mv", "v1", "moved")
+    backup = write(tmp_path / "all.hec", exported(old))
+    names, everything, data = old.names(), old.run("get", "--all"), old.path / "data.mdb"
+    old.drop_cache()
+    if lost in ("reference", "sample"):
+        spoil(old, 1 if lost == "reference" else 2)
+    else:
+        content = data.read_bytes()
+        write(data, bytes(8192) + content[8192:] if lost == "roots" else content[:len(content) // 2])
+    assert old.attempt("repair", "--from", backup).returncode in ((0, 1) if lost == "second half" else (0,))
+    assert old.run("get", "--all") == everything
+    assert old.names() == names or lost == "second half"
+    old.run("verify")

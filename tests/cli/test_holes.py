@@ -5,6 +5,7 @@ import random
 import pytest
 
 from genomes import bases, fasta, mutated, other_strand, write
+from program import SANITIZED
 
 SIZE = 100_000
 GENOME = bases(random.Random(0), SIZE)
@@ -84,7 +85,7 @@ def test_questions_see_through_the_gaps(cost, store):
     assert b"".join(lines).replace(b"-", b"") == row[4000:6000]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(2 if SANITIZED else 8))
 def test_any_mixture_comes_back(store, tmp_path, seed):
     rng = random.Random(seed)
     genome, new = bases(rng, rng.choice([30_000, 300_000])), bases(rng, 70_000)

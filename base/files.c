@@ -165,3 +165,10 @@ uint64_t hc_unique_number(void) {
 void hc_pause(uint64_t milliseconds) {
     (void)nanosleep(&(struct timespec){(time_t)(milliseconds / 1000), (long)(milliseconds % 1000) * 1000000}, NULL);
 }
+
+int hc_sync_parent(const hc_path *file) {
+    hc_path parent = *file;
+    char *slash = strrchr(parent.text, '/');
+    if (slash) slash[1] = '\0';
+    return hc_sync_folder(parent.text);
+}

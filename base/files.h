@@ -24,6 +24,8 @@ HC_MUST_CHECK int hc_read_text(const char *path, char *text, size_t capacity);
 HC_MUST_CHECK int hc_make_folder(const char *path);
 /* Puts the folder's list of names on disk. */
 HC_MUST_CHECK int hc_sync_folder(const char *path);
+/* Likewise the folder of a file, whose path has a slash. */
+HC_MUST_CHECK int hc_sync_parent(const hc_path *file);
 
 /* Calls `visit` with the path and name of each entry, until one returns an error. A missing folder is empty. */
 HC_MUST_CHECK int hc_visit_folder(const char *folder, int (*visit)(void *user, const char *path, const char *name),

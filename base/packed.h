@@ -81,6 +81,11 @@ HC_INLINE void hc_bases_put(hc_bases *bases, uint64_t word, unsigned count) {
     bases->bytes.size = hc_packed_size(bases->count);
 }
 
+HC_INLINE void hc_bases_repeat(hc_bases *bases, unsigned base, uint64_t count) {
+    for (uint64_t step; count; count -= step)
+        hc_bases_put(bases, base * HC_EVERY_BASE, (unsigned)(step = hc_min(count, HC_WORD_BASES)));
+}
+
 /* Appends `count` bases of another strand. */
 void hc_bases_copy(hc_cpu cpu, hc_bases *bases, hc_strand from, uint64_t at, uint64_t count);
 

@@ -194,13 +194,6 @@ uint64_t hc_folder_data_size(const hc_folder *folder) {
     return size + (fstatat(folder->fd, HC_TABLE_LOCK_FILE, &info, 0) == 0 ? (uint64_t)info.st_size : 0);
 }
 
-static int sync_parent(const hc_path *file) {
-    hc_path parent = *file;
-    char *slash = strrchr(parent.text, '/');
-    if (slash) slash[1] = '\0';
-    return hc_sync_folder(parent.text);
-}
-
 hc_status hc_folder_stage_in(const hc_folder *folder, const char *place, hc_path *table, hc_error *error) {
     int fd, code = hc_path_join(table, place, HC_TABLE_FILE);
     if (!code) code = hc_make_folder_like(place, folder->data.text);
@@ -242,7 +235,7 @@ hc_status hc_folder_keep_aside(const hc_folder *folder, hc_path *aside, hc_error
     name_aside(folder, stem);
     int code = hc_free_path(aside, stem, "");
     if (!code && link(folder->data.text, aside->text) != 0) code = copy_data(folder, aside->text);
-    if (!code) code = sync_parent(aside);
+    if (!code) code = hc_sync_parent(aside);
     return code ? hc_fail_system(error, code, "%s: cannot keep the damaged data aside", folder->path.text) : HC_OK;
 }
 
@@ -279,7 +272,7 @@ hc_status hc_folder_swap(hc_folder *folder, uint64_t *other_names, hc_error *err
     if (!hc_claim_held(folder->claim)) return hc_fail_claim_lost(error, folder->path.text);
     *other_names = stat(folder->data.text, &old) == 0 && old.st_nlink ? old.st_nlink - 1 : 0;
     int code = hc_path_join(&staged, folder->staging.text, HC_TABLE_FILE);
-    if (!code) code = rename(staged.text, folder->data.text) == 0 ? sync_parent(&folder->data) : errno;
+    if (!code) code = rename(staged.text, folder->data.text) == 0 ? hc_sync_parent(&folder->data) : errno;
     if (!code) code = hc_remove_tree(folder->staging.text);
     return code ? hc_fail_system(error, code, "%s: cannot replace the store's data", folder->path.text) : HC_OK;
 }

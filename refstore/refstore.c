@@ -260,19 +260,6 @@ hc_status hc_refstore_change(hc_refstore *store, const hc_item *item, hc_error *
     return put_item(store, item, &store->leans, false, error);
 }
 
-static hc_status check_rows(hc_refstore *store, hc_error *error) {
-    hc_key k = {{0}};
-    hc_row row;
-    for (size_t size = 1;; size = row.key.size + 1) {
-        HC_TRY(hc_table_seek(store->table, (hc_bytes){k.bytes, size}, 0, &row, error));
-        if (!row.found) return HC_OK;
-        if (row.key.size >= sizeof k.bytes || memcmp(row.key.data, k.bytes, hc_min(row.key.size, size)) < 0)
-            return fail_missing(store, "the order of its rows", error);
-        memcpy(k.bytes, row.key.data, row.key.size);
-        k.bytes[row.key.size] = 0;
-    }
-}
-
 static hc_status check_item(hc_refstore *store, uint64_t id, hc_error *error) {
     hc_key k;
     hc_item item, named;
@@ -288,7 +275,7 @@ static hc_status check_item(hc_refstore *store, uint64_t id, hc_error *error) {
 
 hc_status hc_refstore_check(hc_refstore *store, hc_error *error) {
     HC_TRY(hc_table_check(store->table, error));
-    HC_TRY(check_rows(store, error));
+    HC_TRY(hc_table_check_rows(store->table, "", error));
     for (uint64_t id = 1; id < store->next_id; id++) HC_TRY(check_item(store, id, error));
     return HC_OK;
 }

@@ -6,6 +6,9 @@
 #include "base/item.h"
 #include "refstore/claim.h"
 
+/* For one who fills a table in bulk, since it keeps on the heap what has not been committed. */
+#define HC_ITEMS_PER_COMMIT 4096
+
 typedef struct hc_refstore hc_refstore;
 
 /* The caller holds the folder's locks (see folder.h), and `folder` outlives the handle. */

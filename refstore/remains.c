@@ -49,17 +49,8 @@ static hc_bytes load(hc_remains *r, const hc_scanned *row) {
 }
 
 static bool has_all_names(hc_remains *r) {
-    hc_key key = {{'N'}};
     hc_error ignored;
-    hc_row row;
-    for (size_t size = 1; r->tree && hc_table_seek(r->tree, (hc_bytes){key.bytes, size}, 1, &row, &ignored) == HC_OK;) {
-        if (!row.found) return true;
-        if (row.key.size >= sizeof key.bytes || memcmp(row.key.data, key.bytes, hc_min(row.key.size, size)) < 0) break;
-        memcpy(key.bytes, row.key.data, row.key.size);
-        key.bytes[row.key.size] = 0;
-        size = row.key.size + 1;
-    }
-    return false;
+    return r->tree && hc_table_check_rows(r->tree, "N", &ignored) == HC_OK;
 }
 
 static void sum_up(hc_remains *r, hc_remains_summary *summary) {

@@ -291,6 +291,21 @@ hc_status hc_table_commit(hc_table *table, hc_error *error) {
 
 size_t hc_table_uncommitted(const hc_table *table) { return table->uncommitted; }
 
+hc_status hc_table_check_rows(hc_table *table, const char *prefix, hc_error *error) {
+    uint8_t from[HC_MAX_KEY_SIZE] = {0};
+    size_t shared = strlen(prefix);
+    hc_row row;
+    memcpy(from, prefix, shared + 1);
+    for (size_t size = hc_max(shared, 1);; size = row.key.size + 1) {
+        HC_TRY(hc_table_seek(table, (hc_bytes){from, size}, shared, &row, error));
+        if (!row.found) return HC_OK;
+        if (row.key.size >= sizeof from || memcmp(row.key.data, from, hc_min(row.key.size, size)) < 0)
+            return fail(table, MDB_CORRUPTED, "read", error);
+        memcpy(from, row.key.data, row.key.size);
+        from[row.key.size] = 0;
+    }
+}
+
 hc_status hc_table_check(hc_table *table, hc_error *error) {
     int code = hc_pages_check_all(&table->snapshot.pages);
     return code ? fail(table, code, "read", error) : HC_OK;

@@ -47,6 +47,9 @@ HC_MUST_CHECK hc_status hc_table_truncate(hc_table *table, hc_bytes key, hc_erro
 /* Puts all changes on disk at once. */
 HC_MUST_CHECK hc_status hc_table_commit(hc_table *table, hc_error *error);
 
+/* Reads, in order, every row whose key starts with `prefix`, which may be empty. */
+HC_MUST_CHECK hc_status hc_table_check_rows(hc_table *table, const char *prefix, hc_error *error);
+
 /* Checks the trees, as a writer does before it first writes. */
 HC_MUST_CHECK hc_status hc_table_check(hc_table *table, hc_error *error);
 

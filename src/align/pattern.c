@@ -17,10 +17,6 @@
  * seem to be the right one, so the pattern is not used. */
 #define ARRAY_SHARE 32
 
-static void put_unknown(hc_bases *bases, uint64_t count) {
-    for (uint64_t step; count; count -= step) hc_bases_put(bases, 0, (unsigned)(step = hc_min(count, HC_WORD_BASES)));
-}
-
 static void add_stretch(hc_pattern *pattern, hc_cpu cpu, const hc_track *track, uint64_t origin,
                         const hc_stride *stretch, size_t floor) {
     hc_strand source = hc_track_strand(track);
@@ -59,7 +55,7 @@ hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *po
         if (rough_only && leg->span > SHORT_COPY + (uint64_t)leg->changes * BASES_PER_CHANGE) continue;
         if (leg->kind == HC_LEG_COPY) add_copy(pattern, cpu, pool, leg, hc_walk_of(trace, leg, first));
         if (leg->kind == HC_LEG_RUN) hc_bases_put(&pattern->bases, leg->at, leg->span);
-        if (leg->kind == HC_LEG_FILL) put_unknown(&pattern->bases, leg->span);
+        if (leg->kind == HC_LEG_FILL) hc_bases_repeat(&pattern->bases, 0, leg->span);
     }
     return pattern->spans.failed ? hc_fail_memory(error) : hc_buffer_status(&pattern->bases.bytes, error);
 }

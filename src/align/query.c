@@ -10,11 +10,6 @@
 /* Indels up to this long are found without a seed, which takes many known bases in a row. */
 #define MOST_SHIFT 32
 
-static void put_repeated(hc_bases *bases, unsigned base, uint64_t count) {
-    for (uint64_t step; count; count -= step)
-        hc_bases_put(bases, base * HC_EVERY_BASE, (unsigned)(step = hc_min(count, HC_WORD_BASES)));
-}
-
 /* One of the bases that an IUPAC code stands for. */
 static unsigned guess_for(uint32_t letter) {
     switch (letter | 0x20) {
@@ -33,7 +28,7 @@ hc_status hc_query_of(hc_query *query, hc_cpu cpu, const hc_sequence *sequence, 
     for (const hc_hole *hole = sequence->holes.at; hole != HC_END(&sequence->holes); done = hole++->at) {
         hc_bases_copy(cpu, &query->guessed, query->bases, done, hole->at - done);
         HC_PUSH(&query->holes, (hc_hole){query->guessed.count, hole->length, hole->letter});
-        put_repeated(&query->guessed, guess_for(hole->letter), hole->length);
+        hc_bases_repeat(&query->guessed, guess_for(hole->letter), hole->length);
     }
     hc_bases_copy(cpu, &query->guessed, query->bases, done, query->bases.count - done);
     query->bases = hc_bases_strand(&query->guessed);
@@ -70,9 +65,9 @@ static int64_t measure(const imputer *m, const diagonal *d, uint64_t *length) {
                  sure = (d->back ? ~word : word) & HC_EVERY_BASE & hc_low_bits(2 * (room - done)),
                  wrong = sure & hc_word_mismatches(hc_strand_word(ours, d->query + done),
                                                    hc_strand_word(theirs, d->target + done));
-        int64_t whole = __builtin_popcountll(sure) - MISMATCH_COST * __builtin_popcountll(wrong);
+        int64_t whole = (int64_t)hc_count_bits(sure) - MISMATCH_COST * (int64_t)hc_count_bits(wrong);
         uint64_t counted = whole > 0 ? sure : sure & (wrong - 1) & ~wrong;
-        int64_t gain = whole > 0 ? whole : __builtin_popcountll(counted);
+        int64_t gain = whole > 0 ? whole : (int64_t)hc_count_bits(counted);
         if (counted && score + gain > best) {
             best = score + gain;
             *length = done + (hc_bit_width(counted) + 1) / 2;
@@ -126,10 +121,10 @@ static uint64_t follow_seed(imputer *m, const hc_seed *seed, uint64_t floor, uin
 static hc_status mark_known(imputer *m, hc_error *error) {
     hc_query *query = m->query;
     for (const hc_hole *hole = query->holes.at; hole != HC_END(&query->holes); hole++) {
-        put_repeated(&m->known, 1, hole->at - m->known.count);
-        put_repeated(&m->known, 0, hole->length);
+        hc_bases_repeat(&m->known, 1, hole->at - m->known.count);
+        hc_bases_repeat(&m->known, 0, hole->length);
     }
-    put_repeated(&m->known, 1, query->bases.count - m->known.count);
+    hc_bases_repeat(&m->known, 1, query->bases.count - m->known.count);
     if (!query->bridged) query->bridged = calloc(query->holes.count + 1, sizeof *query->bridged);
     return query->bridged && m->known.bytes.data ? hc_buffer_status(&m->known.bytes, error) : hc_fail_memory(error);
 }

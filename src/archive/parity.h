@@ -11,6 +11,8 @@
 #define HC_FRAME_CONTENT (HC_FRAME_SIZE - HC_FRAME_HEAD - sizeof(uint32_t))
 #define HC_MOST_CHECKS 32
 #define HC_LARGEST_UNIT 4096
+/* What isa-l makes of each factor. */
+#define HC_FACTOR_TABLE_SIZE 32
 /* A span has no more parity than about this, and its frames with the hints take no more than the next. */
 #define HC_MOST_PARITY ((uint64_t)64 << 20)
 #define HC_MOST_FRAMES_SIZE (HC_MOST_PARITY + HC_MOST_PARITY / 8)

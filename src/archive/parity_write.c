@@ -8,7 +8,6 @@
 #define MOST_HELD ((size_t)64 << 20)
 #define FRAMES_AT_ONCE 64
 #define MOST_AT_ONCE ((size_t)1 << 20)
-#define TABLE_SIZE 32
 
 struct hc_parity_writer {
     hc_output output;
@@ -35,7 +34,7 @@ static size_t span_units(const hc_parity_writer *w) { return w->hints.size / siz
 static void add_units(hc_parity_writer *w, const uint8_t *data, size_t count) {
     const hc_parity *plan = &w->plan;
     for (size_t step; count && !w->hints.failed; count -= step, data += step * plan->unit) {
-        uint8_t factors[HC_MOST_CHECKS], tables[HC_MOST_CHECKS * TABLE_SIZE], *rows[HC_MOST_CHECKS];
+        uint8_t factors[HC_MOST_CHECKS], tables[HC_MOST_CHECKS * HC_FACTOR_TABLE_SIZE], *rows[HC_MOST_CHECKS];
         uint64_t stripe = span_units(w) % plan->stripes;
         step = hc_min(count, plan->stripes - stripe);
         for (unsigned check = 0; check < plan->checks; check++) {

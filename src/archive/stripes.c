@@ -2,8 +2,6 @@
 
 #include <isa-l/erasure_code.h>
 
-#define TABLE_SIZE 32
-
 /* Otherwise a holder is 1 more than a copy's number. */
 enum { NOT_LOOKED_AT = 0, NO_HOLDER = UINT8_MAX };
 
@@ -99,7 +97,7 @@ typedef struct {
     uint8_t *sums[HC_MOST_CHECKS]; /* each check's parity, and then what the lost units add to it */
     uint8_t unit[HC_LARGEST_UNIT];
     uint8_t room[HC_MOST_CHECKS][HC_LARGEST_UNIT];
-    uint8_t tables[HC_MOST_CHECKS * HC_MOST_CHECKS * TABLE_SIZE];
+    uint8_t tables[HC_MOST_CHECKS * HC_MOST_CHECKS * HC_FACTOR_TABLE_SIZE];
 } equations;
 
 static bool list_lost(hc_stripes *s, hc_trust trust, equations *e) {

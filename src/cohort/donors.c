@@ -57,11 +57,7 @@ static hc_status look_up(const chooser *c, uint64_t id, member *m, hc_error *err
 
 static bool is_usable(const member *m) { return m->donors && !(m->lane && m->lane->removed); }
 
-static bool is_founder(const chooser *c, uint64_t id) {
-    const hc_u64s *founders = &c->entrant->cohort->founders;
-    size_t at = hc_lower_bound(founders->at, founders->count, sizeof id, id);
-    return at < founders->count && founders->at[at] == id;
-}
+static bool is_founder(const chooser *c, uint64_t id) { return hc_sorted_has(&c->entrant->cohort->founders, id); }
 
 static void include(chooser *c, uint64_t id) {
     for (unsigned i = 0; i < c->count; i++)

@@ -98,16 +98,11 @@ static hc_status find_marks(const hc_cohort *cohort, hc_lane *lane, hc_sketch sk
     return HC_OK;
 }
 
-static bool is_among(const hc_u64s *ids, uint64_t id) {
-    size_t at = hc_lower_bound(ids->at, ids->count, sizeof id, id);
-    return at < ids->count && ids->at[at] == id;
-}
-
 /* Another store's founders come in by import, and count only while there is room for all that they lean on. */
 static void note_standing(hc_cohort *cohort, const hc_lane *lane) {
     hc_u64s *founders = &cohort->founders, *latest = &cohort->latest;
-    bool founds = lane->joins && founders->count < hc_most_founders(cohort) && !is_among(founders, lane->names.id);
-    for (unsigned i = 0; founds && i < lane->names.donors; i++) founds = is_among(founders, lane->names.leans[i]);
+    bool founds = lane->joins && founders->count < hc_most_founders(cohort) && !hc_sorted_has(founders, lane->names.id);
+    for (unsigned i = 0; founds && i < lane->names.donors; i++) founds = hc_sorted_has(founders, lane->names.leans[i]);
     if (founds) HC_PUSH(founders, lane->names.id);
     if (lane->schooling.teaches) cohort->tip.teacher = lane->names.id;
     if (latest->count == HC_MOST_LATEST) memmove(latest->at, latest->at + 1, --latest->count * sizeof *latest->at);

@@ -2,15 +2,12 @@
 #include "ops/swap.h"
 #include "ops/transfer.h"
 
-/* A table keeps on the heap what has not been committed. */
-#define MOST_UNCOMMITTED 4096
-
 static hc_status take_all(hc_transfer *transfer, hc_error *error) {
     hc_item item;
     for (uint64_t id = 1, count = hc_shelf_count(transfer->from), committed = 0; id <= count; id++) {
         HC_TRY(hc_shelf_leans(transfer->from, id, false, &item, NULL, error));
         if (!item.removed) HC_TRY(hc_transfer_take(transfer, id, error));
-        if (transfer->waiting.count || transfer->count - committed < MOST_UNCOMMITTED) continue;
+        if (transfer->waiting.count || transfer->count - committed < HC_ITEMS_PER_COMMIT) continue;
         HC_TRY(hc_store_commit(transfer->target, error));
         hc_cohorts_save(transfer->target, HC_SAVED_EVERY);
         committed = transfer->count;

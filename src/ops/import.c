@@ -130,11 +130,6 @@ static hc_status check_and_mend(importer *im, const hc_item *twin, bool *sound, 
     return status == HC_ERR_DAMAGED ? HC_OK : status;
 }
 
-static bool was_mended(const importer *im, uint64_t id) {
-    size_t at = hc_lower_bound(im->mended.at, im->mended.count, sizeof id, id);
-    return at < im->mended.count && im->mended.at[at] == id;
-}
-
 /* A sample that could not be mended where it lies can be stored anew, unless its reference is to blame. */
 static bool can_replace(importer *im, const hc_item *twin) {
     hc_item reference;
@@ -195,7 +190,7 @@ static hc_status check_twin(importer *im, uint64_t id, hc_item *twin, bool *same
     HC_TRY(compare_twin(im, id, twin, same, error));
     if ((*sound = *same && !im->left_damaged && !im->cites)) return HC_OK;
     HC_TRY(check_and_mend(im, twin, sound, error));
-    return *sound && was_mended(im, twin->id) ? compare_twin(im, id, twin, same, error) : HC_OK;
+    return *sound && hc_sorted_has(&im->mended, twin->id) ? compare_twin(im, id, twin, same, error) : HC_OK;
 }
 
 static hc_status replace(importer *im, uint64_t id, hc_item *twin, hc_error *error) {
@@ -220,7 +215,7 @@ static hc_status meet_twin(importer *im, const hc_item *item, hc_error *error) {
         leave_damaged(im, item, &twin, error);
         return hc_transfer_place(&im->transfer, item->id, twin.id, false, error);
     }
-    bool mended = was_mended(im, twin.id);
+    bool mended = hc_sorted_has(&im->mended, twin.id);
     hc_results_add(&im->results, (hc_result){.id = twin.id, .unchanged = !mended, .mended = mended}, 0);
     return place_twin(im, item->id, &twin, same, error);
 }

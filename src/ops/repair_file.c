@@ -88,9 +88,7 @@ static int write_draft(void *user, const void *data, size_t size) {
 }
 
 static hc_status publish(const draft *d, const hc_path *as, hc_error *error) {
-    hc_path folder = *as;
-    strrchr(folder.text, '/')[1] = '\0';
-    int code = fsync(d->fd) != 0 || rename(d->path.text, as->text) != 0 ? errno : hc_sync_folder(folder.text);
+    int code = fsync(d->fd) != 0 || rename(d->path.text, as->text) != 0 ? errno : hc_sync_parent(as);
     return code ? hc_fail_system(error, code, "%s: cannot write it", as->text) : HC_OK;
 }
 
@@ -121,11 +119,6 @@ static void tell_lost(repairer *r, uint64_t id) {
     if (r->on_result) r->on_result(r->user, &(hc_put_result){.name = item.name, .error = &lost});
 }
 
-static bool is_sound(const repairer *r, uint64_t id) {
-    size_t at = hc_lower_bound(r->sound.at, r->sound.count, sizeof id, id);
-    return at < r->sound.count && r->sound.at[at] == id;
-}
-
 /* A sample whose reference is elsewhere, and not to be had, has only its checksums to go by. */
 static bool note_checked(void *user, size_t index, const hc_error *failure) {
     repairer *r = user;
@@ -134,7 +127,8 @@ static bool note_checked(void *user, size_t index, const hc_error *failure) {
     bool sound = !failure || failure->status == HC_ERR_NOT_FOUND;
     if (!sound && failure->status != HC_ERR_DAMAGED) return (r->failure = *failure).status == HC_OK;
     if (sound && hc_shelf_item(r->file, index + 1, &item, &ignored) == HC_OK &&
-        (!item.reference || is_sound(r, item.reference)) && hc_check_bytes(r->file, &item, &ignored) == HC_OK) {
+        (!item.reference || hc_sorted_has(&r->sound, item.reference)) &&
+        hc_check_bytes(r->file, &item, &ignored) == HC_OK) {
         HC_PUSH(&r->sound, index + 1);
     } else {
         tell_lost(r, index + 1);

@@ -4,9 +4,6 @@
 #include "ops/check.h"
 #include "ops/salvage.h"
 
-/* A table keeps on the heap what has not been committed. */
-#define MOST_UNCOMMITTED 4096
-
 typedef struct {
     hc_salvage *salvage;
     hc_salvaged *state;
@@ -146,7 +143,7 @@ hc_status hc_salvage_patch(hc_salvage *salvage, hc_error *error) {
     hc_status status = HC_OK;
     for (uint64_t id = 1; id < salvage->items.count && status == HC_OK; id++) {
         status = patch_item(&p, id, error);
-        if (status == HC_OK && id % MOST_UNCOMMITTED == 0) status = hc_store_commit(salvage->table, error);
+        if (status == HC_OK && id % HC_ITEMS_PER_COMMIT == 0) status = hc_store_commit(salvage->table, error);
     }
     hc_buffer_free(&p.piece);
     return status == HC_OK ? hc_store_commit(salvage->table, error) : status;

@@ -45,6 +45,12 @@ HC_INLINE void hc_buffer_put_byte(hc_buffer *buffer, uint8_t byte) {
     if (HC_LIKELY(buffer->size < buffer->capacity) || hc_buffer_reserve(buffer, 1)) buffer->data[buffer->size++] = byte;
 }
 
+HC_INLINE void hc_buffer_swap(hc_buffer *a, hc_buffer *b) {
+    hc_buffer spare = *a;
+    *a = *b;
+    *b = spare;
+}
+
 HC_INLINE hc_bytes hc_buffer_bytes(const hc_buffer *buffer) { return (hc_bytes){buffer->data, buffer->size}; }
 
 HC_INLINE HC_MUST_CHECK hc_status hc_buffer_status(const hc_buffer *buffer, hc_error *error) {

@@ -66,6 +66,9 @@ HC_INLINE uint64_t hc_item_body_size(const hc_item *item) {
 
 HC_INLINE bool hc_item_has_lane(const hc_item *item) { return item->joined || item->lane_size; }
 
+/* Only a file of twice as many bytes as residues has room for their scores. */
+HC_INLINE bool hc_item_may_be_reads(const hc_item *item) { return item->residues && item->size / 2 >= item->residues; }
+
 HC_INLINE hc_bytes hc_item_title(const hc_item *item) { return (hc_bytes){item->title, item->title_size}; }
 
 HC_INLINE bool hc_item_changes_cohort(const hc_item *item) { return item->joins || item->pooled; }

@@ -66,6 +66,11 @@ void hc_holes_write(const hc_sequence *sequence, hc_buffer *out);
 HC_MUST_CHECK bool hc_toggles_read(hc_bytes bytes, hc_sequence *sequence);
 HC_MUST_CHECK bool hc_holes_read(hc_bytes bytes, hc_sequence *sequence);
 
+HC_INLINE uint64_t hc_sequence_memory(const hc_sequence *sequence) {
+    return sequence->symbols.bytes.capacity + sequence->toggles.capacity * sizeof(uint64_t) +
+           sequence->holes.capacity * sizeof(hc_hole);
+}
+
 void hc_sequence_free(hc_sequence *sequence);
 
 #endif

@@ -297,8 +297,9 @@ HC_API hc_record hc_sample_record(const hc_sample *sample, uint64_t index);
 HC_API HC_MUST_CHECK hc_status hc_sample_locate(const hc_sample *sample, const char *text, hc_region *region,
                                                 hc_error *error);
 
-/* Copies the region's end - start residues, in their own case and with no terminator, to `residues`. The last few
- * hundred million that were decoded are kept, so scattered regions of a larger genome are best fetched in order.
+/* Copies the region's end - start residues, in their own case and with no terminator, to `residues`. What was dear
+ * to decode is kept, up to a few hundred million residues, so scattered regions of a larger genome are best fetched in
+ * order.
  * Threads take turns on one sample; for more speed, give each its own. */
 HC_API HC_MUST_CHECK hc_status hc_sample_fetch(hc_sample *sample, const hc_region *region, char *residues,
                                                hc_error *error);
@@ -346,6 +347,7 @@ HC_API HC_MUST_CHECK hc_status hc_sample_profile(hc_sample *sample, uint64_t win
 typedef struct {
     char md5[HC_DIGEST_SIZE];        /* as in the M5 tag of SAM */
     char refget[3 + HC_DIGEST_SIZE]; /* GA4GH's, with its "SQ." */
+    uint64_t letters;                /* the residues that GA4GH counts, which leaves out gaps */
 } hc_digests;
 
 typedef void (*hc_digests_fn)(void *user, uint64_t record, const hc_digests *digests);
@@ -370,19 +372,38 @@ typedef struct {
     /* The file's own name when it was put, or its path inside a folder or archive; NULL if it had none. It is relative,
      * and has no part that is empty, "." or "..". */
     const char *file;
-    uint64_t compression; /* an hc_compression: what that file was in */
-    uint64_t reserved[2];
+    uint64_t records;
+    uint32_t number;     /* rises in the order stored, and is its own until hc_compact() or hc_repair() */
+    uint8_t compression; /* an hc_compression: what that file was in */
+    bool fastq;
+    uint64_t reserved[1];
 } hc_entry;
 
 /* Every reference and sample, in the order stored. One free() of *entries releases it all, strings included.
  * With HC_ERR_DAMAGED, *entries may still hold those that could be read; after any other failure it is NULL. */
 HC_API HC_MUST_CHECK hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *error);
 
+/* The one that has this name. One free() of *entry releases it all. */
+HC_API HC_MUST_CHECK hc_status hc_find(hc_store *store, const char *name, hc_entry **entry, hc_error *error);
+
 typedef struct {
     const char *stream; /* "ctrl", "hdr", "nuc", "case", "extra", ... or "index" for manifest and framing */
     const char *codec;
     uint64_t stored_size;
 } hc_stream_size;
+
+typedef struct {
+    hc_entry entry;
+    uint64_t records;
+    uint64_t residues;
+    uint64_t blocks;
+    const hc_stream_size *streams; /* they add up to entry.stored_size */
+    size_t stream_count;
+    unsigned format_version;
+} hc_details;
+
+/* One free() of *details releases it all. */
+HC_API HC_MUST_CHECK hc_status hc_describe(hc_store *store, const char *name, hc_details **details, hc_error *error);
 
 typedef enum {
     HC_LEAN_DONOR = 0, /* its alignment is told by that of this sample */
@@ -398,20 +419,10 @@ typedef struct {
     bool removed;      /* it is kept for the sake of those that lean on it, until hc_compact() */
 } hc_lean;
 
-typedef struct {
-    hc_entry entry;
-    uint64_t records;
-    uint64_t residues;
-    uint64_t blocks;
-    const hc_stream_size *streams; /* they add up to entry.stored_size */
-    size_t stream_count;
-    unsigned format_version;
-    const hc_lean *leans; /* in the order stored; none are listed for format 1, which leans on all before it */
-    size_t lean_count;
-} hc_details;
-
-/* One free() of *details releases it all. */
-HC_API HC_MUST_CHECK hc_status hc_describe(hc_store *store, const char *name, hc_details **details, hc_error *error);
+/* All of them, at any remove, in the order stored; none for format 1, which leans on all before it. One free() of
+ * *leans releases it all. */
+HC_API HC_MUST_CHECK hc_status hc_list_leans(hc_store *store, const char *name, hc_lean **leans, size_t *count,
+                                             hc_error *error);
 
 typedef struct {
     unsigned format_version;
@@ -426,6 +437,35 @@ typedef struct {
 } hc_summary;
 
 HC_API HC_MUST_CHECK hc_status hc_summarize(hc_store *store, hc_summary *summary, hc_error *error);
+
+/* ---- Reading in place ---- */
+
+/* As hc_sample_open(), for what an entry of this handle stood for, even if that has been renamed, replaced or removed
+ * since. */
+HC_API HC_MUST_CHECK hc_status hc_sample_open_entry(hc_sample **sample, hc_store *store, const hc_entry *entry,
+                                                    hc_error *error);
+
+/* A sample or reference, opened likewise as the file that it was. Threads take turns on one. */
+typedef struct hc_original hc_original;
+
+HC_API HC_MUST_CHECK hc_status hc_original_open(hc_original **original, hc_store *store, const hc_entry *entry,
+                                                hc_error *error);
+/* Close it before the store, and before hc_compact(). NULL is allowed. */
+HC_API void hc_original_close(hc_original *original);
+
+/* As pread(): *size is less than `capacity` only at the end of the file. It decodes the headers and layout up to there
+ * once, and of the sequence what a region would; of FASTQ, a block. After a failure `data` means nothing. If the store
+ * is open for reading only, its threads decode ahead of one who reads on and on. */
+HC_API HC_MUST_CHECK hc_status hc_original_read(hc_original *original, uint64_t offset, void *data, size_t capacity,
+                                                size_t *size, hc_error *error);
+
+/* Writes the .fai that `samtools faidx` would, from the headers and layout alone. Where that refuses the file, as for
+ * lines of uneven length, this fails with HC_ERR_INPUT, and what it has written means nothing. */
+HC_API HC_MUST_CHECK hc_status hc_original_index(hc_original *original, const hc_output *output, hc_error *error);
+
+/* Roughly the bytes that closing it would free, for a program that keeps many open. */
+HC_API uint64_t hc_sample_memory(hc_sample *sample);
+HC_API uint64_t hc_original_memory(hc_original *original);
 
 /* ---- Changing and moving ---- */
 

@@ -42,6 +42,7 @@ static hc_status digest_record(hc_sample *sample, uint64_t record, uint8_t *lett
     const hc_item *item = &sample->decoder->item;
     struct md5_ctx md5;
     struct sha512_ctx sha;
+    *digests = (hc_digests){.refget = "SQ."};
     md5_init(&md5);
     sha512_init(&sha);
     for (uint64_t at = sample->starts.at[record], end = sample->starts.at[record + 1]; at < end; at += STEP) {
@@ -55,9 +56,9 @@ static hc_status digest_record(hc_sample *sample, uint64_t record, uint8_t *lett
             kept += letters[kept] >= 'A' && letters[kept] <= 'Z';
         }
         sha512_update(&sha, kept, letters);
+        digests->letters += kept;
     }
     uint8_t sum[MD5_DIGEST_SIZE];
-    *digests = (hc_digests){.refget = "SQ."};
     md5_digest(&md5, sizeof sum, sum);
     base16_encode_update(digests->md5, sizeof sum, sum);
     finish_ga4gh(&sha, digests->refget + strlen("SQ."));

@@ -88,11 +88,9 @@ static int take_option(invocation *call, option_id id, const char *attached, wor
     if (option->once && call->text[id] && strcmp(call->text[id], text) != 0)
         return usage_error(call->command, "--%s can be given once; run the command for each file", option->name);
     call->text[id] = text;
-    if (id == OPT_CODEC && call->codec_count == MOST_CODECS) return usage_error(call->command, "too many --codec");
-    if (id == OPT_CODEC) call->codecs[call->codec_count++] = text;
-    if (id == OPT_COPY && call->copy_count == HC_COPIES_MAX)
-        return usage_error(call->command, "--from can be given %d times at most", HC_COPIES_MAX);
-    if (id == OPT_COPY) call->copies[call->copy_count++] = text;
+    if (option->repeats && call->repeat_count == MOST_REPEATS)
+        return usage_error(call->command, "--%s can be given %d times at most", option->name, MOST_REPEATS);
+    if (option->repeats) call->repeats[call->repeat_count++] = text;
     if (option->value == VALUE_NUMBER) return check_number(call, id, text);
     return option->value == VALUE_CHOICE ? check_choice(call, id, text) : 0;
 }

@@ -5,19 +5,17 @@
 #include "table.h"
 
 #define EXIT_USAGE 2
-#define MOST_CODECS 16
+#define MOST_REPEATS HC_COPIES_MAX
 
 struct invocation {
     const command_spec *command; /* NULL only with --help or --version */
     const char *const *operands;
     size_t operand_count;
     option_set given;
-    const char *text[OPTION_COUNT];  /* NULL unless given; of a repeated option, the last */
-    uint64_t number[OPTION_COUNT];   /* 0 unless given */
-    const char *codecs[MOST_CODECS]; /* every --codec */
-    size_t codec_count;
-    const char *copies[HC_COPIES_MAX];
-    size_t copy_count;
+    const char *text[OPTION_COUNT];    /* NULL unless given; of a repeated option, the last */
+    uint64_t number[OPTION_COUNT];     /* 0 unless given */
+    const char *repeats[MOST_REPEATS]; /* every value of the command's one option that may be repeated */
+    size_t repeat_count;
 };
 
 static inline bool has(const invocation *call, option_id id) { return (call->given & ONLY(id)) != 0; }

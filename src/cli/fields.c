@@ -19,6 +19,10 @@ size_t print_name(const char *name) {
 
 const char *kind_name(hc_kind kind) { return kind == HC_KIND_REFERENCE ? "reference" : "sample"; }
 
+const char *lean_name(hc_lean_kind kind) {
+    return kind == HC_LEAN_DONOR ? "donor" : kind == HC_LEAN_SEQUENCE ? "sequence" : "model";
+}
+
 void field_key(fields *to, const char *key) {
     bool first = to->count++ == 0;
     if (to->json) {

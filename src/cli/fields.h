@@ -26,5 +26,6 @@ void json_items_end(uint64_t count);
 size_t print_name(const char *name);
 
 const char *kind_name(hc_kind kind);
+const char *lean_name(hc_lean_kind kind);
 
 #endif

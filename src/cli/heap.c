@@ -31,3 +31,9 @@ void prepare_heap(void) {
     (void)taken;
 #endif
 }
+
+void share_heap(void) {
+#if defined(M_ARENA_MAX) && !defined(HC_SANITIZED)
+    (void)mallopt(M_ARENA_MAX, 1);
+#endif
+}

@@ -1,6 +1,7 @@
 #include "message.h"
 
 #include <stdlib.h>
+#include <syslog.h>
 
 #include "progress.h"
 #include "table.h"
@@ -8,11 +9,14 @@
 
 #define LINE_SIZE (4 * HC_MESSAGE_SIZE)
 
-static bool quiet;
+static bool quiet, logs;
+
+void say_to_log(void) { logs = true; }
 
 void silence(void) { quiet = true; }
 
 static void print_line(const char *prefix, const char *text) {
+    if (logs) syslog(LOG_USER | LOG_WARNING, "%s", text);
     flockfile(stderr);
     progress_clear();
     fputs(prefix, stderr);
@@ -43,6 +47,12 @@ void say_error(const char *format, ...) {
 bool succeeded(hc_status status, const hc_error *error) {
     if (status != HC_OK) say_error("%s", error->message);
     return status == HC_OK;
+}
+
+hc_status fail(hc_error *error, hc_status status, const char *format, ...) {
+    FORMAT_INTO(error->message, format);
+    error->system_error = 0;
+    return error->status = status;
 }
 
 void *allocate(size_t count, size_t item_size) {

@@ -6,6 +6,9 @@
 
 #define PRINTS __attribute__((format(printf, 1, 2)))
 
+/* From here on, messages go to the system's log. */
+void say_to_log(void);
+
 /* Turns say() off. */
 void silence(void);
 
@@ -15,6 +18,13 @@ void say_error(const char *format, ...) PRINTS;
 
 /* Reports a failure of the library, if `status` is one. Returns whether it was HC_OK. */
 bool succeeded(hc_status status, const hc_error *error);
+
+/* Fills in an error as the library would, and returns `status`. */
+hc_status fail(hc_error *error, hc_status status, const char *format, ...) __attribute__((format(printf, 3, 4)));
+static inline hc_status fail_memory(hc_error *error) {
+    (void)fail(error, HC_ERR_MEMORY, "out of memory");
+    return HC_ERR_MEMORY;
+}
 
 /* calloc() that says so when it fails. */
 void *allocate(size_t count, size_t item_size);

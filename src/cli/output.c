@@ -26,7 +26,7 @@ void say_unwritten(const char *label, int code) {
     }
 }
 
-static bool fail(const output *out, int code) {
+static bool fail_with(const output *out, int code) {
     say_unwritten(out->label, code);
     return false;
 }
@@ -89,7 +89,7 @@ bool output_open(output *out, const char *path, output_rules rules) {
     out->buffered = 0;
 
     int code = standard ? 0 : open_path(out, path);
-    if (code) return fail(out, code);
+    if (code) return fail_with(out, code);
     if (isatty(out->descriptor)) progress_disable();
     enlarge_pipe(out->descriptor);
     return true;
@@ -197,5 +197,5 @@ bool output_close(output *out, hc_status status, hc_error *error) {
     delete_on_signal(NULL);
 
     /* The library knows only that a write failed; this knows where to. */
-    return out->failure ? fail(out, out->failure) : succeeded(status, error);
+    return out->failure ? fail_with(out, out->failure) : succeeded(status, error);
 }

@@ -53,7 +53,7 @@ void print_residues(printer *self, char *residues, size_t count, bool reverse) {
 hc_status print_region(printer *self, hc_sample *sample, const hc_region *region, bool reverse, hc_error *error) {
     uint64_t whole = region->end - region->start;
     char *residues = malloc(smaller(whole, PIECE_SIZE) + 1);
-    if (!residues) return (*error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
+    if (!residues) return fail_memory(error);
     hc_status status = HC_OK;
     for (uint64_t done = 0, size; done < whole && status == HC_OK && !self->failure; done += size) {
         size = smaller(whole - done, PIECE_SIZE);

@@ -57,3 +57,27 @@ void install_signal_handlers(void) {
     (void)signal(SIGXFSZ, SIG_IGN);
     (void)signal(SIGBUS, on_bus_error);
 }
+
+static sigset_t held;
+
+void hold_ending_signals(void) {
+    static const int ENDING[] = {SIGHUP, SIGINT, SIGTERM};
+    struct sigaction earlier;
+    sigemptyset(&held);
+    for (size_t i = 0; i < COUNT_OF(ENDING); i++)
+        if (sigaction(ENDING[i], NULL, &earlier) == 0 && earlier.sa_handler != SIG_IGN) sigaddset(&held, ENDING[i]);
+    sigaddset(&held, SIGUSR1);
+    (void)pthread_sigmask(SIG_BLOCK, &held, NULL);
+    (void)signal(SIGPIPE, SIG_IGN);
+}
+
+void wait_for_ending(void) {
+    int number;
+    (void)sigwait(&held, &number);
+    /* If ending takes long, a second signal ends the program at once. */
+    sigset_t again = held;
+    sigdelset(&again, SIGUSR1);
+    (void)pthread_sigmask(SIG_UNBLOCK, &again, NULL);
+}
+
+void ask_for_ending(void) { (void)kill(getpid(), SIGUSR1); }

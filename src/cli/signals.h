@@ -13,4 +13,10 @@ void delete_on_signal(const char *path);
 void also_delete_on_signal(const char *path);
 void spare_on_signal(void);
 
+/* For a command that runs until it is told to end. Call the first before any thread starts; the second then waits for
+ * SIGINT, SIGTERM or SIGHUP, or for the third. */
+void hold_ending_signals(void);
+void wait_for_ending(void);
+void ask_for_ending(void);
+
 #endif

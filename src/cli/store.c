@@ -1,6 +1,7 @@
 #include "store.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,6 +26,11 @@ const char *store_path(const invocation *call) {
     return has(call, OPT_STORE) ? call->text[OPT_STORE] : environment_or("HECATE_STORE", DEFAULT_STORE);
 }
 
+const char *store_title(const invocation *call) {
+    const char *path = has(call, OPT_FILE) ? call->text[OPT_FILE] : store_path(call), *slash = strrchr(path, '/');
+    return slash && slash[1] ? slash + 1 : path;
+}
+
 hc_store_options store_options(const invocation *call, hc_open_mode mode) {
     return (hc_store_options){.mode = mode,
                               .threads = (unsigned)call->number[OPT_THREADS],
@@ -33,20 +39,28 @@ hc_store_options store_options(const invocation *call, hc_open_mode mode) {
                               .reference_store = store_path(call)};
 }
 
-hc_store *open_store(const invocation *call, hc_open_mode mode) {
-    if (has(call, OPT_FILE)) return open_file(call, call->text[OPT_FILE]);
-    hc_store_options options = store_options(call, mode);
+/* `file` is NULL for the store. */
+static hc_store *open_either(const char *file, const hc_store_options *options) {
     hc_store *store = NULL;
     hc_error error;
-    return succeeded(hc_store_open(&store, options.reference_store, &options, &error), &error) ? store : NULL;
+    if (!file)
+        return succeeded(hc_store_open(&store, options->reference_store, options, &error), &error) ? store : NULL;
+    file = seekable_path(file);
+    return file && succeeded(hc_store_open_file(&store, file, options, &error), &error) ? store : NULL;
+}
+
+hc_store *open_store(const invocation *call, hc_open_mode mode) {
+    hc_store_options options = store_options(call, mode);
+    return open_either(call->text[OPT_FILE], &options);
 }
 
 hc_store *open_file(const invocation *call, const char *path) {
     hc_store_options options = store_options(call, HC_OPEN_READ);
-    hc_store *store = NULL;
-    hc_error error;
-    path = seekable_path(path);
-    return path && succeeded(hc_store_open_file(&store, path, &options, &error), &error) ? store : NULL;
+    return open_either(path, &options);
+}
+
+hc_store *open_reader(const invocation *call, const hc_store_options *options) {
+    return open_either(call->text[OPT_FILE], options);
 }
 
 hc_store *open_no_store(const invocation *call) {
@@ -83,6 +97,16 @@ static int copy_all(int from, int to) {
     return code;
 }
 
+static const char *temporary_folder(void) { return environment_or("TMPDIR", "/tmp"); }
+
+int nameless_file(void) {
+    char path[PATH_MAX];
+    (void)snprintf(path, sizeof path, "%s/" PROGRAM "-XXXXXX", temporary_folder());
+    int descriptor = mkostemp(path, O_CLOEXEC);
+    if (descriptor >= 0) (void)unlink(path);
+    return descriptor;
+}
+
 const char *seekable_path(const char *path) {
     static char copy_path[PATH_MAX];
     static int copy = -1;
@@ -91,14 +115,12 @@ const char *seekable_path(const char *path) {
     int from = open_input(path);
     if (from < 0) return NULL;
 
-    const char *folder = environment_or("TMPDIR", "/tmp");
     if (copy >= 0) close(copy);
-    (void)snprintf(copy_path, sizeof copy_path, "%s/" PROGRAM "-XXXXXX", folder);
-    copy = mkstemp(copy_path);
-    int code = copy < 0 || unlink(copy_path) != 0 ? errno : copy_all(from, copy);
+    copy = nameless_file();
+    int code = copy < 0 ? errno : copy_all(from, copy);
     close(from);
     if (code) {
-        say_error("%s: cannot copy it to %s: %s; set TMPDIR, or name a file", input_label(path), folder,
+        say_error("%s: cannot copy it to %s: %s; set TMPDIR, or name a file", input_label(path), temporary_folder(),
                   strerror(code));
         return NULL;
     }
@@ -113,8 +135,8 @@ hc_put_options put_options(const invocation *call) {
                             .split_records = has(call, OPT_SPLIT_RECORDS),
                             .replace = has(call, OPT_REPLACE),
                             .skip_verify = has(call, OPT_NO_VERIFY),
-                            .codecs = call->codecs,
-                            .codec_count = call->codec_count,
+                            .codecs = call->repeats,
+                            .codec_count = call->repeat_count,
                             .flags = has(call, OPT_ALLOW_EMPTY) ? HC_PUT_ALLOW_EMPTY : 0,
                             .name_by = call->number[OPT_NAME_BY],
                             .parity = call->number[OPT_PARITY]};

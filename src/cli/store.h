@@ -5,11 +5,15 @@
 #include "arguments.h"
 
 const char *store_path(const invocation *call);
+/* The last part of its path, or with --file of that. */
+const char *store_title(const invocation *call);
 hc_store_options store_options(const invocation *call, hc_open_mode mode);
 
 /* The store, or with --file that file. NULL if it cannot be opened. */
 hc_store *open_store(const invocation *call, hc_open_mode mode);
 hc_store *open_file(const invocation *call, const char *path);
+/* Either, for reading, with these options. */
+hc_store *open_reader(const invocation *call, const hc_store_options *options);
 /* A handle for its threads and messages alone. */
 hc_store *open_no_store(const invocation *call);
 
@@ -25,6 +29,9 @@ bool is_nameless(const char *path);
 /* A .hec file is read in any order, so one that comes through a pipe is first copied to a nameless file in $TMPDIR.
  * Returns the path to read, which lasts until the next call, or NULL. */
 const char *seekable_path(const char *path);
+
+/* A file in $TMPDIR that has no name, or -1 with errno set. */
+int nameless_file(void);
 
 hc_put_options put_options(const invocation *call);
 

@@ -8,6 +8,7 @@
 #define PROGRAM "hecate-store"
 #define SUMMARY "a lossless archive for collections of genomes"
 #define DEFAULT_STORE "hecate.store"
+#define DEFAULT_ADDRESS "127.0.0.1:8080"
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 /* In the order that help lists them. Two may share a name and a letter if no command has both. */
@@ -40,6 +41,9 @@ typedef enum {
     OPT_WINDOW,
     OPT_PRICE,
     OPT_COPIES,
+    OPT_FOREGROUND,
+    OPT_LISTEN,
+    OPT_ORIGIN,
     OPT_AS,
     OPT_JSON,
     OPT_FILE,
@@ -69,8 +73,9 @@ typedef struct {
     option_set excludes;        /* stated on one side only */
     option_set needs;
     value_kind value;
-    char letter; /* after "-", or 0 */
-    bool once;   /* it names an input, which a second use would drop */
+    char letter;  /* after "-", or 0 */
+    bool once;    /* it names an input, which a second use would drop */
+    bool repeats; /* every value counts; a command has one such option at most */
 } option_spec;
 
 typedef struct invocation invocation;
@@ -109,6 +114,8 @@ int run_import(const invocation *call);
 int run_repair(const invocation *call);
 int run_compress(const invocation *call);
 int run_decompress(const invocation *call);
+int run_mount(const invocation *call);
+int run_serve(const invocation *call);
 int run_locus(const invocation *call);
 int run_variants(const invocation *call);
 int run_profile(const invocation *call);

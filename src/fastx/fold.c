@@ -91,3 +91,10 @@ hc_status hc_unfold_layout(hc_bytes folded, const hc_u64s *cuts, uint64_t residu
     }
     return hc_reader_finished(&reader) ? hc_buffer_status(ctrl, error) : hc_fail_damaged(error, "CTRL stream");
 }
+
+bool hc_folded_is_uniform(hc_bytes folded) {
+    hc_reader reader = hc_reader_of(folded);
+    bool for_all = hc_read_varint(&reader) == 0;
+    hc_bytes tokens = hc_read_sized(&reader);
+    return for_all && tokens.size && tokens.data[0] < HC_TOKEN_NOTE;
+}

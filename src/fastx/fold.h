@@ -14,4 +14,7 @@ HC_MUST_CHECK hc_status hc_fold_layout(hc_bytes ctrl, hc_buffer *folded, hc_erro
 HC_MUST_CHECK hc_status hc_unfold_layout(hc_bytes folded, const hc_u64s *cuts, uint64_t residues, hc_buffer *ctrl,
                                          hc_error *error);
 
+/* Whether all its groups are alike and start with a header, so that there are as many as records. */
+bool hc_folded_is_uniform(hc_bytes folded);
+
 #endif

@@ -60,3 +60,13 @@ void hc_utf16_widen(hc_bytes narrow, hc_text_encoding encoding, hc_buffer *out) 
         put_unit(out, code, encoding);
     }
 }
+
+uint64_t hc_utf16_size(hc_bytes narrow) {
+    uint64_t size = 0;
+    for (size_t i = 0; i < narrow.size; i++) {
+        uint8_t byte = narrow.data[i];
+        if (byte == ODD_BYTE_MARK) return size + 1;
+        size += byte >= 0xF0 ? 4 : (byte & 0xC0) == 0x80 ? 0 : 2;
+    }
+    return size;
+}

@@ -15,5 +15,7 @@ HC_INLINE unsigned hc_utf16_unit(const uint8_t *at, hc_text_encoding encoding) {
 /* Both replace the content of `out`. */
 void hc_utf16_narrow(hc_bytes wide, hc_text_encoding encoding, hc_buffer *out);
 void hc_utf16_widen(hc_bytes narrow, hc_text_encoding encoding, hc_buffer *out);
+/* What that would come to. */
+uint64_t hc_utf16_size(hc_bytes narrow);
 
 #endif

@@ -48,6 +48,7 @@ typedef struct {
     hc_lane_access lane;   /* zero without one */
     hc_bytes title;        /* the start of the first block's HDR, which is stored elsewhere */
     uint64_t most_symbols; /* that a stream may claim, going by the size of the file */
+    bool one_record;       /* is all that the file has */
 } hc_block_context;
 
 /* Codes the streams, and replaces `out`. A block that is alone uses no slab. */

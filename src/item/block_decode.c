@@ -74,17 +74,24 @@ static hc_status restore(const hc_block_context *context, hc_block *block, hc_ou
     return context->lane.restore(context->lane.user, block, outline, error);
 }
 
-/* A folded layout needs the cuts in place. */
-static hc_status get_text(const hc_block_context *context, hc_block *block, hc_bytes start, hc_error *error) {
+/* The lane is spared if the file is one record, which has no cuts. */
+static hc_status unfold(const hc_block_context *context, hc_block *block, bool has_cuts, hc_error *error) {
+    hc_bytes folded = hc_buffer_bytes(&block->scratch);
+    if (!has_cuts) block->cuts.count = 0;
+    if (!has_cuts && !(context->one_record && hc_folded_is_uniform(folded)))
+        HC_TRY(restore(context, block, HC_OUTLINE_TEXT, error));
+    return hc_unfold_layout(folded, &block->cuts, block->residues, &block->streams.ctrl, error);
+}
+
+static hc_status get_text(const hc_block_context *context, hc_block *block, hc_bytes start, bool has_cuts,
+                          hc_error *error) {
     hc_streams *streams = &block->streams;
     bool folded = hc_block_is_folded(block);
     size_t title = hc_title_size(context, block);
     streams->alphabet = block->descriptor.alphabet;
     streams->encoding = block->descriptor.encoding;
     HC_TRY(get_symbols(context, block, start, HC_STREAM_CTRL, folded ? &block->scratch : &streams->ctrl, error));
-    if (folded)
-        HC_TRY(
-            hc_unfold_layout(hc_buffer_bytes(&block->scratch), &block->cuts, block->residues, &streams->ctrl, error));
+    if (folded) HC_TRY(unfold(context, block, has_cuts, error));
     HC_TRY(get_symbols(context, block, start, HC_STREAM_HDR, title ? &block->scratch : &streams->hdr, error));
     if (!title) return HC_OK;
     streams->hdr.size = 0;
@@ -95,8 +102,7 @@ static hc_status get_text(const hc_block_context *context, hc_block *block, hc_b
 
 hc_status hc_block_decode_text(const hc_block_context *context, hc_block *block, hc_bytes start, hc_error *error) {
     block->reads.count = 0;
-    if (hc_block_is_folded(block)) HC_TRY(restore(context, block, HC_OUTLINE_TEXT, error));
-    return get_text(context, block, start, error);
+    return get_text(context, block, start, false, error);
 }
 
 hc_status hc_block_decode_skeleton(const hc_block_context *context, hc_block *block, hc_bytes start, hc_error *error) {
@@ -112,7 +118,7 @@ static hc_status decode_from_lane(const hc_block_context *context, hc_block *blo
     hc_sequence *sequence = &block->streams.sequence;
     block->streams.qual.size = 0;
     HC_TRY(restore(context, block, HC_OUTLINE_WHOLE, error));
-    HC_TRY(get_text(context, block, coded, error));
+    HC_TRY(get_text(context, block, coded, true, error));
     if (!block->descriptor.flagged) return get_marks(context, block, coded, HC_STREAM_CASE, error);
     hc_sequence_set_case(sequence, true);
     return hc_sequence_status(sequence, error);
@@ -128,7 +134,7 @@ hc_status hc_block_decode(const hc_block_context *context, hc_block *block, hc_b
         return hc_fail_damaged(error, "block");
     sequence->toggles.count = sequence->holes.count = block->reads.count = 0;
     if (placement == HC_PLACED_LANE) return decode_from_lane(context, block, coded, error);
-    HC_TRY(get_text(context, block, coded, error));
+    HC_TRY(get_text(context, block, coded, true, error));
     HC_TRY(hc_list_reads(&block->streams, block->descriptor.streams[HC_STREAM_QUAL].count, &block->reads, error));
     bool here = placement == HC_PLACED_HERE && !has_symbols;
     if (here) sequence->symbols.count = block->descriptor.streams[HC_STREAM_NUC].count;

@@ -3,6 +3,9 @@
 #include "fastx/residues.h"
 #include "shelf/cache.h"
 
+/* A guess at what a session holds of the reference that scripts need. */
+#define BASIS_MEMORY ((uint64_t)32 << 20)
+
 static bool is_alone(const hc_decoder *decoder) { return decoder->item.manifest_size == 0; }
 
 static hc_status refresh(hc_decoder *decoder, hc_error *error) {
@@ -56,6 +59,7 @@ hc_status hc_decoder_open(hc_decoder **decoder, hc_store *store, const hc_item *
     self->support = support;
     if (support) self->context.lane = support->lane;
     self->context.title = hc_item_title(&self->item);
+    self->context.one_record = item->records == 1;
     self->flags = flags;
     self->slabs = (hc_slab_reader){.store = store,
                                    .item = &self->item,
@@ -209,6 +213,12 @@ hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error) {
     return HC_OK;
 }
 
+void hc_decoder_skip(hc_decoder *decoder, size_t index) {
+    hc_hasher_free(decoder->hasher);
+    decoder->hasher = NULL;
+    decoder->started = index;
+}
+
 hc_status hc_decoder_block(hc_decoder *decoder, size_t index, hc_job **job, hc_error *error) {
     release_current(decoder);
     hc_queue_clear(&decoder->queue);
@@ -248,4 +258,12 @@ hc_status hc_decoder_drain(hc_decoder *decoder, const hc_output *output, hc_erro
         int code = output && job->text.size ? output->write(output->user, job->text.data, job->text.size) : 0;
         if (code) return hc_fail_system(error, code, "cannot write the output");
     }
+}
+
+uint64_t hc_decoder_memory(const hc_decoder *decoder) {
+    const hc_item *item = &decoder->item;
+    bool has_scripts = item->reference && (item->legacy || hc_item_may_be_reads(item));
+    uint64_t jobs = decoder->current ? (1 + decoder->queue.count) * hc_job_memory(decoder->current) : 0;
+    return sizeof *decoder + decoder->manifest.blocks.capacity * sizeof(hc_block_entry) + decoder->coded.capacity +
+           jobs + hc_slab_reader_memory(&decoder->slabs) + (has_scripts ? BASIS_MEMORY : 0);
 }

@@ -52,7 +52,10 @@ void hc_decoder_close(hc_decoder *decoder);
 /* The next block, which lasts until the next call, or NULL at the end. */
 HC_MUST_CHECK hc_status hc_decoder_next(hc_decoder *decoder, hc_job **job, hc_error *error);
 
-/* Any one block, likewise. Not to be mixed with hc_decoder_next(). */
+/* Makes that begin at a later block. The checksum of the whole file is then left unchecked. */
+void hc_decoder_skip(hc_decoder *decoder, size_t index);
+
+/* Any one block, as hc_decoder_next() gives them. Not to be mixed with that. */
 HC_MUST_CHECK hc_status hc_decoder_block(hc_decoder *decoder, size_t index, hc_job **job, hc_error *error);
 
 /* Takes over the block that was last given. Give it back to the decoder's store. */
@@ -64,5 +67,8 @@ HC_MUST_CHECK hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, hc
 
 /* Decodes the text of all blocks to `output`, which may be NULL. */
 HC_MUST_CHECK hc_status hc_decoder_drain(hc_decoder *decoder, const hc_output *output, hc_error *error);
+
+/* Roughly, in bytes. */
+uint64_t hc_decoder_memory(const hc_decoder *decoder);
 
 #endif

@@ -36,6 +36,13 @@ void hc_job_give_back(hc_store *store, hc_job *job) {
     store->held[HC_HELD_JOBS] = (hc_held){job, free_jobs};
 }
 
+uint64_t hc_job_memory(const hc_job *job) {
+    const hc_streams *streams = &job->block.streams;
+    return sizeof *job + job->text.capacity + job->coded.capacity + streams->ctrl.capacity + streams->hdr.capacity +
+           streams->qual.capacity + hc_sequence_memory(&streams->sequence) +
+           job->block.trace.changes.capacity * sizeof(hc_change);
+}
+
 bool hc_queue_full(const hc_job_queue *queue) {
     unsigned threads = hc_workers_threads(queue->store->workers);
     return queue->count >=

@@ -38,6 +38,8 @@ typedef struct {
 hc_job *hc_job_take(hc_store *store);
 /* NULL is allowed. */
 void hc_job_give_back(hc_store *store, hc_job *job);
+/* Roughly, in bytes. */
+uint64_t hc_job_memory(const hc_job *job);
 
 /* Whether there are enough jobs under way to keep the threads busy. */
 bool hc_queue_full(const hc_job_queue *queue);

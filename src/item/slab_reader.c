@@ -71,6 +71,12 @@ hc_status hc_slab_reader_get(hc_slab_reader *reader, size_t index, bool in_order
     return status;
 }
 
+uint64_t hc_slab_reader_memory(const hc_slab_reader *reader) {
+    uint64_t size = 0;
+    for (size_t i = 0; i < HC_SLABS_AHEAD; i++) size += reader->slabs[i] ? reader->slabs[i]->entry.bytes : 0;
+    return size;
+}
+
 void hc_slab_reader_free(hc_slab_reader *reader) {
     for (size_t i = 0; i < HC_SLABS_AHEAD; i++) drop(reader, &reader->slabs[i]);
 }

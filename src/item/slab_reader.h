@@ -22,6 +22,7 @@ typedef struct {
 /* The symbols of a slab, which last until the next call. With `in_order`, the slabs after it will be asked for next. */
 HC_MUST_CHECK hc_status hc_slab_reader_get(hc_slab_reader *reader, size_t index, bool in_order, hc_bytes *symbols,
                                            hc_error *error);
+uint64_t hc_slab_reader_memory(const hc_slab_reader *reader);
 void hc_slab_reader_free(hc_slab_reader *reader);
 
 #endif

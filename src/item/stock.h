@@ -24,6 +24,8 @@ void hc_stock_hold(hc_stock *stock);
 void hc_stock_drop(hc_stock *stock);
 
 uint64_t hc_stock_count(const hc_stock *stock);
+/* How many of its bases it has in memory of its own. */
+uint64_t hc_stock_filled(const hc_stock *stock);
 
 /* Gives all the bases, of which those from `start` to `end` can be read. Past the end is HC_ERR_DAMAGED. */
 HC_MUST_CHECK hc_status hc_stock_bases(hc_stock *stock, uint64_t start, uint64_t end, hc_strand *bases,

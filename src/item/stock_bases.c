@@ -74,6 +74,8 @@ void hc_stock_drop(hc_stock *stock) {
 
 uint64_t hc_stock_count(const hc_stock *stock) { return stock->count; }
 
+uint64_t hc_stock_filled(const hc_stock *stock) { return stock->tiles_filled * HC_TILE_BASES; }
+
 static bool is_cached(const hc_stock *stock, uint64_t start, uint64_t end) {
     hc_bytes bases = stock->cached->sections[HC_SEGMENT_BASES];
     return hc_packed_size(end) <= bases.size &&
@@ -106,6 +108,7 @@ static hc_status provide(hc_stock *stock, size_t first, size_t last, hc_error *e
     hc_status status = fill(stock, first, end, error);
     pthread_mutex_lock(&stock->mutex);
     for (size_t i = first; i < end; i++) stock->tiles[i] = status == HC_OK ? THERE : MISSING;
+    stock->tiles_filled += end - first;
     pthread_cond_broadcast(&stock->filled);
     pthread_mutex_unlock(&stock->mutex);
     return status;

@@ -35,6 +35,7 @@ struct hc_stock {
     uint64_t file_size;
     uint64_t count;
     atomic_size_t holders;
+    atomic_size_t tiles_filled;
     hc_image *cached;
     uint8_t *bases;
     atomic_uchar *tiles;   /* the state of each; NULL if all are there */

@@ -24,8 +24,7 @@ static void gather_pane(const hc_pane *pane, uint64_t start, uint64_t end, hc_tr
     trace->changes.count = (size_t)(out - trace->changes.at);
 }
 
-/* Gives the trace's legs from `first` on their changes. */
-static hc_status gather(hc_lane *lane, uint64_t most, size_t first, hc_trace *trace, hc_error *error) {
+hc_status hc_lane_gather(hc_lane *lane, uint64_t most, size_t first, hc_trace *trace, hc_error *error) {
     uint64_t size = UINT64_C(1) << lane->names.family->window_bits;
     for (size_t i = first; i < trace->legs.count; i++) {
         hc_leg *leg = &trace->legs.at[i];
@@ -54,7 +53,7 @@ hc_status hc_lane_trace(hc_lane *lane, uint64_t block, hc_trace *trace, hc_error
     const hc_trail *trail;
     HC_TRY(hc_lane_trail(lane, block, &trail, error));
     HC_TRY(copy_legs(trail->legs, trail->count, trace, error));
-    return gather(lane, hc_min(lane->residues, HC_MAX_BLOCK_SIZE), 0, trace, error);
+    return hc_lane_gather(lane, hc_min(lane->residues, HC_MAX_BLOCK_SIZE), 0, trace, error);
 }
 
 static hc_status patch_copy(hc_family *family, const hc_leg *leg, hc_walk walk, hc_sequence *sequence,
@@ -66,8 +65,8 @@ static hc_status patch_copy(hc_family *family, const hc_leg *leg, hc_walk walk, 
     return HC_OK;
 }
 
-static hc_status patch(hc_family *family, const hc_trace *trace, uint64_t residues, hc_sequence *sequence,
-                       hc_error *error) {
+hc_status hc_patch_trace(hc_family *family, const hc_trace *trace, uint64_t residues, hc_sequence *sequence,
+                         hc_error *error) {
     hc_sequence_clear(sequence);
     if (hc_trace_residues(trace) != residues) return hc_fail_damaged(error, "lane (its length is wrong)");
     if (!hc_buffer_reserve(&sequence->symbols.bytes, hc_packed_size(residues) + HC_SLACK)) return hc_fail_memory(error);
@@ -89,8 +88,8 @@ static hc_status fill_in(hc_lane *lane, uint64_t residues, hc_trace *trace, hc_s
         if (leg->kind == HC_LEG_COPY && leg->span >> 16 && leg->span <= 2 * residues)
             HC_TRY(hc_family_bases(family, leg->at, leg->at + leg->span, &bases, error));
     }
-    HC_TRY(gather(lane, residues, 0, trace, error));
-    return patch(family, trace, residues, sequence, error);
+    HC_TRY(hc_lane_gather(lane, residues, 0, trace, error));
+    return hc_patch_trace(family, trace, residues, sequence, error);
 }
 
 /* `at` is the symbol at which the stretch starts. */
@@ -153,49 +152,4 @@ hc_status hc_lane_restore(hc_lane *lane, hc_block *block, hc_outline outline, hc
     HC_TRY(fill_in(lane, block->residues, &block->trace, &block->streams.sequence, error));
     if (!block->descriptor.streams[HC_STREAM_CASE].present) return HC_OK;
     return hc_foresee_toggles(lane->names.family, &block->trace, &block->script.toggles, error);
-}
-
-/* Keeps the bases of a copy from `start` to `end`, counted as it is read. */
-static void clip(hc_leg *leg, uint32_t start, uint32_t end) {
-    leg->at += leg->reversed ? leg->span - end : start;
-    leg->span = end - start;
-}
-
-/* Appends what a leg has from *offset on, as far as it stays in one window and before `end`, and adds its residues. */
-static hc_status take_share(hc_lane *lane, hc_leg leg, uint32_t *offset, uint32_t end, hc_trace *trace,
-                            uint64_t *residues, hc_error *error) {
-    uint64_t window = UINT64_C(1) << lane->names.family->window_bits;
-    size_t before = trace->changes.count;
-    if (leg.kind == HC_LEG_COPY) {
-        end = (uint32_t)hc_min(end, *offset + window - (hc_leg_entry(&leg, false) + *offset) % window);
-        clip(&leg, *offset, end);
-    }
-    *offset = end;
-    HC_PUSH(&trace->legs, leg);
-    HC_TRY(hc_trace_status(trace, error));
-    HC_TRY(gather(lane, HC_MAX_BLOCK_SIZE, trace->legs.count - 1, trace, error));
-    *residues += leg.span;
-    for (size_t i = before; i < trace->changes.count; i++)
-        *residues += hc_word_gives(trace->changes.at[i].word) - hc_word_takes(trace->changes.at[i].word);
-    return HC_OK;
-}
-
-hc_status hc_lane_stretch(hc_lane *lane, uint64_t block, uint64_t residues, uint64_t at, uint64_t until,
-                          hc_trace *trace, uint64_t *first, hc_sequence *sequence, hc_error *error) {
-    const hc_trail *trail;
-    HC_TRY(hc_lane_trail(lane, block, &trail, error));
-    size_t after = hc_lower_bound(trail->syncs, trail->sync_count, sizeof(hc_sync), at + 1);
-    hc_sync from = after ? trail->syncs[after - 1] : (hc_sync){0};
-    hc_sync to = after < trail->sync_count ? trail->syncs[after] : (hc_sync){residues, (uint32_t)trail->count, 0, 0};
-    *first = from.residues;
-    hc_trace_clear(trace);
-    while (from.residues < until && (from.leg < to.leg || from.offset < to.offset)) {
-        const hc_leg *leg = &trail->legs[from.leg];
-        HC_TRY(take_share(lane, *leg, &from.offset, from.leg < to.leg ? leg->span : to.offset, trace, &from.residues,
-                          error));
-        if (from.offset == leg->span) from = (hc_sync){from.residues, from.leg + 1, 0, 0};
-    }
-    if (from.residues > to.residues || to.residues > residues || from.residues < hc_min(until, to.residues))
-        return hc_fail_damaged(error, "lane (its length is wrong)");
-    return patch(lane->names.family, trace, from.residues - *first, sequence, error);
 }

@@ -12,10 +12,12 @@ HC_MUST_CHECK hc_status hc_lane_trace(hc_lane *lane, uint64_t block, hc_trace *t
 /* As hc_lane_access has it. */
 HC_MUST_CHECK hc_status hc_lane_restore(hc_lane *lane, hc_block *block, hc_outline outline, hc_error *error);
 
-/* Replaces the symbols and holes of `sequence` with those from the sync before the residue `at` on, of a block that has
- * so many. They reach `until`, or else the next sync. *first is where they start. `trace` is scratch. */
-HC_MUST_CHECK hc_status hc_lane_stretch(hc_lane *lane, uint64_t block, uint64_t residues, uint64_t at, uint64_t until,
-                                        hc_trace *trace, uint64_t *first, hc_sequence *sequence, hc_error *error);
+/* The two steps of that. The first gives the trace's legs from `first` on their changes, which make at most `most`
+ * residues. The second replaces the symbols and holes of `sequence` with the trace's, which must be so many residues.
+ */
+HC_MUST_CHECK hc_status hc_lane_gather(hc_lane *lane, uint64_t most, size_t first, hc_trace *trace, hc_error *error);
+HC_MUST_CHECK hc_status hc_patch_trace(hc_family *family, const hc_trace *trace, uint64_t residues,
+                                       hc_sequence *sequence, hc_error *error);
 
 /* Replaces `toggles` with those of the reference, as they fall among the symbols of the trace. */
 HC_MUST_CHECK hc_status hc_foresee_toggles(hc_family *family, const hc_trace *trace, hc_u64s *toggles, hc_error *error);

@@ -1,6 +1,4 @@
-/* A donor brings all its own leans, a teacher only its teacher, and an owner none. */
-#include "ops/leans.h"
-
+/* All that a sample leans on. A donor brings all its own leans, a teacher only its teacher, and an owner none. */
 #include "lane/lane.h"
 
 enum { DONOR = 1, OWNER = 2, TEACHER = 4, DIRECT = 8, ROLE_BITS = 4 };
@@ -10,6 +8,8 @@ typedef struct {
     hc_u64s waiting; /* a heap of ids above their roles, the highest first */
     hc_u64s found;   /* likewise, falling */
     hc_u64s leans;
+    HC_ARRAY(hc_lean) list; /* in the order stored, with no names set */
+    hc_buffer names;        /* each ended by a zero byte */
 } walker;
 
 static void push(hc_u64s *heap, uint64_t value) {
@@ -46,7 +46,7 @@ static hc_status follow(walker *w, uint64_t id, unsigned roles, unsigned direct,
     return w->waiting.failed ? hc_fail_memory(error) : HC_OK;
 }
 
-static hc_status walk(walker *w, uint64_t start, hc_leans *leans, hc_error *error) {
+static hc_status walk(walker *w, uint64_t start, hc_error *error) {
     HC_TRY(follow(w, start, DONOR, DIRECT, error));
     while (w->waiting.count) {
         uint64_t next = pop(&w->waiting);
@@ -59,22 +59,37 @@ static hc_status walk(walker *w, uint64_t start, hc_leans *leans, hc_error *erro
         hc_item item;
         HC_TRY(hc_shelf_item(w->store, roles >> ROLE_BITS, &item, error));
         hc_lean_kind kind = roles & DONOR ? HC_LEAN_DONOR : roles & OWNER ? HC_LEAN_SEQUENCE : HC_LEAN_MODEL;
-        HC_PUSH(&leans->list, (hc_lean){NULL, kind, roles & DIRECT, item.removed});
-        hc_buffer_append(&leans->names, item.name, strlen(item.name) + 1);
+        HC_PUSH(&w->list, (hc_lean){NULL, kind, roles & DIRECT, item.removed});
+        hc_buffer_append(&w->names, item.name, strlen(item.name) + 1);
     }
-    return w->found.failed || leans->list.failed ? hc_fail_memory(error) : hc_buffer_status(&leans->names, error);
+    return w->found.failed || w->list.failed ? hc_fail_memory(error) : hc_buffer_status(&w->names, error);
 }
 
-hc_status hc_list_leans(hc_store *store, const hc_item *item, hc_leans *leans, hc_error *error) {
-    walker w = {.store = store};
-    hc_status status = hc_item_has_lane(item) ? walk(&w, item->id, leans, error) : HC_OK;
+/* The names go after the list, so that one free() releases it all. */
+static hc_status hand_over(const walker *w, hc_lean **leans, size_t *count, hc_error *error) {
+    if (!(*leans = malloc(w->list.count * sizeof **leans + w->names.size + 1))) return hc_fail_memory(error);
+    const char *name = w->list.count ? memcpy(*leans + w->list.count, w->names.data, w->names.size) : NULL;
+    for (; *count < w->list.count; ++*count, name += strlen(name) + 1) {
+        (*leans)[*count] = w->list.at[*count];
+        (*leans)[*count].name = name;
+    }
+    return HC_OK;
+}
+
+hc_status hc_list_leans(hc_store *store, const char *name, hc_lean **leans, size_t *count, hc_error *error) {
+    walker w = {0};
+    hc_item item;
+    *leans = NULL;
+    *count = 0;
+    HC_TRY(hc_begin_reading(store, &w.store, error));
+    hc_status status = hc_shelf_named(w.store, name, &item, error);
+    if (status == HC_OK && hc_item_has_lane(&item) && (status = walk(&w, item.id, error)) != HC_OK)
+        hc_error_prefix(error, "%s", name);
+    if (status == HC_OK) status = hand_over(&w, leans, count, error);
     HC_ARRAY_FREE(&w.waiting);
     HC_ARRAY_FREE(&w.found);
     HC_ARRAY_FREE(&w.leans);
-    return status;
-}
-
-void hc_leans_free(hc_leans *leans) {
-    HC_ARRAY_FREE(&leans->list);
-    hc_buffer_free(&leans->names);
+    HC_ARRAY_FREE(&w.list);
+    hc_buffer_free(&w.names);
+    return hc_end_reading(w.store, status);
 }

@@ -4,10 +4,11 @@
 #include "base/sort.h"
 #include "cohort/open.h"
 #include "fastx/region.h"
-#include "fastx/residues.h"
+#include "ops/entry.h"
 
 /* Their names are held in memory, at some fifty bytes each. */
 #define MOST_RECORDS 500000000
+#define KEPT_BLOCKS 96
 
 void hc_sample_enter(hc_sample *sample) {
     pthread_rwlock_rdlock(&sample->session->root->access);
@@ -49,27 +50,48 @@ static hc_status read_records(hc_sample *sample, hc_error *error) {
     return sample->names.failed || sample->starts.failed ? hc_fail_memory(error) : HC_OK;
 }
 
-static hc_status open_sample(hc_sample *sample, const char *name, hc_error *error) {
+/* By `entry`, unless that is NULL. */
+static hc_status load(hc_sample *sample, const char *name, const hc_entry *entry, hc_error *error) {
     hc_item item;
-    HC_TRY(hc_shelf_named(sample->session, name, &item, error));
+    HC_TRY(entry ? hc_item_of_entry(sample->session, entry, &item, error)
+                 : hc_shelf_named(sample->session, name, &item, error));
     hc_status status = hc_open_item(&sample->decoder, sample->session, &item, 0, error);
     if (status == HC_OK) status = read_records(sample, error);
     if (status != HC_OK) hc_error_prefix(error, "%s", name);
     return status;
 }
 
-hc_status hc_sample_open(hc_sample **sample, hc_store *store, const char *name, hc_error *error) {
+static hc_status open_sample(hc_sample **sample, hc_store *store, const char *name, const hc_entry *entry,
+                             hc_error *error) {
     hc_store *session;
     *sample = NULL;
     HC_TRY(hc_begin_reading(store, &session, error));
     hc_sample *self = malloc(sizeof *self);
     if (!self) return hc_end_reading(session, hc_fail_memory(error));
-    *self = (hc_sample){.session = session, .mutex = PTHREAD_MUTEX_INITIALIZER};
-    hc_status status = open_sample(self, name, error);
+    *self = (hc_sample){.session = session, .mutex = PTHREAD_MUTEX_INITIALIZER, .slices.most_kept = KEPT_BLOCKS};
+    hc_status status = load(self, name, entry, error);
     pthread_rwlock_unlock(&store->access); /* the session stays with the sample */
     if (status != HC_OK) hc_sample_close(self);
     if (status == HC_OK) *sample = self;
     return status;
+}
+
+hc_status hc_sample_open(hc_sample **sample, hc_store *store, const char *name, hc_error *error) {
+    return open_sample(sample, store, name, NULL, error);
+}
+
+hc_status hc_sample_open_entry(hc_sample **sample, hc_store *store, const hc_entry *entry, hc_error *error) {
+    return open_sample(sample, store, entry->name, entry, error);
+}
+
+uint64_t hc_sample_memory(hc_sample *sample) {
+    pthread_mutex_lock(&sample->mutex);
+    const hc_names *names = &sample->names;
+    uint64_t size = hc_decoder_memory(sample->decoder) + hc_slices_memory(&sample->slices) + sample->residues.capacity +
+                    sample->scores.each.capacity + names->text.capacity + names->slot_count * sizeof *names->slots +
+                    2 * sample->starts.capacity * sizeof(uint64_t);
+    pthread_mutex_unlock(&sample->mutex);
+    return size;
 }
 
 void hc_sample_close(hc_sample *sample) {
@@ -106,22 +128,10 @@ hc_status hc_sample_locate(const hc_sample *sample, const char *text, hc_region 
     return status;
 }
 
-static hc_status fetch(hc_sample *sample, uint64_t at, uint64_t end, char *residues, hc_error *error) {
-    for (uint64_t count; at < end; at += count, residues += count) {
-        const hc_slice *slice;
-        HC_TRY(hc_slice_at(&sample->slices, sample->decoder, at, end, &slice, error));
-        count = hc_min(end, slice->end) - at;
-        if (!hc_buffer_resize(&sample->residues, count)) return hc_fail_memory(error);
-        hc_spell_residues(sample->decoder->store->cpu, slice->alphabet, &slice->sequence, at - slice->start,
-                          at - slice->start + count, sample->residues.data);
-        memcpy(residues, sample->residues.data, count);
-    }
-    return HC_OK;
-}
-
 hc_status hc_sample_read(hc_sample *sample, uint64_t start, uint64_t end, char *residues, hc_error *error) {
     hc_sample_enter(sample);
-    return hc_sample_leave(sample, fetch(sample, start, end, residues, error), error);
+    hc_status status = hc_slices_read(&sample->slices, sample->decoder, start, end, (uint8_t *)residues, error);
+    return hc_sample_leave(sample, status, error);
 }
 
 uint64_t hc_sample_record_at(const hc_sample *sample, uint64_t residue) {

@@ -1,53 +1,75 @@
 #include "ops/slices.h"
 
 #include "fastx/residues.h"
-#include "lane/restore.h"
+#include "lane/stretch.h"
 
-/* One who reads this often will come back for the rest of a stretch. */
-#define FIRST_USES 8
-#define STOCK_SLICE ((uint64_t)16 << 10)
+/* A block of up to so many bases is decoded whole. */
+#define SMALL_BLOCK ((uint64_t)128 << 10)
+#define STOCK_SLICE ((uint64_t)256 << 10)
 /* A stock keeps all that it has decoded, so it is opened afresh after this many bases. */
 #define MOST_STOCKED ((uint64_t)256 << 20)
+/* The case of a soft-masked human genome takes about this many bytes. */
+#define MOST_MARKS ((uint64_t)96 << 20)
+
+struct hc_block_facts {
+    enum { UNSEEN, WHOLE, FROM_STOCK, FROM_LANE } way;
+    hc_alphabet alphabet;
+    bool lower;
+    bool cased;     /* its case is foreseen from all of its trace, so it is decoded once as a whole, */
+    bool has_marks; /* and then these are its toggles and holes */
+    hc_sequence marks;
+};
 
 typedef struct {
     hc_slices *slices;
     hc_decoder *decoder;
-    size_t index; /* of the block */
     const hc_block_entry *entry;
-    uint64_t at; /* within it */
-    uint64_t until;
-    hc_slice *slice;
+    hc_block_facts *facts;
+    hc_stretch wanted;
 } request;
 
-static hc_status from_block(const request *r, hc_error *error) {
-    hc_job *job;
-    HC_TRY(hc_decoder_block(r->decoder, r->index, &job, error));
-    hc_streams *streams = &job->block.streams;
-    hc_sequence spare = r->slice->sequence;
-    *r->slice = (hc_slice){0, r->entry->residues, 0, streams->alphabet, streams->sequence};
-    streams->sequence = spare;
+static hc_status learn_facts(const request *r, hc_error *error) {
+    const hc_item *item = &r->decoder->item;
+    hc_block *block;
+    HC_TRY(hc_decoder_outline(r->decoder, r->wanted.block, HC_OUTLINE_DESCRIPTOR, &block, error));
+    const hc_descriptor *descriptor = &block->descriptor;
+    bool in_lane = descriptor->placement == HC_PLACED_LANE && hc_item_has_lane(item) && !item->joined;
+    bool large = hc_max(r->entry->symbols, descriptor->streams[HC_STREAM_NUC].count) > SMALL_BLOCK;
+    bool in_stock = !item->reference && large && hc_alphabet_bits(descriptor->alphabet) == 2;
+    *r->facts = (hc_block_facts){in_lane    ? FROM_LANE
+                                 : in_stock ? FROM_STOCK
+                                            : WHOLE,
+                                 descriptor->alphabet, descriptor->flagged,
+                                 .cased = descriptor->streams[HC_STREAM_CASE].present};
     return HC_OK;
 }
 
-static hc_status from_lane(const request *r, hc_block *block, hc_error *error) {
-    hc_slice *slice = r->slice;
-    hc_family *family;
-    hc_lane *lane;
-    HC_TRY(hc_family_take(r->decoder->store, r->decoder->item.reference, &family, error));
-    hc_status status = hc_lane_of(family, r->decoder->item.id, &lane, error);
-    if (status == HC_OK)
-        status = hc_lane_stretch(lane, r->index, r->entry->residues, r->at, r->until, &block->trace, &slice->start,
-                                 &slice->sequence, error);
-    hc_family_drop(family);
-    HC_TRY(status);
-    if (block->descriptor.flagged) hc_sequence_set_case(&slice->sequence, true);
-    slice->alphabet = block->descriptor.alphabet;
-    slice->end = slice->start + hc_count_residues(&slice->sequence);
-    return hc_sequence_status(&slice->sequence, error);
+static hc_status from_block(const request *r, const hc_slice **slice, hc_error *error) {
+    hc_slices *slices = r->slices;
+    if (!slices->kept && !(slices->kept = calloc(slices->most_kept, sizeof *slices->kept)))
+        return hc_fail_memory(error);
+    hc_slice *chosen = slices->kept;
+    for (hc_slice *kept = chosen; kept < slices->kept + slices->most_kept; kept++) {
+        bool has_it = kept->last_used && kept->start == r->entry->first_residue;
+        if (has_it || kept->last_used < chosen->last_used) chosen = kept;
+        if (has_it) break;
+    }
+    if (!chosen->last_used || chosen->start != r->entry->first_residue) {
+        hc_job *job;
+        HC_TRY(hc_decoder_block(r->decoder, r->wanted.block, &job, error));
+        hc_streams *streams = &job->block.streams;
+        hc_sequence spare = chosen->sequence;
+        uint64_t start = r->entry->first_residue;
+        *chosen = (hc_slice){start, start + r->entry->residues, 0, streams->alphabet, streams->sequence};
+        streams->sequence = spare;
+    }
+    chosen->last_used = ++slices->clock;
+    *slice = chosen;
+    return HC_OK;
 }
 
-/* Gives the slice the holes among its residues, and returns the first of its symbols and through *end the one after. */
-static uint64_t take_holes(const hc_sequence *block, hc_slice *slice, uint64_t *end) {
+/* Returns the first of a slice's symbols, and through *end the one after. `holes` may be NULL, or gets its holes. */
+static uint64_t find_symbols(const hc_sequence *block, const hc_slice *slice, hc_holes *holes, uint64_t *end) {
     uint64_t before = 0, within = 0, skipped = 0;
     for (size_t i = 0; i < block->holes.count; skipped += block->holes.at[i++].length) {
         hc_hole hole = block->holes.at[i];
@@ -56,84 +78,150 @@ static uint64_t take_holes(const hc_sequence *block, hc_slice *slice, uint64_t *
         before += hc_min(stop, slice->start) - hc_min(start, slice->start);
         start = hc_max(start, slice->start);
         if (start >= stop) continue;
-        HC_PUSH(&slice->sequence.holes,
-                (hc_hole){start - slice->start - within, (uint32_t)(stop - start), hole.letter});
+        if (holes) HC_PUSH(holes, (hc_hole){start - slice->start - within, (uint32_t)(stop - start), hole.letter});
         within += stop - start;
     }
     *end = slice->end - before - within;
     return slice->start - before;
 }
 
-static hc_status from_stock(const request *r, const hc_stock_block *block, hc_error *error) {
-    hc_slice *slice = r->slice;
-    hc_sequence cased = {.toggles = block->sequence.toggles};
-    hc_strand bases;
-    if (hc_count_residues(&block->sequence) != r->entry->residues) return hc_fail_damaged(error, "block");
-    hc_sequence_clear(&slice->sequence);
-    slice->alphabet = block->alphabet;
-    slice->start = r->at - r->at % STOCK_SLICE;
-    slice->end = hc_min(slice->start + STOCK_SLICE, r->entry->residues);
-    uint64_t end, start = take_holes(&block->sequence, slice, &end);
-    if (start < end) {
-        HC_TRY(hc_stock_bases(r->slices->stock, block->first_base + start, block->first_base + end, &bases, error));
-        hc_bases_copy(r->decoder->store->cpu, &slice->sequence.symbols, bases, block->first_base + start, end - start);
-        hc_sequence_copy_marks(&slice->sequence, 0, &cased, start, end);
+static void forget_marks(hc_slices *slices) {
+    for (hc_block_facts *facts = slices->facts.at; facts != HC_END(&slices->facts); facts++) {
+        hc_sequence_free(&facts->marks);
+        facts->has_marks = false;
+    }
+    slices->marks_size = 0;
+}
+
+static hc_status keep_marks(const request *r, hc_error *error) {
+    hc_job *job;
+    hc_sequence *marks = &r->facts->marks;
+    if (r->slices->marks_size > MOST_MARKS) forget_marks(r->slices);
+    HC_TRY(hc_decoder_block(r->decoder, r->wanted.block, &job, error));
+    const hc_sequence *whole = &job->block.streams.sequence;
+    hc_sequence_free(marks);
+    (void)HC_RESERVE(&marks->toggles, whole->toggles.count + 1);
+    hc_sequence_copy_marks(marks, 0, whole, 0, UINT64_MAX);
+    HC_TRY(hc_sequence_status(marks, error));
+    r->slices->marks_size += hc_sequence_memory(marks);
+    r->facts->has_marks = true;
+    return HC_OK;
+}
+
+static void copy_case(const hc_sequence *block, uint64_t start, uint64_t end, hc_slice *slice) {
+    hc_sequence_copy_marks(&slice->sequence, 0, &(hc_sequence){.toggles = block->toggles}, start, end);
+}
+
+static hc_status from_lane(const request *r, hc_slice *slice, hc_error *error) {
+    hc_family *family;
+    hc_lane *lane;
+    if (r->facts->cased && !r->facts->has_marks) HC_TRY(keep_marks(r, error));
+    HC_TRY(hc_family_take(r->decoder->store, r->decoder->item.reference, &family, error));
+    hc_status status = hc_lane_of(family, r->decoder->item.id, &lane, error);
+    if (status == HC_OK)
+        status = hc_lane_stretch(lane, r->wanted, &r->slices->trace, &slice->start, &slice->sequence, error);
+    hc_family_drop(family);
+    HC_TRY(status);
+    slice->end = slice->start + hc_count_residues(&slice->sequence);
+    if (r->facts->lower) {
+        hc_sequence_set_case(&slice->sequence, true);
+    } else if (r->facts->cased) {
+        uint64_t end, start = find_symbols(&r->facts->marks, slice, NULL, &end);
+        copy_case(&r->facts->marks, start, end, slice);
     }
     return hc_sequence_status(&slice->sequence, error);
 }
 
-static hc_status try_stock(const request *r, hc_error *error) {
+static hc_status find_in_stock(const request *r, const hc_stock_block **block, hc_error *error) {
     hc_slices *slices = r->slices;
-    const hc_stock_block *block;
-    if ((slices->stocked += 4 * STOCK_SLICE) > MOST_STOCKED) {
+    if (slices->stock && hc_stock_filled(slices->stock) > MOST_STOCKED) {
         hc_stock_drop(slices->stock);
         slices->stock = NULL;
-        slices->stocked = 0;
     }
     if (!slices->stock) HC_TRY(hc_stock_of_body(&slices->stock, r->decoder->store, &r->decoder->item, error));
-    HC_TRY(hc_stock_block_at(slices->stock, r->entry->first_base, &block, error));
-    return block->checked ? from_stock(r, block, error) : from_block(r, error);
+    HC_TRY(hc_stock_block_at(slices->stock, r->entry->first_base, block, error));
+    return hc_count_residues(&(*block)->sequence) == r->entry->residues ? HC_OK : hc_fail_damaged(error, "block");
 }
 
-static hc_status decode(const request *r, hc_error *error) {
-    const hc_item *item = &r->decoder->item;
-    hc_block *block;
-    HC_TRY(hc_decoder_outline(r->decoder, r->index, HC_OUTLINE_DESCRIPTOR, &block, error));
-    const hc_descriptor *descriptor = &block->descriptor;
-    if (descriptor->placement == HC_PLACED_LANE && hc_item_has_lane(item) && !item->joined &&
-        !descriptor->streams[HC_STREAM_CASE].present)
-        return from_lane(r, block, error);
-    bool large = hc_max(r->entry->symbols, descriptor->streams[HC_STREAM_NUC].count) > 8 * STOCK_SLICE;
-    return !item->reference && large && hc_alphabet_bits(descriptor->alphabet) == 2 ? try_stock(r, error)
-                                                                                    : from_block(r, error);
-}
-
-hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice,
-                      hc_error *error) {
-    hc_slice *oldest = slices->kept;
-    for (hc_slice *kept = oldest; kept < slices->kept + HC_KEPT_SLICES; kept++) {
-        if (kept->last_used < oldest->last_used) oldest = kept;
-        if (!kept->last_used || at < kept->start || at >= kept->end) continue;
-        kept->last_used = ++slices->clock;
-        *slice = kept;
-        return HC_OK;
+static hc_status from_stock(const request *r, const hc_stock_block *block, hc_slice *slice, hc_error *error) {
+    hc_strand bases;
+    hc_sequence_clear(&slice->sequence);
+    slice->start = r->wanted.at;
+    slice->end = hc_min(r->wanted.until, slice->start + STOCK_SLICE);
+    uint64_t end, start = find_symbols(&block->sequence, slice, &slice->sequence.holes, &end);
+    if (start < end) {
+        HC_TRY(hc_stock_bases(r->slices->stock, block->first_base + start, block->first_base + end, &bases, error));
+        hc_bases_copy(r->decoder->store->cpu, &slice->sequence.symbols, bases, block->first_base + start, end - start);
+        copy_case(&block->sequence, start, end, slice);
     }
+    return hc_sequence_status(&slice->sequence, error);
+}
+
+static hc_status decode(const request *r, const hc_slice **slice, hc_error *error) {
+    const hc_stock_block *block = NULL;
+    if (r->facts->way == UNSEEN) HC_TRY(learn_facts(r, error));
+    if (r->facts->way == FROM_STOCK) HC_TRY(find_in_stock(r, &block, error));
+    if (block && !block->checked) r->facts->way = WHOLE;
+    if (r->facts->way == WHOLE) return from_block(r, slice, error);
+
+    hc_slice *latest = &r->slices->latest;
+    *slice = latest;
+    latest->alphabet = r->facts->alphabet;
+    hc_status status = block ? from_stock(r, block, latest, error) : from_lane(r, latest, error);
+    latest->start += r->entry->first_residue;
+    latest->end = status == HC_OK ? latest->end + r->entry->first_residue : 0;
+    return status;
+}
+
+/* A slice that has the residue `at`. Those up to `until` will be asked for next. */
+static hc_status find_slice(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until, const hc_slice **slice,
+                            hc_error *error) {
     const hc_manifest *manifest = &decoder->manifest;
+    *slice = &slices->latest;
+    if (at >= slices->latest.start && at < slices->latest.end) return HC_OK;
     size_t index = hc_lower_bound(manifest->blocks.at, manifest->blocks.count, sizeof(hc_block_entry), at + 1) - 1;
+    while (slices->facts.count <= index && !slices->facts.failed) HC_PUSH(&slices->facts, (hc_block_facts){0});
+    if (slices->facts.failed) return hc_fail_memory(error);
     const hc_block_entry *entry = &manifest->blocks.at[index];
-    oldest->last_used = 0;
-    HC_TRY(decode(&(request){slices, decoder, index, entry, at - entry->first_residue,
-                             slices->clock > FIRST_USES ? UINT64_MAX : until - entry->first_residue, oldest},
-                  error));
-    oldest->start += entry->first_residue;
-    oldest->end += entry->first_residue;
-    if (at < oldest->start || at >= oldest->end) return hc_fail_damaged(error, "block");
-    oldest->last_used = ++slices->clock;
-    *slice = oldest;
+    hc_stretch wanted = {index, entry->residues, at - entry->first_residue,
+                         hc_min(until - entry->first_residue, entry->residues)};
+    HC_TRY(decode(&(request){slices, decoder, entry, &slices->facts.at[index], wanted}, slice, error));
+    return at >= (*slice)->start && at < (*slice)->end ? HC_OK : hc_fail_damaged(error, "block");
+}
+
+hc_status hc_slices_read(hc_slices *slices, hc_decoder *decoder, uint64_t start, uint64_t end, uint8_t *residues,
+                         hc_error *error) {
+    for (uint64_t at = start, count; at < end; at += count) {
+        const hc_slice *slice;
+        HC_TRY(find_slice(slices, decoder, at, end, &slice, error));
+        count = hc_min(end, slice->end) - at;
+        /* Spelling may write past its end, so the last letters go through a buffer. */
+        bool direct = end - at > 2 * (uint64_t)HC_SLACK;
+        if (direct) count = hc_min(count, end - at - HC_SLACK);
+        uint8_t last[3 * HC_SLACK], *out = residues + (at - start);
+        hc_spell_residues(decoder->store->cpu, slice->alphabet, &slice->sequence, at - slice->start,
+                          at - slice->start + count, direct ? out : last);
+        if (!direct) memcpy(out, last, count);
+    }
     return HC_OK;
 }
 
+uint64_t hc_slices_memory(const hc_slices *slices) {
+    uint64_t size = slices->marks_size + hc_sequence_memory(&slices->latest.sequence) +
+                    slices->trace.changes.capacity * sizeof(hc_change) +
+                    slices->facts.capacity * sizeof(hc_block_facts) +
+                    (slices->stock ? hc_packed_size(hc_stock_filled(slices->stock)) : 0);
+    for (size_t i = 0; slices->kept && i < slices->most_kept; i++)
+        size += hc_sequence_memory(&slices->kept[i].sequence);
+    return size;
+}
+
 void hc_slices_free(hc_slices *slices) {
-    for (size_t i = 0; i < HC_KEPT_SLICES; i++) hc_sequence_free(&slices->kept[i].sequence);
+    for (size_t i = 0; slices->kept && i < slices->most_kept; i++) hc_sequence_free(&slices->kept[i].sequence);
+    free(slices->kept);
+    hc_sequence_free(&slices->latest.sequence);
+    forget_marks(slices);
+    HC_ARRAY_FREE(&slices->facts);
+    hc_trace_free(&slices->trace);
     hc_stock_drop(slices->stock);
 }

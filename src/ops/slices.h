@@ -1,13 +1,10 @@
-/* A slice is the least of an item that can be decoded and checked by itself: a stretch from a sync of a lane, a
- * few tiles, or else a whole block. Those that were last used are kept. */
+/* Residues from anywhere in an item. A slice is the least that can be decoded and checked by itself: a stretch of a
+ * lane, a few tiles, or else a whole block. Those that are dear to decode are kept. */
 #ifndef OPS_SLICES_H
 #define OPS_SLICES_H
 
 #include "item/decoder.h"
 #include "item/stock.h"
-
-/* None is much above a megabyte. */
-#define HC_KEPT_SLICES 96
 
 typedef struct {
     uint64_t start; /* among the residues of the file */
@@ -17,18 +14,25 @@ typedef struct {
     hc_sequence sequence;
 } hc_slice;
 
-/* Zeroed, it is empty. */
+typedef struct hc_block_facts hc_block_facts;
+
+/* Set `most_kept` and zero the rest. */
 typedef struct {
-    hc_slice kept[HC_KEPT_SLICES];
+    size_t most_kept; /* whole blocks, each of about a megabyte */
+    hc_slice *kept;
     uint64_t clock;
-    hc_stock *stock;  /* of an item that has no reference */
-    uint64_t stocked; /* the bases that it has been asked for */
+    hc_slice latest; /* of the others */
+    HC_ARRAY(hc_block_facts) facts;
+    uint64_t marks_size; /* that those hold */
+    hc_stock *stock;     /* of an item that has no reference */
+    hc_trace trace;
 } hc_slices;
 
-/* A slice that has the residue `at` of the decoder's item. Those up to `until` will be asked for next. It lasts until
- * the next call. */
-HC_MUST_CHECK hc_status hc_slice_at(hc_slices *slices, hc_decoder *decoder, uint64_t at, uint64_t until,
-                                    const hc_slice **slice, hc_error *error);
+/* Copies the residues of the decoder's item from `start` to `end`. */
+HC_MUST_CHECK hc_status hc_slices_read(hc_slices *slices, hc_decoder *decoder, uint64_t start, uint64_t end,
+                                       uint8_t *residues, hc_error *error);
+/* Roughly, in bytes. */
+uint64_t hc_slices_memory(const hc_slices *slices);
 void hc_slices_free(hc_slices *slices);
 
 #endif

@@ -3,6 +3,7 @@
 #define SHELF_STORE_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "archive/archive.h"
 #include "base/checksum.h"
@@ -49,7 +50,8 @@ struct hc_store {
     hc_folder *folder;     /* NULL for a file */
     const char *cohorts;   /* the folder for the caches of its cohorts; NULL keeps them in memory */
     char *own_path;
-    char *host_path; /* NULL if the host is borrowed */
+    char *host_path;           /* NULL if the host is borrowed */
+    atomic_uint reading_ahead; /* how many originals are */
     bool borrows_workers;
     bool warned;      /* that its parity has had to mend it */
     bool uncommitted; /* there are items that are not on disk yet */

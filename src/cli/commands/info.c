@@ -54,30 +54,26 @@ static void print_streams_table(const hc_details *details) {
     }
 }
 
-static const char *role_of(const hc_lean *lean) {
-    return lean->kind == HC_LEAN_DONOR ? "donor" : lean->kind == HC_LEAN_SEQUENCE ? "sequence" : "model";
-}
-
-static void print_leans_json(fields *to, const hc_details *details) {
+static void print_leans_json(fields *to, const hc_lean *leans, size_t count) {
     field_key(to, "leans");
-    for (size_t i = 0; i < details->lean_count; i++) {
+    for (size_t i = 0; i < count; i++) {
         fields object = {.json = true};
         json_item(i);
-        field_text(&object, "name", details->leans[i].name);
-        field_text(&object, "for", role_of(&details->leans[i]));
+        field_text(&object, "name", leans[i].name);
+        field_text(&object, "for", lean_name(leans[i].kind));
         field_key(&object, "direct");
-        fputs(details->leans[i].direct ? "true" : "false", stdout);
+        fputs(leans[i].direct ? "true" : "false", stdout);
         field_key(&object, "removed");
-        fputs(details->leans[i].removed ? "true" : "false", stdout);
+        fputs(leans[i].removed ? "true" : "false", stdout);
         fields_end(&object);
     }
-    json_items_end(details->lean_count);
+    json_items_end(count);
 }
 
-static void print_leans_table(const hc_details *details) {
-    if (details->lean_count) printf("\n\n%-10s%-13s%s", "for", "how", "leans on");
-    for (const hc_lean *lean = details->leans; lean < details->leans + details->lean_count; lean++) {
-        printf("\n%-10s%-13s", role_of(lean), lean->direct ? "directly" : "at a remove");
+static void print_leans_table(const hc_lean *leans, size_t count) {
+    if (count) printf("\n\n%-10s%-13s%s", "for", "how", "leans on");
+    for (const hc_lean *lean = leans; lean < leans + count; lean++) {
+        printf("\n%-10s%-13s", lean_name(lean->kind), lean->direct ? "directly" : "at a remove");
         (void)print_name(lean->name);
         if (lean->removed) fputs(" (removed)", stdout);
     }
@@ -85,8 +81,14 @@ static void print_leans_table(const hc_details *details) {
 
 static bool describe_entry(hc_store *store, const char *name, fields *to) {
     hc_details *details = NULL;
+    hc_lean *leans;
+    size_t count;
     hc_error error;
     if (!succeeded(hc_describe(store, name, &details, &error), &error)) return false;
+    if (!succeeded(hc_list_leans(store, name, &leans, &count, &error), &error)) {
+        free(details);
+        return false;
+    }
     fields_of_entry(to, &details->entry);
     field_count(to, "records", details->records);
     field_count(to, "residues", details->residues);
@@ -94,12 +96,13 @@ static bool describe_entry(hc_store *store, const char *name, fields *to) {
     field_count(to, "format_version", details->format_version);
     if (to->json) {
         print_streams_json(to, details);
-        print_leans_json(to, details);
+        print_leans_json(to, leans, count);
     } else {
         print_streams_table(details);
-        print_leans_table(details);
+        print_leans_table(leans, count);
     }
     free(details);
+    free(leans);
     return true;
 }
 

@@ -1,14 +1,12 @@
-#include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "crew.h"
+#include "gathered.h"
 #include "get/get.h"
 #include "message.h"
-#include "printer.h"
+#include "pieces.h"
 #include "store.h"
-#include "text.h"
 
 /* What the threads together may hold: the text that waits for its turn, and each one's copy of a reference that has no
  * cache to be mapped from. */
@@ -24,8 +22,7 @@ typedef struct {
     hc_entry *entries;
     size_t count;
     const char *reference_name;
-    hc_sample *reference;
-    hc_region region;
+    locus locus;
     printer printer;
     const char **names; /* of the samples, in the order to print */
     size_t name_count;
@@ -35,10 +32,8 @@ typedef struct {
 } search;
 
 typedef struct {
-    hc_locus_piece *pieces;
-    size_t count;
-    char *text;
-    size_t size, capacity;
+    locus_remark remark;
+    gathered text;
     hc_status status;
     hc_error error;
 } finding;
@@ -62,84 +57,33 @@ static bool open_reference(const invocation *call, search *s) {
         if (own) s->reference_name = own;
     }
     if (!s->reference_name) say_error("no such sample is stored against a reference; ls shows what there is");
-    return s->reference_name && succeeded(hc_sample_open(&s->reference, s->store, s->reference_name, &error), &error) &&
-           locate(s->reference, call->operands[0], &s->region);
-}
-
-static hc_status print_piece(const search *s, printer *to, hc_sample *sample, const char *name,
-                             const hc_locus_piece *piece, hc_error *error) {
-    char range[2][64];
-    (void)snprintf(range[0], sizeof range[0], ":%" PRIu64 "-%" PRIu64 " %c ", piece->region.start + 1,
-                   piece->region.end, piece->reversed ? '-' : '+');
-    (void)snprintf(range[1], sizeof range[1], ":%" PRIu64 "-%" PRIu64 "\n", piece->reference_start + 1,
-                   piece->reference_end);
-    const char *parts[] = {">",      name,
-                           " ",      hc_sample_record(sample, piece->region.record).name,
-                           range[0], hc_sample_record(s->reference, s->region.record).name,
-                           range[1]};
-    for (size_t i = 0; i < COUNT_OF(parts); i++) print_text(to, parts[i]);
-    return print_region(to, sample, &piece->region, piece->reversed, error);
-}
-
-/* Says nothing of a sample that has the region once and whole. The pieces follow the reference's order. */
-static void say_what_is_there(const char *name, const hc_locus_piece *pieces, size_t count, uint64_t size) {
-    uint64_t covered = 0, total = 0, reached = 0;
-    for (const hc_locus_piece *piece = pieces; piece < pieces + count; piece++) {
-        total += piece->reference_end - piece->reference_start;
-        if (piece->reference_end <= reached) continue;
-        covered += piece->reference_end - (piece->reference_start > reached ? piece->reference_start : reached);
-        reached = piece->reference_end;
-    }
-    if (!count) {
-        say_warning("%s lacks the region", name);
-    } else if (total < count * size) {
-        say_warning("%s has %" PRIu64 " of the region's %" PRIu64 " bases, in %zu piece%s%s", name, covered, size,
-                    count, plural(count), total > covered ? " that overlap" : "");
-    } else if (count > 1) {
-        say("%s has the region %zu times", name, count);
-    }
-}
-
-static int keep_text(void *user, const void *data, size_t size) {
-    finding *f = user;
-    if (size > f->capacity - f->size) {
-        char *larger = realloc(f->text, 2 * (f->size + size));
-        if (!larger) return ENOMEM;
-        f->text = larger;
-        f->capacity = 2 * (f->size + size);
-    }
-    if (size) memcpy(f->text + f->size, data, size);
-    f->size += size;
-    return 0;
+    return s->reference_name &&
+           succeeded(hc_sample_open(&s->locus.reference, s->store, s->reference_name, &error), &error) &&
+           locate(s->locus.reference, call->operands[0], &s->locus.region);
 }
 
 static void find(void *user, size_t index, void *outcome) {
     search *s = user;
     finding *f = outcome;
     hc_sample *sample;
-    printer aside = {{keep_text, f}, .width = s->printer.width}, *to = s->waits ? &aside : &s->printer;
+    printer aside = {{gather, &f->text}, .width = s->printer.width}, *to = s->waits ? &aside : &s->printer;
     f->status = hc_sample_open(&sample, s->store, s->names[index], &f->error);
-    if (f->status == HC_OK)
-        f->status = hc_sample_locus(sample, s->reference, &s->region, &f->pieces, &f->count, &f->error);
-    for (size_t i = 0; i < f->count && f->status == HC_OK; i++)
-        f->status = print_piece(s, to, sample, s->names[index], &f->pieces[i], &f->error);
-    if (aside.failure) f->status = (f->error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
+    if (f->status == HC_OK) f->status = print_locus(to, &s->locus, sample, s->names[index], &f->remark, &f->error);
+    if (aside.failure) f->status = fail_memory(&f->error);
     hc_sample_close(sample);
 }
 
 static bool print_finding(void *user, size_t index, void *outcome) {
     search *s = user;
     const finding *f = outcome;
-    if (f->size) s->printer.failure = s->printer.sink.write(s->printer.sink.user, f->text, f->size);
+    if (f->text.size) s->printer.failure = s->printer.sink.write(s->printer.sink.user, f->text.data, f->text.size);
     if ((s->status = f->status) != HC_OK) s->error = f->error;
-    if (s->status == HC_OK) say_what_is_there(s->names[index], f->pieces, f->count, s->region.end - s->region.start);
+    if (s->status == HC_OK && *f->remark.text)
+        (f->remark.warns ? say_warning : say)("%s %s", s->names[index], f->remark.text);
     return s->status == HC_OK && !s->printer.failure;
 }
 
-static void drop_finding(void *outcome) {
-    free(((finding *)outcome)->pieces);
-    free(((finding *)outcome)->text);
-}
+static void drop_finding(void *outcome) { free(((finding *)outcome)->text.data); }
 
 static bool list_samples(const invocation *call, search *s) {
     if (!(s->names = allocate(s->count + call->operand_count, sizeof *s->names))) return false;
@@ -157,7 +101,7 @@ static crew_plan plan_work(const invocation *call, search *s) {
     uint64_t size = 1;
     for (size_t i = 0; i < s->count; i++)
         if (strcmp(s->entries[i].name, s->reference_name) == 0) size += s->entries[i].size;
-    uint64_t held = 1 + HELD_PER_RESIDUE * (s->region.end - s->region.start) +
+    uint64_t held = 1 + HELD_PER_RESIDUE * (s->locus.region.end - s->locus.region.start) +
                     (has(call, OPT_FILE) ? HELD_PER_REFERENCE_BYTE * size : 0);
     unsigned threads = (unsigned)within(MOST_HELD / held, hc_store_threads(s->store));
     s->waits = threads > 1 && s->name_count > 1;
@@ -179,7 +123,7 @@ int run_locus(const invocation *call) {
     hc_error error;
     bool ok = s.store && succeeded(hc_list(s.store, &s.entries, &s.count, &error), &error) &&
               open_reference(call, &s) && list_samples(call, &s) && print_samples(call, &s);
-    hc_sample_close(s.reference);
+    hc_sample_close(s.locus.reference);
     free(s.names);
     free(s.entries);
     hc_store_close(s.store);

@@ -10,24 +10,7 @@
 
 #include "message.h"
 #include "output.h"
-
-/* File systems allow 255 bytes. This leaves room for a number and the suffix. */
-#define LONGEST_STEM 224
-
-/* Gives every name a file of its own that is neither hidden nor elsewhere. '/', '%', control characters and a leading
- * '.' become %XX. A name that is then too long is cut, and ends in "%~" and the sample's number. */
-static void make_stem(char stem[NAME_MAX + 1], const char *name, size_t index) {
-    size_t size = 0;
-    const uint8_t *at = (const uint8_t *)name;
-    for (; *at && size < LONGEST_STEM; at++) {
-        bool escaped = *at == '/' || *at == '%' || *at < ' ' || *at == 0x7F || (size == 0 && *at == '.');
-        size += (size_t)snprintf(stem + size, 4, escaped ? "%%%02X" : "%c", *at);
-    }
-    stem[size] = '\0';
-    if (!*at) return;
-    for (; size && (*at & 0xC0) == 0x80; at--) size--; /* not inside a UTF-8 character */
-    (void)snprintf(stem + size, NAME_MAX + 1 - size, "%%~%zu", index + 1);
-}
+#include "stem.h"
 
 /* As `mkdir -p`, for the folders that end after `start`. Returns 0 or an errno value. */
 static int make_folders(char *path, size_t start, bool follows_links) {
@@ -87,7 +70,7 @@ bool place_of(places *self, size_t index, bool fastq, char path[PATH_MAX]) {
     const hc_entry *entry = &self->all->entries[index];
     const char *suffix = self->suffix ? self->suffix : fastq ? ".fq" : ".fa";
     char stem[NAME_MAX + 1];
-    make_stem(stem, entry->name, index);
+    make_stem(stem, entry->name, index + 1);
     int size = !self->as_put || !entry->file ? snprintf(path, PATH_MAX, "%s/%s%s", self->folder, stem, suffix)
                : self->shares_file[index]    ? snprintf(path, PATH_MAX, "%s/%s/%s", self->folder, stem, entry->file)
                                              : snprintf(path, PATH_MAX, "%s/%s", self->folder, entry->file);

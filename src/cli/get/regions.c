@@ -20,11 +20,8 @@ typedef struct {
 static hc_status locate_feature(const hc_sample *sample, const request *r, hc_region *region, bool *usable,
                                 hc_error *error) {
     *region = (hc_region){0, r->start, r->end, false};
-    if (!hc_sample_find(sample, r->text, &region->record)) {
-        *error = (hc_error){HC_ERR_NOT_FOUND, 0, ""};
-        (void)snprintf(error->message, sizeof error->message, "there is no record '%s'; ls NAME lists them", r->text);
-        return error->status;
-    }
+    if (!hc_sample_find(sample, r->text, &region->record))
+        return fail(error, HC_ERR_NOT_FOUND, "there is no record '%s'; ls NAME lists them", r->text);
     uint64_t length = hc_sample_record(sample, region->record).length;
     if (!(*usable = r->start < r->end && r->end <= length))
         say_warning("feature %s:%" PRIu64 "-%" PRIu64 " is left out: it %s", r->text, r->start, r->end,
@@ -39,10 +36,8 @@ static hc_status resolve(query *q, const hc_sample *sample, bool all_needed, hc_
         bool usable = true;
         hc_status status = r->strand ? locate_feature(sample, r, &s->region, &usable, error)
                                      : hc_sample_locate(sample, r->text, &s->region, error);
-        if (status != HC_OK && !r->strand && has(q->call, OPT_REGION_FILE) && looks_like_bed(r->text)) {
-            (void)snprintf(error->message, sizeof error->message, "'%s' looks like a line of BED; use --bed", r->text);
-            return status;
-        }
+        if (status != HC_OK && !r->strand && has(q->call, OPT_REGION_FILE) && looks_like_bed(r->text))
+            return fail(error, status, "'%s' looks like a line of BED; use --bed", r->text);
         if (status == HC_ERR_NOT_FOUND && !all_needed) continue;
         if (status != HC_OK) return status;
         warn_if_clipped(sample, r->text, &s->region);
@@ -93,10 +88,9 @@ static hc_status print_from_all(query *q, const batch *all, hc_error *error) {
     }
     for (size_t i = 0; i < q->asked.count && status == HC_OK; i++) {
         if (q->asked.at[i].found) continue;
-        *error = (hc_error){status = HC_ERR_NOT_FOUND, 0, ""};
-        (void)snprintf(error->message, sizeof error->message,
-                       "no sample has the record of '%s'; with --all, operands are regions, and ls NAME lists records",
-                       q->asked.at[i].text);
+        status = fail(error, HC_ERR_NOT_FOUND,
+                      "no sample has the record of '%s'; with --all, operands are regions, and ls NAME lists records",
+                      q->asked.at[i].text);
     }
     return status;
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "message.h"
+
 #define BATCH_RESIDUES ((size_t)96 << 20)
 /* A region this long goes by itself. */
 #define LONG_REGION ((size_t)4 << 20)
@@ -55,7 +57,7 @@ static hc_status print_part(stretch_printer *self, hc_sample *sample, const stre
 static hc_status print_batch(stretch_printer *self, hc_sample *sample, stretch *batch, size_t count, size_t size,
                              hc_error *error) {
     char *residues = malloc(size * (1U + self->fastq) + 1);
-    if (!residues) return (*error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
+    if (!residues) return fail_memory(error);
     char *scores = residues + size;
     hc_status status = HC_OK;
     qsort(batch, count, sizeof *batch, by_place);

@@ -1,7 +1,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "report.h"
+#include "report/report.h"
 #include "text.h"
 
 /* An outlier costs this many times the usual and some bytes more, or its length is off by this share. */

@@ -1,7 +1,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "report.h"
+#include "report/report.h"
 #include "text.h"
 
 #define LEFT 70.0

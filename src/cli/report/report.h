@@ -1,6 +1,6 @@
-/* The report page: cmd_report.c gathers the figures, report_page.c writes the HTML, and report_plots.c its SVG. */
-#ifndef CLI_REPORT_H
-#define CLI_REPORT_H
+/* The report page: facts.c gathers the figures, page.c writes the HTML, and plots.c its SVG. */
+#ifndef CLI_REPORT_REPORT_H
+#define CLI_REPORT_REPORT_H
 
 #include <stdio.h>
 
@@ -24,6 +24,9 @@ typedef struct {
     const char *price; /* a checked number, or NULL */
     uint64_t copies;
 } report;
+
+/* Of `facts`, set the title, the price and the copies. Release *text with free(), after a failure too. */
+hc_status make_report(hc_store *store, report facts, char **text, size_t *size, hc_error *error);
 
 void write_page(FILE *page, const report *facts);
 

@@ -1,0 +1,75 @@
+/* Where the bytes of one item go. */
+#include "item/choice.h"
+#include "item/decoder.h"
+#include "ops/entry.h"
+
+#define MOST_ROWS 64
+
+typedef struct {
+    hc_details details;
+    hc_stream_size rows[MOST_ROWS];
+    hc_item item;
+    hc_item reference;
+} description;
+
+static void count_bytes(uint64_t (*sizes)[UINT8_MAX + 1], const hc_descriptor *descriptor) {
+    for (size_t i = 0; i < HC_STREAM_COUNT; i++) sizes[i][descriptor->streams[i].codec] += descriptor->streams[i].size;
+}
+
+static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *error) {
+    uint64_t sizes[HC_STREAM_COUNT][UINT8_MAX + 1] = {{0}}, rest = d->item.stored_size;
+    const hc_manifest *manifest = &decoder->manifest;
+    hc_details *details = &d->details;
+    details->records = d->item.records;
+    details->residues = d->item.residues;
+    details->blocks = manifest->blocks.count;
+    for (size_t i = 0; i < manifest->slabs.count; i++)
+        sizes[HC_STREAM_NUC][manifest->slabs.at[i].codec] += manifest->slabs.at[i].size;
+    uint8_t part_codec = 0;
+    if (d->item.part_size)
+        HC_TRY(hc_shelf_read_into(decoder->store, d->item.id, hc_item_body_size(&d->item), 1, &part_codec, error));
+    sizes[HC_STREAM_LITERALS][part_codec] += d->item.part_size;
+    for (size_t i = 0; i < manifest->blocks.count; i++) {
+        hc_block *block;
+        HC_TRY(hc_decoder_outline(decoder, i, HC_OUTLINE_DESCRIPTOR, &block, error));
+        count_bytes(sizes, &block->descriptor);
+    }
+    for (hc_stream_id stream = 0; stream < HC_STREAM_COUNT; stream++) {
+        for (unsigned codec = 0; codec <= UINT8_MAX && details->stream_count + 2 < MOST_ROWS; codec++) {
+            if (!sizes[stream][codec]) continue;
+            d->rows[details->stream_count++] =
+                (hc_stream_size){hc_stream_name(stream), hc_codec_name(codec), sizes[stream][codec]};
+            rest -= sizes[stream][codec];
+        }
+    }
+    if (d->item.lane_size) d->rows[details->stream_count++] = (hc_stream_size){"nuc", "lane", d->item.lane_size};
+    d->rows[details->stream_count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest - d->item.lane_size};
+    return HC_OK;
+}
+
+static hc_status describe(hc_store *store, description *d, hc_error *error) {
+    if (d->item.reference) HC_TRY(hc_shelf_item(store, d->item.reference, &d->reference, error));
+    d->details.entry = hc_entry_of(store, &d->item, d->item.reference ? d->reference.name : NULL);
+    d->details.streams = d->rows;
+    d->details.format_version = d->item.legacy ? 1 : HC_FORMAT_VERSION;
+    hc_decoder *decoder;
+    HC_TRY(hc_decoder_open(&decoder, store, &d->item, NULL, HC_DECODE_STORED, error));
+    hc_status status = describe_object(decoder, d, error);
+    hc_decoder_close(decoder);
+    return status;
+}
+
+static hc_status describe_named(hc_store *store, const char *name, hc_details **details, hc_error *error) {
+    description *d = calloc(1, sizeof *d);
+    hc_status status = d ? hc_shelf_named(store, name, &d->item, error) : hc_fail_memory(error);
+    if (status == HC_OK && (status = describe(store, d, error)) != HC_OK) hc_error_prefix(error, "%s", name);
+    *details = status == HC_OK ? &d->details : NULL;
+    if (status != HC_OK) free(d);
+    return status;
+}
+
+hc_status hc_describe(hc_store *store, const char *name, hc_details **details, hc_error *error) {
+    hc_store *session;
+    HC_TRY(hc_begin_reading(store, &session, error));
+    return hc_end_reading(session, describe_named(session, name, details, error));
+}

@@ -94,7 +94,7 @@ def python(subject: Subject) -> dict[str, str]:
     for sample in subject.samples:
         if not zipped[sample.stem].exists():
             with open(zipped[sample.stem], "wb") as out:
-                subprocess.run(["bgzip", "-c", "-l2", f"-@{subject.threads}", sample], stdout=out, check=True)
+                subprocess.run(["bgzip", "-c", f"-@{subject.threads}", sample], stdout=out, check=True)
     rng, records = random.Random(1), list[tuple[str, str, int]]()
     for name, path in zipped.items():
         with pysam.FastaFile(str(path)) as file:

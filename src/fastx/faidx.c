@@ -156,6 +156,7 @@ hc_status hc_faidx_add(hc_faidx *index, const hc_streams *block, uint64_t residu
 
 hc_status hc_faidx_finish(hc_faidx *index, hc_error *error) {
     bool only_mark = index->line.is_header && index->line.size == 1 && index->after_whole;
+    if (index->line.first == '\r' && index->state == HC_BETWEEN_RECORDS) index->fault = "it ends in a carriage return";
     if (index->line.size) end_line(index);
     if (!index->fault && !index->record.whole && !only_mark)
         index->fault = index->mark ? "its last record is empty or cut short" : "it has no record";

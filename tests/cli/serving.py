@@ -56,7 +56,7 @@ class Client:
 def served(store, *options):
     with store.start("serve", "--listen", "127.0.0.1:0", *options, stderr=subprocess.PIPE, text=True) as process:
         try:
-            first = process.stderr.readline()
+            first = next(line for line in process.stderr if line.startswith(("serving", "hecate-store:")))
             assert first.startswith("serving"), first
             client = Client(int(re.search(r":(\d+)/$", first)[1]))
             client.process = process

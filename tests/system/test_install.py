@@ -9,15 +9,10 @@ from pathlib import Path
 import pytest
 
 from genomes import bases, fasta, mutated, write
+from outside import commit_a_copy, tool
 from program import PROGRAM
 
-TOP, BUILD = Path(__file__).resolve().parents[2], Path(PROGRAM).parent
-
-
-def tool(*words, **options):
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    return done.stdout
+BUILD = Path(PROGRAM).parent
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +39,8 @@ def do_the_main_job(program, folder):
 
 def test_the_package_declares_its_libraries_and_works_outside_the_checkout(package, tmp_path):
     depends = tool("dpkg-deb", "-f", package[0], "Depends")
-    assert all(name in depends for name in ("liblmdb", "libdivsufsort", "libzstd", "libxxhash", "libhtscodecs"))
+    assert all(name in depends for name in ("liblmdb", "libdivsufsort", "libzstd", "libxxhash", "libhtscodecs",
+                                            "libarchive", "fuse3", "libmicrohttpd"))
     do_the_main_job(package[1] / "bin" / "hecate-store", tmp_path)
 
 
@@ -57,18 +53,18 @@ def test_the_installed_workflow_is_whole_and_its_status_script_can_be_run(packag
 
 
 def test_a_clone_builds_and_installs(tmp_path):
-    """Of the files as they are now, committed or not."""
-    origin, clone = tmp_path / "origin", tmp_path / "clone"
-    shutil.copytree(TOP, origin, ignore=shutil.ignore_patterns(".git", "build", "build-*", "hecate.store"))
-    commit = "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m."
-    for words in ("init",), ("add", "."), commit:
-        tool("git", *words, cwd=origin)
-    tool("git", "clone", origin.as_uri(), clone)
-    tool("cmake", "-S", clone, "-B", clone / "build", "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_C_FLAGS=-g0")
+    """As where libfuse and libmicrohttpd are missing."""
+    clone = tmp_path / "clone"
+    tool("git", "clone", commit_a_copy(tmp_path / "origin").as_uri(), clone)
+    tool("cmake", "-S", clone, "-B", clone / "build", "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_C_FLAGS=-g0",
+         "-DHECATE_MOUNT=OFF", "-DHECATE_SERVE=OFF")
     tool("cmake", "--build", clone / "build", "--parallel", os.cpu_count())
     tool("cmake", "--install", clone / "build", "--prefix", tmp_path / "prefix")
     shutil.rmtree(clone)
-    do_the_main_job(tmp_path / "prefix" / "bin" / "hecate-store", tmp_path)
+    do_the_main_job(tmp_path / "prefix/bin/hecate-store", tmp_path)
+    for words in ("mount", "m"), ("serve",):
+        done = subprocess.run([tmp_path / "prefix/bin/hecate-store", *words], capture_output=True, cwd=tmp_path)
+        assert done.returncode == 1 and b"built without" in done.stderr
 
 
 @pytest.mark.parametrize("pattern, flags", [("libhecate.so", ["-D"]), ("libhecate.a", [])])

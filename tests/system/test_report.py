@@ -1,6 +1,5 @@
 """The report, as headless Chromium shows it."""
 import html
-import os
 import random
 import re
 import subprocess
@@ -8,6 +7,7 @@ import subprocess
 import pytest
 
 from genomes import bases, fasta, mutated, write
+from outside import BROWSER_FLAGS
 from program import Store
 
 HOSTILE = "<img/src=x/onerror=document.title=1></svg>&amp;"
@@ -21,10 +21,8 @@ document.body.dataset.images = document.images.length;</script>"""
 def shown(page, folder):
     probed = write(folder / "probed.html", page + PROBE.encode())
     return subprocess.run(
-        ["chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-         "--disable-background-networking", "--disable-component-update", f"--user-data-dir={folder / 'browser'}",
-         "--host-resolver-rules=MAP * ~NOTFOUND", *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom",
-         probed.as_uri()], capture_output=True, text=True, check=True, timeout=120).stdout
+        ["chromium", *BROWSER_FLAGS, f"--user-data-dir={folder / 'browser'}", "--dump-dom", probed.as_uri()],
+        capture_output=True, text=True, check=True, timeout=120).stdout
 
 
 @pytest.mark.parametrize("count, bars", [(10, 10), (10_000, 200)])
@@ -43,5 +41,6 @@ def test_the_page_is_readable_names_its_outliers_and_keeps_names_as_text(tmp_pat
     assert f'data-bytes="{size}">{size * 6 / 1000:.2f}<' in dom
     assert 'data-inside="true" data-images="0"' in dom and "<title>a&lt;b&gt;.store</title>" in dom
     assert dom.count("<g>") == bars and "from sample 1 on" in dom
+    assert "</span>differences<" in dom
     outliers = re.findall("<tr><td>(.*?)</td>", dom.split('id="outliers"')[1].split("</table>")[0])
     assert sorted(map(html.unescape, outliers)) == [HOSTILE, "half"]

@@ -9,7 +9,8 @@
 #define FEWEST_NEIGHBOURS 3
 
 static stored_part part_of(const hc_stream_size *stream) {
-    if (!strcmp(stream->stream, "nuc")) return strcmp(stream->codec, "model") ? PART_NEW : PART_DIFFERENCES;
+    if (!strcmp(stream->stream, "nuc"))
+        return !strcmp(stream->codec, "lane") || !strcmp(stream->codec, "model") ? PART_DIFFERENCES : PART_NEW;
     if (!strcmp(stream->stream, "literals")) return PART_NEW;
     if (!strcmp(stream->stream, "qual")) return PART_QUALITIES;
     return !strcmp(stream->stream, "case") || !strcmp(stream->stream, "extra") ? PART_MARKS : PART_LAYOUT;

@@ -85,6 +85,12 @@ class Cursor:
     def byte(self) -> int:
         return self.take(1)[0]
 
+    def u16(self) -> int:
+        return int.from_bytes(self.take(2), "little")
+
+    def u32(self) -> int:
+        return int.from_bytes(self.take(4), "little")
+
     def u64(self) -> int:
         return int.from_bytes(self.take(8), "little")
 

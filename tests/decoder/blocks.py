@@ -1,5 +1,6 @@
 """format.md, "Blocks": the descriptor, the streams and their checksum."""
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from .folding import unfold
 from .lanes import Lane
 from .marks import decode_holes, decode_toggles, foreseen_toggles
 from .nodes import Model, NodeDecoder, built_in_model
+from .reads import read_lengths
 from .restore import restore
 from .script import decode_script
 
@@ -32,8 +34,8 @@ class Stream(NamedTuple):
     symbols: int = 0
     coded: bytes = b""
 
-    def decode(self, bits: int = 8, primer: bytes = b"") -> bytes:
-        return codecs.decode(self.codec, self.coded, self.symbols, bits, primer)
+    def decode(self, bits: int = 8, primer: bytes = b"", lengths: Sequence[int] = ()) -> bytes:
+        return codecs.decode(self.codec, self.coded, self.symbols, bits, primer, lengths)
 
 
 @dataclass
@@ -151,5 +153,5 @@ def decode_block(stored: bytes, basis: Basis, index: int, from_slab: bytes | Non
     else:
         block.symbols = streams[NUC].decode(BITS[alphabet]) if from_slab is None else from_slab
     read_marks(block, streams, cohort.source if cohort else Source())
-    block.qual = streams[QUAL].decode()
+    block.qual = streams[QUAL].decode(lengths=read_lengths(block.ctrl))
     return block

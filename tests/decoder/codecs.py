@@ -1,24 +1,26 @@
 """format-codecs.md: the table of codecs, and those that take only a few lines."""
-import ctypes
 from collections.abc import Sequence
 
 import zstandard
 
 from .basics import Cursor, FormatError, clamp, packed_size, require, unpack
+from .binned import decode_binned
 from .bwt import decode_bwt
 from .cohort import Panel, Source
 from .light import decode_light
 from .lines import decode_lines
+from .names import decode_tokenised
 from .nodes import NodeDecoder, built_in_model
+from .rans import decode_rans
 from .script import decode_script
 from .text import decode_text
 from .tiles import decode_tiles
 
-RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, NAMES, REPEATS, TILES, LINES = 0, 1, 2, 3, 4, 5, 9, 11, 15, 16
+RAW, ZSTD, BWT, LIGHT, TEXT, MODEL, RANS, NAMES, BINNED, REPEATS, TILES, LINES = 0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 15, 16
 
 
 def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"", lengths: Sequence[int] = ()) -> bytes:
-    """`count` symbols, one to a byte. `lengths` are those of the records, for headers."""
+    """`count` symbols, one to a byte. `lengths` are those of the records for headers, and of the reads for scores."""
     if count == 0:
         return b""
     if codec == RAW:
@@ -31,6 +33,10 @@ def decode(codec: int, coded: bytes, count: int, bits: int, primer: bytes = b"",
         return decode_light(coded, count)
     if codec == TEXT and bits == 8:
         return decode_text(coded, count, primer)
+    if codec == RANS:
+        return unpack(decode_rans(coded), bits, count)
+    if codec == BINNED and bits == 8:
+        return unpack(decode_binned(coded, count, lengths), bits, count)
     if codec == NAMES and bits == 8:
         return unpack(decode_names(coded, primer), bits, count)
     if codec == LINES and bits == 8:
@@ -51,15 +57,7 @@ def decode_names(coded: bytes, primer: bytes) -> bytes:
     cursor = Cursor(coded)
     method, body = cursor.byte(), cursor.rest()
     require(method < 2, f"method {method} of the names codec is unknown")
-    if method == 1:
-        return decode_zstd(body, primer)
-    tokeniser, size = ctypes.CDLL("libhtscodecs.so.2").tok3_decode_names, ctypes.c_uint32()
-    tokeniser.restype = ctypes.c_void_p
-    address = tokeniser(body, len(body), ctypes.byref(size))
-    require(address, "the name tokeniser refuses its input")
-    names = ctypes.string_at(address, size.value)
-    ctypes.CDLL(None).free(ctypes.c_void_p(address))
-    return names.replace(b"\0", b"\n")
+    return decode_zstd(body, primer) if method else decode_tokenised(body)
 
 
 def decode_repeats(coded: bytes, count: int) -> bytes:

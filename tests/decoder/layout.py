@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from .basics import Cursor, FormatError, require
 from .blocks import ALPHABETS, Block
 from .folding import NEW_SHAPE, NOTE, READS, SAME_SHAPE
+from .reads import Reads, read_token
 
 LINE_ENDS = [b"", b"\n", b"\r\n", b"\r"]
 
@@ -42,16 +43,16 @@ def shaped(residues: bytes, shape: Shape) -> bytes:
     return b"".join(lines) + residues[at:] + shape[-1][1]
 
 
-def reads_of(ctrl: Cursor, headers: Cursor, residues: Cursor, scores: Cursor) -> Iterator[bytes]:
-    plus, width = ctrl.varints(2)
-    a, b, c, d = (ctrl.sized() for _ in range(4))
-    while code := ctrl.varint():
-        length, repeats = divmod(code - 1, 2)
-        for _ in range(1 + (ctrl.varint() if repeats else 0)):
-            header = headers.line()
-            yield b"@" + header + a + shaped(residues.take(length), [(width, b)])
-            yield b"+" + (headers.line() if plus == 2 else header * plus) + c
-            yield shaped(scores.take(length), [(width, b)]).removesuffix(b) + d
+def reads_of(reads: Reads, headers: Cursor, residues: Cursor, scores: Cursor) -> Iterator[bytes]:
+    a, b, c, d = reads.spaces
+    for length in reads.lengths:
+        header = headers.line()
+        yield b"@" + header + a
+        if length:
+            yield shaped(residues.take(length), [(reads.width, b)])
+        yield b"+" + (headers.line() if reads.plus == 2 else header * reads.plus) + c
+        if length:
+            yield shaped(scores.take(length), [(reads.width, b)]).removesuffix(b) + d
 
 
 def lines_of(block: Block) -> bytes:
@@ -69,7 +70,7 @@ def lines_of(block: Block) -> bytes:
                 shape = read_shape(Cursor(ctrl.sized()))
             parts.append(shaped(residues.take(count - 1) if count else residues.rest(), shape))
         elif token == READS:
-            parts += reads_of(ctrl, headers, residues, scores)
+            parts += reads_of(read_token(ctrl), headers, residues, scores)
         else:
             raise FormatError(f"layout token {token} is not supported")
     return b"".join(parts)

@@ -2,34 +2,35 @@
 """Lays out the benchmark data in a folder, which belongs outside the checkout.
 
 A collection is DIR/SET/ref.fa with DIR/SET/samples/*.fa; `single` and `reads` are plain folders. With no SET it makes
-all that it can, but for `wgs` (16 GB of disk) and `wgs-tenth`. It needs cc, and apt-get after `apt-get update`.
+all but `wgs` (16 GB of disk) and `wgs-tenth`. It needs cc, git, and apt-get after `apt-get update`.
 README.md says what each set is.
 """
 import argparse
 import gzip
 import lzma
-import re
 import shutil
 import subprocess
 import sys
-import tarfile
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import arrays
+import cohorts
+from layout import COMPLEMENT, collection, fasta_record
+from repositories import Clones
 
-COMPLEMENT = bytes.maketrans(b"ACGTacgt", b"TGCAtgca")
+__all__ = ["SIMULATED", "fasta_record"]
+
 SIMULATED = ("chr20-cohort", "satellites", "wgs-tenth", "wgs")
-SUPPLIED = ("mhc", "c4", "sarscov2")
-Genomes = dict[str, bytes]
+Genomes = Iterable[tuple[str, bytes]]
 
 
 @dataclass
 class Sources:
     root: Path
-    supplied_folder: Path | None
+    clones: Clones
 
     def debian(self, package: str, pattern: str) -> list[Path]:
         """Files of a Debian package, which is unpacked under the root and not installed."""
@@ -43,16 +44,6 @@ class Sources:
             deb.unlink()
         return sorted(folder.rglob(pattern)) or sys.exit(f"{package} has no {pattern}")
 
-    def supplied(self, name: str) -> Genomes:
-        """The files of NAME/ or NAME.tar.xz, by the first part of their names."""
-        if self.supplied_folder is None:
-            sys.exit(f"{name} is not in Debian: name the folder that holds it with --supplied (see README.md)")
-        folder = self.supplied_folder / name
-        if folder.is_dir():
-            return by_stem(sorted(folder.iterdir()))
-        with tarfile.open(folder.with_suffix(".tar.xz")) as tar:
-            return {Path(member.name).stem: file.read() for member in tar if (file := tar.extractfile(member))}
-
 
 def content(path: Path) -> bytes:
     data = path.read_bytes()
@@ -60,16 +51,7 @@ def content(path: Path) -> bytes:
 
 
 def by_stem(paths: list[Path]) -> Genomes:
-    return {path.name.split(".")[0]: content(path) for path in paths}
-
-
-def numbered(files: Genomes) -> Genomes:
-    """Each record as a genome of its own."""
-    return {f"s{i:03}": record for i, record in enumerate(re.split(rb"(?m)^(?=>)", b"".join(files.values()))[1:])}
-
-
-def fasta_record(header: bytes, bases: bytes, width: int = 60) -> bytes:
-    return b"\n".join([b">" + header, *(bases[i:i + width] for i in range(0, len(bases), width)), b""])
+    return {path.name.split(".")[0]: content(path) for path in paths}.items()
 
 
 def from_alignment(maf: Path, prefixes: tuple[bytes, ...]) -> Genomes:
@@ -86,15 +68,7 @@ def from_alignment(maf: Path, prefixes: tuple[bytes, ...]) -> Genomes:
                 pieces[genome.decode()][contig].append((at, text))
     return {name: b"".join(fasta_record(contig, b"".join(text for _, text in sorted(parts)))
                            for contig, parts in sorted(contigs.items()))
-            for name, contigs in pieces.items()}
-
-
-def collection(out: Path, reference: str, genomes: Genomes) -> None:
-    if reference not in genomes:
-        sys.exit(f"there is no {reference} to be the reference among: {' '.join(genomes)}")
-    (out / "samples").mkdir()
-    for name, fasta in genomes.items():
-        (out / ("ref.fa" if name == reference else f"samples/{name}.fa")).write_bytes(fasta)
+            for name, contigs in pieces.items()}.items()
 
 
 def simulated(out: Path, reference: bytes | str, count: int, seed: int) -> None:
@@ -120,6 +94,10 @@ def files(sources: Sources, out: Path, wanted: dict[str, tuple[str, str]]) -> No
         (out / name).write_bytes(content(sources.debian(package, pattern)[0]))
 
 
+def cohort(name: str) -> Callable[[Sources, Path], None]:
+    return lambda sources, out: cohorts.lay_out(name, sources.clones, out)
+
+
 SETS: dict[str, Callable[[Sources, Path], None]] = {
     "saureus": lambda s, out: collection(out, "NCTC8325", by_stem(
         s.debian("ragout-examples", "S.Aureus/**/*.fasta.gz")
@@ -131,9 +109,6 @@ SETS: dict[str, Callable[[Sources, Path], None]] = {
         s.debian("maffilter-examples", "tba_refIPO323.maf.gz")[0], (b"Ztritici", b"Zpseudo"))),
     "primates": lambda s, out: collection(out, "Hsap", from_alignment(
         s.debian("maffilter-examples", "Compara*.maf.gz")[0], (b"",))),
-    "mhc": lambda s, out: collection(out, "CHM13", s.supplied("mhc")),
-    "c4": lambda s, out: collection(out, "s000", numbered(s.supplied("c4"))),
-    "sarscov2": lambda s, out: collection(out, "s000", numbered(s.supplied("sarscov2"))),
     "chr20-cohort": lambda s, out: simulated(out, content(s.debian("vt-examples", "20.fa.gz")[0]), 48, 20),
     "satellites": lambda s, out: arrays.simulate(out, 24, 16),
     "single": lambda s, out: files(s, out, {
@@ -146,6 +121,7 @@ SETS: dict[str, Callable[[Sources, Path], None]] = {
         "nanopore.fq": ("seqkit-examples", "pcs109_5k.fq.gz")}),
     "wgs-tenth": lambda s, out: simulated(out, "3.1e8", 4, 38),
     "wgs": lambda s, out: simulated(out, "3.1e9", 4, 38),
+    **{name: cohort(name) for name in cohorts.COHORTS},
 }
 
 
@@ -164,14 +140,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("root", metavar="DIR", type=Path)
     parser.add_argument("sets", metavar="SET", nargs="*", help=" ".join(SETS))
-    parser.add_argument("--supplied", metavar="FOLDER", type=Path, help="where to find " + ", ".join(SUPPLIED))
+    parser.add_argument("--sources", metavar="FOLDER", type=Path,
+                        help="a folder of git clones, which are read instead of downloading those repositories")
     args = parser.parse_intermixed_args()
     if unknown := set(args.sets) - set(SETS):
         parser.error(f"no set named {', '.join(sorted(unknown))}; there are: {' '.join(SETS)}")
-    usual = [name for name in SETS if not name.startswith("wgs") and (args.supplied or name not in SUPPLIED)]
+    if args.sources and not args.sources.is_dir():
+        parser.error(f"--sources: {args.sources} is not a folder")
+    root = args.root.resolve()
+    sources = Sources(root, Clones(root / ".repositories", args.sources))
     try:
-        for name in args.sets or usual:
-            print(make(Sources(args.root.resolve(), args.supplied), name))
+        for name in args.sets or [name for name in SETS if not name.startswith("wgs")]:
+            print(make(sources, name))
     except (OSError, subprocess.CalledProcessError) as failure:
         sys.exit(f"corpus.py: {failure}")
 

@@ -50,12 +50,12 @@ function(hecate_part name folder)
     target_link_libraries(hecate_${name} PUBLIC ${ARGN})
 endfunction()
 
-# Gives the target an array with the bytes of a file, and then a zero.
+# Gives the target an array with the bytes of a file, and then any further arguments.
 function(hecate_embed target file type name)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
     file(READ ${file} bytes HEX)
     string(REGEX REPLACE "(..)" "(${type})0x\\1," bytes ${bytes})
-    file(CONFIGURE OUTPUT ${name}.c CONTENT "const ${type} ${name}[] = {${bytes}0};\n")
+    file(CONFIGURE OUTPUT ${name}.c CONTENT "const ${type} ${name}[] = {${bytes}${ARGN}};\n")
     target_sources(${target} PRIVATE ${PROJECT_BINARY_DIR}/${name}.c)
 endfunction()
 

@@ -104,7 +104,10 @@ HC_INLINE uint64_t hc_code_plain(hc_coder *coder, unsigned count, uint64_t value
     while (count) {
         unsigned width = count < 16 ? count : 16;
         count -= width;
-        result = result << width | hc_code_uniform(coder, 1U << width, (unsigned)(value >> count & hc_low_bits(width)));
+        uint64_t step = coder->range >> width, piece = value >> count & hc_low_bits(width);
+        if (coder->decoding) piece = hc_min(coder->low / step, hc_low_bits(width));
+        hc_coder_narrow(coder, step * piece, step);
+        result = result << width | piece;
     }
     return result;
 }

@@ -21,8 +21,6 @@ import cohorts
 from layout import COMPLEMENT, collection, fasta_record
 from repositories import Clones
 
-__all__ = ["SIMULATED", "fasta_record"]
-
 SIMULATED = ("chr20-cohort", "satellites", "wgs-tenth", "wgs")
 Genomes = Iterable[tuple[str, bytes]]
 

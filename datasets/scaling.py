@@ -28,7 +28,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from corpus import fasta_record
+from layout import fasta_record
 from measure import (Command, Cost, Failed, common_parser, executable, expect_output, median, positive, print_table,
                      timed)
 from populations import descendants, mosaics, random_bases, relative, species

@@ -158,14 +158,24 @@ static hc_status decode_strips(hc_tiles *tiles, batch *b, hc_error *error) {
     return status;
 }
 
+HC_INLINE void combine_word(uint8_t *word, uint64_t bases) { hc_store64(word, hc_load64(word) ^ bases); }
+
+/* Up to the first whole word, then those, and then the rest. */
 HC_INLINE void combine(uint8_t *bases, uint64_t at, hc_strand from, uint64_t skipped, uint64_t count) {
-    for (uint64_t done = 0, now; done < count; done += now) {
-        uint64_t within = (at + done) % HC_WORD_BASES;
-        uint8_t *word = bases + (at + done) / HC_WORD_BASES * 8;
-        now = hc_min(HC_WORD_BASES - within, count - done);
-        hc_store64(word, hc_load64(word) ^ (hc_strand_word(from, skipped + done) & UINT64_MAX >> (64 - 2 * now))
-                                               << 2 * within);
-    }
+    uint64_t within = at % HC_WORD_BASES, done = hc_min(HC_WORD_BASES - within, count);
+    uint8_t *word = bases + at / HC_WORD_BASES * 8;
+    combine_word(word, (hc_strand_word(from, skipped) & hc_low_bits(2 * done)) << 2 * within);
+    size_t whole = (count - done) / HC_WORD_BASES;
+    const uint8_t *source = from.data + (skipped + done) / 4;
+    unsigned shift = (skipped + done) % 4 * 2;
+    word += 8;
+    for (size_t i = 0; i < whole; i++)
+        combine_word(word + 8 * i, from.reversed ? hc_strand_word(from, skipped + done + i * HC_WORD_BASES)
+                                                 : hc_load64(source + 8 * i) >> shift | hc_load64(source + 8 * i + 8)
+                                                                                            << 1 << (63 - shift));
+    done += whole * HC_WORD_BASES;
+    if (done < count)
+        combine_word(word + 8 * whole, hc_strand_word(from, skipped + done) & hc_low_bits(2 * (count - done)));
 }
 
 static void place_piece(const hc_tiles *tiles, batch *b, hc_tile_piece piece) {

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from ._errors import ArgumentError
 from ._native import ON_NOTE, ON_PROGRESS, Native, call, decode, encode, ffi, lib, new_text
 
-# So many samples stay open, so that store[name].fetch() in a loop is quick.
+# So many samples stay open, within so many bytes, so that store[name].fetch() in a loop is quick.
 MOST_OPEN = 256
+MOST_MEMORY = 1 << 30
 
 
 class Place(NamedTuple):
@@ -34,18 +35,30 @@ class Entry(NamedTuple):
         return cls(decode(entry.name), entry.number, entry.size, entry.checksum, entry.kind == lib.HC_KIND_REFERENCE,
                    decode(entry.reference) if entry.reference else None)
 
-    def open_with(self, opener: Native, kind: str, store: Native) -> Native:
-        name, handle = new_text(self.name), ffi.new(f"{kind} **")
-        entry = ffi.new("hc_entry *", {"name": name, "number": self.number, "size": self.size, "checksum": self.checksum})
-        call(opener, handle, store, entry)
-        return handle[0]
+
+class Way(NamedTuple):
+    """In which an item is opened."""
+    kind: str
+    open: Native
+    memory: Native
+    close: Native
 
 
-class OpenSample:
-    __slots__ = "handle", "users"
+FOR_RECORDS = Way("hc_sample", lib.hc_sample_open_entry, lib.hc_sample_memory, lib.hc_sample_close)
+FOR_BYTES = Way("hc_original", lib.hc_original_open, lib.hc_original_memory, lib.hc_original_close)
 
-    def __init__(self, handle: Native) -> None:
-        self.handle, self.users = handle, 0
+
+class Opened:
+    __slots__ = "way", "handle", "users", "memory"
+
+    def __init__(self, way: Way, store: Native, entry: Entry) -> None:
+        name, handle = new_text(entry.name), ffi.new(f"{way.kind} **")
+        call(way.open, handle, store, ffi.new("hc_entry *", {
+            "name": name, "number": entry.number, "size": entry.size, "checksum": entry.checksum}))
+        self.way, self.handle, self.users, self.memory = way, handle[0], 0, 0
+
+    def close(self) -> None:
+        self.way.close(self.handle)
 
 
 class Connection:
@@ -60,9 +73,9 @@ class Connection:
     def _forget(self) -> None:
         self._lock = threading.RLock()
         self._idle = threading.Condition(self._lock)
-        self._users, self._writes = 0, False
+        self._users, self._memory, self._writes = 0, 0, False
         self._store: Native = None
-        self._samples: OrderedDict[int, OpenSample] = OrderedDict()
+        self._opened: OrderedDict[tuple[str, Entry], Opened] = OrderedDict()
 
     def __reduce__(self) -> tuple[type["Connection"], tuple[Place]]:
         return Connection, (self.place,)
@@ -107,43 +120,47 @@ class Connection:
             with self._lock:
                 self._leave()
 
-    def _keep(self, number: int, handle: Native) -> OpenSample:
-        """With the lock held. Another thread may have been quicker."""
-        if number in self._samples:
-            lib.hc_sample_close(handle)
-        elif len(self._samples) >= MOST_OPEN:
-            if oldest := next((key for key, sample in self._samples.items() if not sample.users), None):
-                lib.hc_sample_close(self._samples.pop(oldest).handle)
-        return self._samples.setdefault(number, OpenSample(handle))
-
-    def borrow(self, entry: Entry) -> OpenSample:
+    def borrow(self, way: Way, entry: Entry) -> Opened:
         """Give it back after use."""
+        key = way.kind, entry
         with self._lock:
-            if sample := self._samples.get(entry.number):
+            if opened := self._opened.get(key):
                 self._enter()
-                self._samples.move_to_end(entry.number)
-                sample.users += 1
-                return sample
+                self._opened.move_to_end(key)
+                opened.users += 1
+                return opened
         with self.store() as store:
-            handle = entry.open_with(lib.hc_sample_open_entry, "hc_sample", store)
+            own = Opened(way, store, entry)
             with self._lock:
-                sample = self._keep(entry.number, handle)
-                sample.users += 1
+                if (opened := self._opened.setdefault(key, own)) is not own:  # another thread was quicker
+                    own.close()
+                opened.users += 1
                 self._users += 1
-                return sample
+                return opened
 
-    def give_back(self, sample: OpenSample) -> None:
-        with self._lock:
-            sample.users -= 1
-            self._leave()
+    def give_back(self, opened: Opened) -> None:
+        try:
+            memory = opened.way.memory(opened.handle)
+            with self._lock:
+                self._memory += memory - opened.memory
+                opened.memory = memory
+                while len(self._opened) > MOST_OPEN or self._memory > MOST_MEMORY:
+                    if not (oldest := next((key for key, other in self._opened.items() if not other.users), None)):
+                        break
+                    self._memory -= self._opened[oldest].memory
+                    self._opened.pop(oldest).close()
+        finally:
+            with self._lock:
+                opened.users -= 1
+                self._leave()
 
     def close(self) -> None:
         """It waits for the calls of other threads."""
         with self._lock:
             self._closed = True
             self._idle.wait_for(lambda: not self._users)
-            while self._samples:
-                lib.hc_sample_close(self._samples.popitem()[1].handle)
+            while self._opened:
+                self._opened.popitem()[1].close()
             if self._store is not None:
                 lib.hc_store_close(self._store)
             self._store = None

@@ -2,7 +2,7 @@
 import io
 from functools import cached_property
 
-from ._connection import Connection, Entry
+from ._connection import FOR_BYTES, FOR_RECORDS, Connection, Entry
 from ._errors import ArgumentError, NotFoundError
 from ._native import Native, call, decode, encode, ffi, lib
 
@@ -41,7 +41,7 @@ class Sample:
     def _lengths(self) -> dict[str, int]:
         """Of records with one name, the first wins."""
         lengths: dict[str, int] = {}
-        sample = self._connection.borrow(self._entry)
+        sample = self._connection.borrow(FOR_RECORDS, self._entry)
         try:
             for index in range(lib.hc_sample_record_count(sample.handle)):
                 record = lib.hc_sample_record(sample.handle, index)
@@ -87,7 +87,7 @@ class Sample:
         if (reference is None) == (region is None) or (region is not None and (start, end) != (None, None)):
             raise ArgumentError("fetch takes either a record with its start and end, or a region")
         found = ffi.new("hc_region *")
-        sample = self._connection.borrow(self._entry)
+        sample = self._connection.borrow(FOR_RECORDS, self._entry)
         try:
             if reference is None:
                 call(lib.hc_sample_locate, sample.handle, encode(region or ""), found)
@@ -106,12 +106,12 @@ class Sample:
         offset = min(offset, self.size)
         size = self.size - offset if size is None else min(size, self.size - offset)
         out = io.BytesIO(bytes(size))  # whose value is then given without a copy
-        with self._connection.store() as store, out.getbuffer() as room, ffi.from_buffer(room) as data:
-            original = self._entry.open_with(lib.hc_original_open, "hc_original", store)
-            try:
+        original = self._connection.borrow(FOR_BYTES, self._entry)
+        try:
+            with out.getbuffer() as room, ffi.from_buffer(room) as data:
                 for done in range(0, size, _STEP):
-                    call(lib.hc_original_read, original, offset + done, data + done, min(_STEP, size - done),
+                    call(lib.hc_original_read, original.handle, offset + done, data + done, min(_STEP, size - done),
                          ffi.new("size_t *"))
-            finally:
-                lib.hc_original_close(original)
+        finally:
+            self._connection.give_back(original)
         return out.getvalue()

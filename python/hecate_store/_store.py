@@ -20,7 +20,8 @@ class Store:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._listed: dict[str, Entry] | None = None
-        self._found: dict[str, Sample] = {}
+        self._found: dict[str, Entry] = {}
+        self._sample_count = 0
 
     def __repr__(self) -> str:
         return f"<hecate_store.Store {self._connection.place.path!r}>"
@@ -49,7 +50,9 @@ class Store:
             try:
                 with self._connection.store() as store:
                     call(lib.hc_list, store, entries, count)
-                listed = self._listed = {entry.name: entry for entry in map(Entry.of, entries[0][0:count[0]])}
+                listed = {entry.name: entry for entry in map(Entry.of, entries[0][0:count[0]])}
+                self._sample_count = sum(not entry.is_reference for entry in listed.values())
+                self._listed = listed
             finally:
                 free(entries[0])
         return listed
@@ -69,7 +72,8 @@ class Store:
         return (name for name, entry in self._entries().items() if not entry.is_reference)
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        self._entries()
+        return self._sample_count
 
     def __contains__(self, name: object) -> bool:
         return name in self._entries()
@@ -77,9 +81,9 @@ class Store:
     def __getitem__(self, name: str) -> Sample:
         if not isinstance(name, str):
             raise TypeError(f"a store is indexed by name, and not by {type(name).__name__}")
-        if (sample := self._found.get(name)) is None:
-            sample = self._found[name] = Sample(self._connection, self._find(name))
-        return sample
+        if (entry := self._found.get(name)) is None:
+            entry = self._found[name] = self._find(name)
+        return Sample(self._connection, entry)
 
     @property
     def references(self) -> list[str]:

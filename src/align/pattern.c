@@ -60,8 +60,15 @@ hc_status hc_pattern_add(hc_pattern *pattern, hc_cpu cpu, const hc_pool_view *po
     return pattern->spans.failed ? hc_fail_memory(error) : hc_buffer_status(&pattern->bases.bytes, error);
 }
 
-static size_t slot_of(const hc_pattern *pattern, uint64_t word) {
-    return hc_scatter(hc_min(word, hc_word_reverse_complement(word)), pattern->word_bits);
+static uint64_t hash_of(uint64_t word, uint64_t reverse) { return hc_scatter(hc_min(word, reverse), 64); }
+
+static uint32_t *slot_of(const hc_pattern *pattern, uint64_t hash) {
+    return &pattern->words[hash >> (64 - pattern->word_bits)];
+}
+
+/* Above a word's number, its slot has more of the hash, which spares a look at nearly all words that differ. */
+static uint32_t check_of(const hc_pattern *pattern, uint64_t hash) {
+    return (uint32_t)(hash >> (32 - pattern->word_bits)) >> pattern->word_bits << pattern->word_bits;
 }
 
 hc_status hc_pattern_finish(hc_pattern *pattern, hc_error *error) {
@@ -70,8 +77,11 @@ hc_status hc_pattern_finish(hc_pattern *pattern, hc_error *error) {
     pattern->word_bits = hc_bit_width(count + count / 2 + 1);
     pattern->words = calloc((size_t)1 << pattern->word_bits, sizeof *pattern->words);
     if (!pattern->words) return hc_fail_memory(error);
-    for (uint64_t i = count; i--;)
-        pattern->words[slot_of(pattern, hc_load64(pattern->bases.bytes.data + i * STRIDE / 4))] = (uint32_t)i + 1;
+    for (uint64_t i = count; i--;) {
+        uint64_t word = hc_load64(pattern->bases.bytes.data + i * STRIDE / 4),
+                 hash = hash_of(word, hc_word_reverse_complement(word));
+        *slot_of(pattern, hash) = check_of(pattern, hash) | ((uint32_t)i + 1);
+    }
     return HC_OK;
 }
 
@@ -123,17 +133,32 @@ static bool try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_
     return spans->count;
 }
 
+/* Bit i is set if the pattern seems to have the query's word at `at + i`, as its word numbers[i]. */
+static uint32_t look_up(const hc_pattern *pattern, hc_strand query, uint64_t at, uint64_t count,
+                        uint32_t numbers[STRIDE]) {
+    uint64_t word = hc_packed_word(query.data, at), reverse = hc_word_reverse_complement(word);
+    uint64_t coming = hc_packed_word(query.data, at + HC_WORD_BASES);
+    uint32_t found = 0;
+    for (unsigned i = 0; i < count; i++, coming >>= 2) {
+        uint64_t hash = hash_of(word, reverse);
+        numbers[i] = (*slot_of(pattern, hash) ^ check_of(pattern, hash)) - 1;
+        found |= (uint32_t)(numbers[i] < pattern->bases.count / STRIDE) << i;
+        word = word >> 2 | coming << 62;
+        reverse = reverse << 2 | (~coming & 3);
+    }
+    return found;
+}
+
 void hc_pattern_next(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_pattern_scan *scan, hc_spans *spans) {
     spans->count = 0;
     for (uint64_t at = scan->at; pattern->words && at + HC_WORD_BASES <= scan->end;
          at += at - scan->at > PATIENCE ? SKIP : STRIDE) {
-        uint32_t found[STRIDE];
-        uint64_t count = hc_min(STRIDE, scan->end - HC_WORD_BASES + 1 - at);
-        for (uint64_t i = 0; i < count; i++)
-            found[i] = pattern->words[slot_of(pattern, hc_packed_word(query.data, at + i))];
-        for (uint64_t i = 0; i < count; i++)
-            if (found[i] && try_word(pattern, cpu, query, scan, at + i, (found[i] - 1) * (uint64_t)STRIDE, spans))
-                return;
+        uint32_t numbers[STRIDE];
+        for (uint32_t found = look_up(pattern, query, at, hc_min(STRIDE, scan->end - HC_WORD_BASES + 1 - at), numbers);
+             found; found &= found - 1) {
+            unsigned i = hc_lowest_bit(found);
+            if (try_word(pattern, cpu, query, scan, at + i, numbers[i] * (uint64_t)STRIDE, spans)) return;
+        }
     }
     scan->at = scan->end;
 }

@@ -11,7 +11,7 @@
 typedef struct {
     hc_bases bases;
     hc_spans spans;
-    uint32_t *words; /* a hash table of every few positions, plus one */
+    uint32_t *words; /* a hash table of every few positions, plus one and below a check */
     unsigned word_bits;
     uint64_t residues, piled; /* of the blocks that were added, and of those in higher layers */
 } hc_pattern;

@@ -14,7 +14,7 @@ typedef struct {
 HC_INLINE hc_sketch hc_sketch_of(const hc_u32s *hashes) { return (hc_sketch){hashes->at, hashes->count}; }
 
 /* Appends the hashes of some bases, as many as suit a genome of `size`. */
-void hc_sketch_add(hc_strand bases, uint64_t size, hc_u64s *hashes);
+void hc_sketch_add(hc_cpu cpu, hc_strand bases, uint64_t size, hc_u64s *hashes);
 
 /* Replaces `sketch` with those, less repeats and what is too much. They are reordered. */
 HC_MUST_CHECK hc_status hc_sketch_finish(hc_u64s *hashes, hc_u32s *sketch, hc_error *error);

@@ -105,7 +105,7 @@ static hc_status find_pattern(hc_entrant *e, hc_error *error) {
 static void sketch_block(const hc_entrant *e, const hc_block *block, hc_u64s *hashes) {
     hashes->count = 0;
     if (!e->cohort->small && !e->cohort->apart)
-        hc_sketch_add(hc_bases_strand(&block->streams.sequence.symbols), e->draft.family->size, hashes);
+        hc_sketch_add(e->aligner.cpu, hc_bases_strand(&block->streams.sequence.symbols), e->draft.family->size, hashes);
 }
 
 static hc_status begin(hc_partner *partner, const hc_block *first, hc_error *error) {

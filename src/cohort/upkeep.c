@@ -152,8 +152,8 @@ static hc_status sketch_member(hc_cohort *cohort, const hc_item *item, hc_u32s *
     hc_status status;
     for (hc_job *job; (status = hc_decoder_next(decoder, &job, error)) == HC_OK && job;)
         if (job->block.descriptor.placement == HC_PLACED_LANE)
-            hc_sketch_add(hc_bases_strand(&job->block.streams.sequence.symbols), cohort->reference->item.pooled,
-                          &hashes);
+            hc_sketch_add(cohort->store->cpu, hc_bases_strand(&job->block.streams.sequence.symbols),
+                          cohort->reference->item.pooled, &hashes);
     if (status == HC_OK) status = hc_sketch_finish(&hashes, sketch, error);
     HC_ARRAY_FREE(&hashes);
     hc_decoder_close(decoder);
@@ -198,7 +198,7 @@ static hc_status sketch_reference(hc_cohort *cohort, hc_error *error) {
     hc_part part;
     if (!hc_source_part(&cohort->reference->basis.source, 0, &part) || !hc_part_check(&part, 0, part.bases.count))
         return hc_fail_damaged(error, "cache");
-    hc_sketch_add(part.bases, part.bases.count, &hashes);
+    hc_sketch_add(cohort->store->cpu, part.bases, part.bases.count, &hashes);
     hc_status status = hc_sketch_finish(&hashes, &cohort->sketch, error);
     HC_ARRAY_FREE(&hashes);
     return status;

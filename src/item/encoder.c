@@ -183,20 +183,22 @@ static hc_status start_block(encoder *e, hc_error *error) {
     return HC_OK;
 }
 
-static hc_status write_body(encoder *e, hc_error *error) {
+static hc_status write_blocks(encoder *e, hc_error *error) {
     while (!e->ended || e->queue.count)
         HC_TRY(e->ended || hc_queue_full(&e->queue) ? finish_block(e, error) : start_block(e, error));
+    return hc_slabs_seal(&e->slabs, error);
+}
+
+/* A slab is matched by one thread, so a reference is indexed meanwhile. */
+static hc_status encode(encoder *e, hc_error *error) {
+    bool is_reference = e->item->kind == HC_KIND_REFERENCE;
+    if (is_reference) HC_TRY(hc_reference_begin(&e->reference, e->encoding->store, error));
+    HC_TRY(write_blocks(e, error));
+    if (is_reference) HC_TRY(hc_reference_keep(&e->reference, e->item, e->encoding->indexes, error));
     HC_TRY(hc_slabs_finish(&e->slabs, error));
     HC_TRY(hc_buffer_status(&e->manifest, error));
     e->item->manifest_size = e->manifest.size;
     return emit(e, hc_buffer_bytes(&e->manifest), error);
-}
-
-static hc_status encode(encoder *e, hc_error *error) {
-    bool is_reference = e->item->kind == HC_KIND_REFERENCE;
-    if (is_reference) HC_TRY(hc_reference_begin(&e->reference, e->encoding->store, error));
-    HC_TRY(write_body(e, error));
-    return is_reference ? hc_reference_keep(&e->reference, e->item, error) : HC_OK;
 }
 
 hc_status hc_encoding_configure(hc_encoding *encoding, const hc_put_options *options, hc_error *error) {

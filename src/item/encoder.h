@@ -27,6 +27,7 @@ typedef struct {
     hc_sink sink;
     hc_partner *partner; /* NULL without a reference */
     bool verify;
+    bool indexes; /* a reference, into the cache */
     hc_assignment assignment;
     /* `done` is what came before this input; the bytes taken from it are added. */
     hc_progress progress;

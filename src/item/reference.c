@@ -37,13 +37,25 @@ static hc_status finish(hc_reference_builder *builder, hc_segment *segment, hc_e
     return HC_OK;
 }
 
-hc_status hc_reference_keep(hc_reference_builder *builder, hc_item *item, hc_error *error) {
+/* What fails here is done again when the index is needed. */
+static void index_early(hc_store *store, hc_segment *segment, uint64_t chain) {
+    hc_image_place place = hc_cache_place(store->cache, HC_CACHE_INDEX, chain);
+    hc_error ignored;
+    hc_release(store, HC_HELD_JOBS); /* indexing is the peak */
+    if (hc_segment_index(segment, store->workers, &place, &ignored) == HC_OK)
+        (void)hc_cache_save(segment->index->image, &place);
+}
+
+hc_status hc_reference_keep(hc_reference_builder *builder, hc_item *item, bool indexes, hc_error *error) {
     hc_segment segment;
     item->chain = builder->chain;
     item->pooled = builder->segment.end;
     HC_TRY(finish(builder, &segment, error));
+    hc_status status =
+        indexes ? hc_report_progress(builder->store, (hc_progress){"indexing", item->name, 0, 0}, error) : HC_OK;
+    if (indexes && status == HC_OK) index_early(builder->store, &segment, item->chain);
     hc_segment_free(&segment);
-    return HC_OK;
+    return status;
 }
 
 void hc_reference_abandon(hc_reference_builder *builder) { hc_segment_abandon(&builder->segment); }

@@ -16,8 +16,9 @@ typedef struct {
 HC_MUST_CHECK hc_status hc_reference_begin(hc_reference_builder *builder, hc_store *store, hc_error *error);
 HC_MUST_CHECK hc_status hc_reference_add(hc_reference_builder *builder, const hc_block *block, uint64_t checksum,
                                          hc_error *error);
-/* For a new reference: sets its chain and its number of bases, and leaves it in the cache if that can be written. */
-HC_MUST_CHECK hc_status hc_reference_keep(hc_reference_builder *builder, hc_item *item, hc_error *error);
+/* For a new reference: sets its chain and its number of bases, and leaves it in the cache if that can be written, with
+ * its index if asked. */
+HC_MUST_CHECK hc_status hc_reference_keep(hc_reference_builder *builder, hc_item *item, bool indexes, hc_error *error);
 void hc_reference_abandon(hc_reference_builder *builder);
 
 /* Decodes a stored reference, with the hc_decode_flags given, into a segment and the cache. */

@@ -64,7 +64,7 @@ static hc_status write_oldest(hc_slabs *slabs, hc_error *error) {
 
 static bool is_max(const hc_slabs *slabs) { return slabs->context->codec.level == HC_LEVEL_MAX; }
 
-static hc_status start_filled(hc_slabs *slabs, hc_error *error) {
+hc_status hc_slabs_seal(hc_slabs *slabs, hc_error *error) {
     hc_slab_job *job = slabs->filling;
     if (!job) return HC_OK;
     while (slabs->count == (is_max(slabs) ? 1 : HC_SLABS_UNDER_WAY) ||
@@ -78,7 +78,7 @@ static hc_status start_filled(hc_slabs *slabs, hc_error *error) {
 }
 
 static hc_status start_slab(hc_slabs *slabs, unsigned bits, hc_error *error) {
-    HC_TRY(start_filled(slabs, error));
+    HC_TRY(hc_slabs_seal(slabs, error));
     hc_slab_job *job = slabs->filling = calloc(1, sizeof *job);
     if (!job) return hc_fail_memory(error);
     job->task.run = run_job;
@@ -117,7 +117,7 @@ hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_erro
 }
 
 hc_status hc_slabs_finish(hc_slabs *slabs, hc_error *error) {
-    HC_TRY(start_filled(slabs, error));
+    HC_TRY(hc_slabs_seal(slabs, error));
     while (slabs->count) HC_TRY(write_oldest(slabs, error));
     return HC_OK;
 }

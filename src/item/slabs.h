@@ -30,7 +30,8 @@ typedef struct {
 } hc_slabs;
 
 HC_MUST_CHECK hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_error *error);
-/* Writes all that is left. */
+/* Starts on the slab that is filling. The second does so too, and writes all that is left. */
+HC_MUST_CHECK hc_status hc_slabs_seal(hc_slabs *slabs, hc_error *error);
 HC_MUST_CHECK hc_status hc_slabs_finish(hc_slabs *slabs, hc_error *error);
 /* Of so many bytes that were read, how many stand for work that is done. */
 uint64_t hc_slabs_progress(hc_slabs *slabs, uint64_t read);

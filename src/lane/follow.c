@@ -2,11 +2,19 @@
 #include "base/sort.h"
 #include "lane/pane.h"
 
+/* Most searches end among so many words, which are counted without a branch. */
+#define NEAR ((size_t)8)
+
 static const uint64_t no_words[] = {HC_NO_WORD};
 const hc_pane hc_empty_pane = {{{no_words, 0}, {no_words, 0}}, 0};
 
 const uint64_t *hc_seek_word(const uint64_t *from, const uint64_t *end, uint64_t least) {
-    size_t step = 1, left = (size_t)(end - from);
+    size_t step = 1, left = (size_t)(end - from), below = 0;
+    if (left >= NEAR) {
+        for (size_t i = 0; i < NEAR; i++) below += from[i] < least;
+        if (below < NEAR) return from + below;
+        step = 2 * NEAR;
+    }
     for (; step <= left && from[step - 1] < least; step *= 2) {
         from += step;
         left -= step;

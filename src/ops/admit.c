@@ -75,6 +75,7 @@ static hc_status store_by_itself(hc_batch *b, bool *wanted, hc_error *error) {
     hc_encoding encoding = b->encoding;
     encoding.progress = b->progress;
     encoding.sink = (hc_sink){append, b};
+    encoding.indexes = true;
     HC_TRY(read_feed(b, 0, &encoding, &b->item, error));
     HC_TRY(hc_confirm_replacement(b, &b->item, wanted, error));
     b->item.id = hc_refstore_next_id(b->store->refstore);

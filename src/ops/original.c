@@ -22,7 +22,7 @@ struct hc_original {
 
     size_t laid_out; /* the block, from 1, whose CTRL and HDR these are */
     hc_streams layout;
-    bool is_plain; /* FASTA in bytes */
+    size_t plain_block; /* from 1, the last that was found to be */
     hc_slices slices;
     hc_buffer residues;
 
@@ -58,7 +58,6 @@ static hc_status lay_out(hc_original *self, size_t block, hc_error *error) {
     hc_buffer_swap(&self->layout.ctrl, &outline->streams.ctrl);
     hc_buffer_swap(&self->layout.hdr, &outline->streams.hdr);
     self->layout.encoding = outline->streams.encoding;
-    self->is_plain = self->layout.encoding == HC_TEXT_BYTES && !outline->descriptor.streams[HC_STREAM_QUAL].present;
     HC_TRY(hc_measure_text(&self->layout, entry_at(self, block)->residues, &size, error));
     HC_TRY(note_size(self, block, size, error));
     self->laid_out = block + 1;
@@ -80,13 +79,31 @@ static hc_status hold_text(hc_original *self, size_t block, hc_error *error) {
     return status;
 }
 
+/* FASTA in bytes. */
+static hc_status is_plain(hc_original *self, size_t block, bool *plain, hc_error *error) {
+    hc_block *outline;
+    if (self->plain_block != block + 1) {
+        HC_TRY(hc_decoder_outline(self->decoder, block, HC_OUTLINE_DESCRIPTOR, &outline, error));
+        const hc_descriptor *descriptor = &outline->descriptor;
+        if (descriptor->encoding == HC_TEXT_BYTES && !descriptor->streams[HC_STREAM_QUAL].present)
+            self->plain_block = block + 1;
+    }
+    *plain = self->plain_block == block + 1;
+    return HC_OK;
+}
+
+/* Only the text is kept, since a block of FASTQ is large and many may be open. */
 static hc_status decode_whole(hc_original *self, size_t block, hc_error *error) {
     hc_job *job;
-    self->text.size = 0;
+    hc_buffer_free(&self->text);
+    hc_streams_free(&self->layout);
+    self->laid_out = 0;
     HC_TRY(hc_decoder_block(self->decoder, block, &job, error));
-    hc_status status = hc_join(self->session->cpu, &job->block.streams, &self->text, error);
-    if (status != HC_OK) hc_buffer_free(&self->text);
-    return status == HC_OK ? hold_text(self, block, error) : status;
+    if (!job->block.alone) HC_TRY(job->status = hc_join(self->session->cpu, &job->block.streams, &job->text, error));
+    hc_buffer_swap(&self->text, &job->text);
+    hc_job_give_back(self->session, hc_decoder_release(self->decoder));
+    hc_release(self->session, HC_HELD_JOBS);
+    return hold_text(self, block, error);
 }
 
 static bool take_from_ahead(hc_original *self, size_t block) {
@@ -112,6 +129,7 @@ static hc_status give_residues(void *user, uint64_t start, uint64_t end, const u
 /* Sets *size to what it has copied, which is nothing if it has only come to hold the block's text. */
 static hc_status read_some(hc_original *self, uint64_t offset, uint8_t *out, size_t *size, hc_error *error) {
     size_t wanted = *size, block;
+    bool plain;
     *size = 0;
     if (offset - self->text_start < self->text.size) {
         *size = hc_min(wanted, self->text_start + self->text.size - offset);
@@ -120,8 +138,9 @@ static hc_status read_some(hc_original *self, uint64_t offset, uint8_t *out, siz
     }
     HC_TRY(find_block(self, offset, &block, error));
     if (take_from_ahead(self, block)) return hold_text(self, block, error);
+    HC_TRY(is_plain(self, block, &plain, error));
+    if (!plain) return decode_whole(self, block, error);
     HC_TRY(lay_out(self, block, error));
-    if (!self->is_plain) return decode_whole(self, block, error);
     *size = hc_min(wanted, self->starts.at[block + 1] - offset);
     hc_excerpt excerpt = {offset - self->starts.at[block], *size, out, give_residues, self};
     return hc_join_excerpt(&self->layout, entry_at(self, block)->residues, excerpt, error);
@@ -215,8 +234,7 @@ uint64_t hc_original_memory(hc_original *original) {
     pthread_mutex_lock(&original->mutex);
     uint64_t size = sizeof *original + hc_decoder_memory(original->decoder) + hc_slices_memory(&original->slices) +
                     original->layout.ctrl.capacity + original->layout.hdr.capacity + original->residues.capacity +
-                    original->text.capacity +
-                    (original->ahead.decoder ? hc_decoder_memory(original->ahead.decoder) : 0);
+                    original->text.size + (original->ahead.decoder ? hc_decoder_memory(original->ahead.decoder) : 0);
     pthread_mutex_unlock(&original->mutex);
     return size;
 }

@@ -162,7 +162,6 @@ static hc_status put_all(putting *p, size_t count, hc_error *error) {
 static hc_status index_reference(hc_batch *b, hc_error *error) {
     hc_reference *reference;
     hc_image *signature;
-    hc_release(b->store, HC_HELD_JOBS); /* indexing is the peak */
     HC_TRY(hc_reference_of(b->store, b->result.id, &reference, error));
     HC_TRY(hc_reference_load(reference, true, error));
     HC_TRY(hc_signature_of(b->store, b->result.id, false, &signature, error));

@@ -17,6 +17,7 @@ void hc_sample_enter(hc_sample *sample) {
 
 hc_status hc_sample_leave(hc_sample *sample, hc_status status, hc_error *error) {
     pthread_mutex_unlock(&sample->mutex);
+    hc_warn_of_healing(sample->session->root);
     pthread_rwlock_unlock(&sample->session->root->access);
     if (status != HC_OK) hc_error_prefix(error, "%s", sample->decoder->item.name);
     return status;

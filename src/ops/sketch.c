@@ -22,7 +22,7 @@ static hc_status add_blocks(const hc_store *store, hc_feed *feed, hc_job *job, h
         job->cut.start.lane_holes = SIZE_MAX;
         HC_TRY(hc_split(store->cpu, hc_buffer_bytes(&job->text), job->cut.start, streams, error));
         if (hc_alphabet_bits(streams->alphabet) != 2) continue;
-        hc_sketch_add(hc_bases_strand(&streams->sequence.symbols), KEEPS_ALL, hashes);
+        hc_sketch_add(store->cpu, hc_bases_strand(&streams->sequence.symbols), KEEPS_ALL, hashes);
         HC_TRY(keep_lowest(hashes, error));
     }
     return HC_OK;

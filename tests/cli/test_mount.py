@@ -89,6 +89,7 @@ def test_a_long_listing_decodes_nothing_and_what_is_opened_is_exact(store, tmp_p
     with mounted(store, folder):
         sizes = {entry.name: entry.stat().st_size for entry in os.scandir(folder)}
         assert len(sizes) == 2 * (count + clash + 1) and sizes["s1400.fa"] == 58
+        assert tool("tar", "xO", input=tool("tar", "c", "s1499.fa.fai", cwd=folder)) == b"s1499\t99\t7\t60\t61\n"
         assert (folder / "s1400.fa.fai").read_bytes() == b"s1400\t50\t7\t50\t51\n"
         assert (folder / "s1400.fa.fai").stat().st_size == 17
         if clash:
@@ -98,6 +99,13 @@ def test_a_long_listing_decodes_nothing_and_what_is_opened_is_exact(store, tmp_p
         else:
             assert (folder / "all.fa").read_bytes() == text + b"\n"
             assert (folder / "all.fa.fai").read_bytes() == samtools_index(write(tmp_path / "all.fa", text))
+
+
+def test_a_file_whose_reference_is_not_at_hand_is_refused(filled, family, store, tmp_path):
+    filled.run("compress", "--ref", "ref", family.samples[0], "-o", tmp_path / "a.hec")
+    with mounted(filled, tmp_path / "m", "--file", tmp_path / "a.hec"):
+        assert (tmp_path / "m/s0.fa").read_bytes() == family.samples[0].read_bytes()
+    assert "needs the reference ref" in store.refusal("mount", tmp_path / "m", "--file", tmp_path / "a.hec")
 
 
 def test_a_folder_with_files_or_a_missing_store_is_refused_and_nothing_is_left(cohort, store, tmp_path):

@@ -55,6 +55,7 @@ def test_head_and_the_tag_that_lets_a_download_go_on(client, filled, family):
     assert [head.headers[name] for name in ("Content-Length", "Accept-Ranges", "ETag")] == [str(len(whole)), "bytes", tag]
     assert client.get(PATH, 304, If_None_Match=tag) == b""
     assert client.get(PATH, 206, Range="bytes=3-", If_Range=tag) == whole[3:]
+    assert client.get(PATH, 200, Range="items=0-5") == whole
     assert client.get(PATH, 200, Range="bytes=3-", If_Range='"other"') == whole
 
 

@@ -105,6 +105,18 @@ def test_a_bad_file_does_not_stop_the_others_and_a_sample_outlives_its_name(hs, 
     assert Store(tmp_path / "store").run("get", b"caf\xe9") == family.reference.read_bytes()
 
 
+def test_a_pickled_sample_is_not_taken_for_another_after_compact(hs, family, tmp_path):
+    copy = family.store.copy(tmp_path / "copy")
+    with hs.open(copy.path) as store:
+        saved = pickle.dumps((store, store["s2"]))
+    copy.run("rm", "s0")
+    copy.run("compact")
+    store, sample = pickle.loads(saved)
+    with store, pytest.raises(hs.NotFoundError, match="no longer has s2"):
+        assert all(store[name].fetch("chr") for name in store)
+        sample.fetch("chr")
+
+
 def fetch_start(sample):
     return sample.fetch("chr", 0, 500)
 

@@ -10,7 +10,7 @@
 #include "message.h"
 #include "view/file.h"
 
-/* Seconds for which the kernel may go by a name, and by a size that is only the least that it can be. */
+/* Seconds for which the kernel may go by a name, and by a size that is only an estimate. */
 #define BRIEFLY 1.0
 #define FOR_GOOD 1e6
 /* Inodes below this are an item's number, doubled, and those above a listing's. That of an index is one more. */
@@ -81,7 +81,7 @@ static struct fuse_entry_param entry_of(const file *f) {
 static bool is_there(folder *self, const file *f) {
     uint64_t size;
     hc_error error;
-    return file_size(f, self->view.pool, &size, &error) != HC_ERR_INPUT;
+    return !file_is_missing(f) && file_size(f, self->view.pool, &size, &error) != HC_ERR_INPUT;
 }
 
 static void look_up(fuse_req_t request, fuse_ino_t parent, const char *name) {
@@ -158,7 +158,7 @@ static void open_file(fuse_req_t request, fuse_ino_t inode, struct fuse_file_inf
         reply_failure(request, &error);
         listing_drop(facts.file.listing);
     } else {
-        /* The kernel may have a smaller size from a listing, and would not read past that. */
+        /* The kernel may have an estimate from a listing, and would not read past that. */
         if (facts.file.is_index || !facts.file.item)
             (void)libfuse.lowlevel_notify_inval_inode(self->session, inode, -1, 0);
         info->keep_cache = true;
@@ -193,13 +193,13 @@ static void open_folder(fuse_req_t request, fuse_ino_t inode, struct fuse_file_i
 
 /* False if there is none at this place. */
 static bool describe_place(listing *in, size_t place, char name[NAME_MAX + 1], struct fuse_entry_param *entry) {
-    file found;
     if (place < DOT_ENTRIES) {
         (void)snprintf(name, NAME_MAX + 1, "%s", place ? ".." : ".");
         *entry = (struct fuse_entry_param){.attr = attributes(FUSE_ROOT_ID, 0, in->time)};
         return true;
     }
-    if (!file_at(in, place - DOT_ENTRIES, &found)) return false;
+    file found = file_at(in, place - DOT_ENTRIES);
+    if (file_is_missing(&found)) return false;
     file_name(&found, name);
     *entry = entry_of(&found);
     return true;

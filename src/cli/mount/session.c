@@ -12,9 +12,9 @@
 #include "signals.h"
 
 #define DEVICE "/dev/fuse"
-/* Beyond those that decode, so that a listing need not wait for them. */
-#define SPARE_THREADS 6
-#define MOST_THREADS 64
+/* Beyond those that decode, since a request keeps its thread while it waits. */
+#define SPARE_THREADS 30
+#define MOST_THREADS 96
 
 typedef struct {
     pthread_t thread;

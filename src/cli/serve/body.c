@@ -23,10 +23,10 @@ static bool parse_range(const char *text, uint64_t size, uint64_t *start, uint64
 
 unsigned take_range(exchange *x, const char *range, body *whole) {
     uint64_t size = whole->end;
-    if (!range) return MHD_HTTP_OK;
+    bool in_bytes = range && strncasecmp(range, UNIT, strlen(UNIT)) == 0;
+    if (!range || (!in_bytes && strchr(range, '='))) return MHD_HTTP_OK; /* another unit is to be ignored */
     bool several = strchr(range, ',');
-    if (!several && (strncasecmp(range, UNIT, strlen(UNIT)) != 0 ||
-                     !parse_range(range + strlen(UNIT), size, &whole->start, &whole->end))) {
+    if (!several && (!in_bytes || !parse_range(range + strlen(UNIT), size, &whole->start, &whole->end))) {
         refuse(x, MHD_HTTP_BAD_REQUEST, "a range is bytes=FIRST-LAST, bytes=FIRST- or bytes=-COUNT");
         return 0;
     }

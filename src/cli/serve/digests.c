@@ -20,8 +20,8 @@ static void add_record(void *user, uint64_t record, const hc_digests *found) {
     pthread_mutex_unlock(&h->known->mutex);
 }
 
-/* An item that cannot be read is reported, and passed over. */
-static void hash_item(digests *self, hc_store *store, const hc_entry *entry) {
+/* A damaged item is reported and passed over. After any other failure the next request tries again. */
+static bool hash_item(digests *self, hc_store *store, const hc_entry *entry) {
     hashing h = {self, NULL, entry->number, false};
     char collection[HC_DIGEST_SIZE];
     hc_error error;
@@ -31,6 +31,7 @@ static void hash_item(digests *self, hc_store *store, const hc_entry *entry) {
     if (status != HC_OK && status != HC_ERR_CANCELLED)
         say_error("refget lacks records of %s: %s", entry->name, error.message);
     hc_sample_close(h.sample);
+    return status == HC_OK || status == HC_ERR_DAMAGED || status == HC_ERR_UNSUPPORTED;
 }
 
 /* `place` counts through the items twice: for the references, and for the samples. */
@@ -70,10 +71,10 @@ hc_status digests_find(digests *self, view *in, const listing *among, const char
         } else {
             self->hashing = true;
             pthread_mutex_unlock(&self->mutex);
-            hash_item(self, in->store, next);
+            if (!hash_item(self, in->store, next)) status = HC_ERR_LIMIT;
             pthread_mutex_lock(&self->mutex);
             self->hashing = false;
-            self->hashed[next->kind == HC_KIND_REFERENCE] = next->number;
+            if (status == HC_OK) self->hashed[next->kind == HC_KIND_REFERENCE] = next->number;
             pthread_cond_broadcast(&self->grown);
         }
     }

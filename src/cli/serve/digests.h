@@ -5,7 +5,7 @@
 
 #include "view/view.h"
 
-/* A request gives up after so many seconds, and the next goes on from there. */
+/* A request begins no item after so many seconds, and the next goes on from there. */
 #define LONGEST_SEARCH 60
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
 } digests;
 
 /* `digest` is an MD5 in lower case, or starts with "SQ.". It fails with HC_ERR_NOT_FOUND if no item of the listing has
- * it, and with HC_ERR_LIMIT if time runs out. */
+ * it, and with HC_ERR_LIMIT if time runs out or the search is cut short. */
 hc_status digests_find(digests *self, view *in, const listing *among, const char *digest, digested *found);
 
 #endif

@@ -24,8 +24,8 @@ static void list_files(exchange *x) {
     FILE *lines = begin_reply(x);
     for (size_t place = 0; lines && place < file_places(x->listing); place++) {
         char name[NAME_MAX + 1];
-        file found;
-        if (!file_at(x->listing, place, &found)) continue;
+        file found = file_at(x->listing, place);
+        if (file_is_missing(&found)) continue;
         file_name(&found, name);
         print_file_path(lines, name);
         fputc('\n', lines);

@@ -5,10 +5,16 @@
 
 #include "text.h"
 
-bool file_at(listing *in, size_t place, file *found) {
-    *found = (file){in, place / 2 < in->count ? &in->items[place / 2] : NULL, place % 2};
-    if (!found->item) return in->all.state != UNION_MISSING;
-    return !found->is_index || found->item->index_size != NO_INDEX;
+/* No estimate is 0, since tar does not open a file of that size, and so would not learn the true one. */
+#define USUAL_INDEX_LINE 32
+
+file file_at(listing *in, size_t place) {
+    return (file){in, place / 2 < in->count ? &in->items[place / 2] : NULL, place % 2};
+}
+
+bool file_is_missing(const file *self) {
+    return self->item ? self->is_index && self->item->index_size == NO_INDEX
+                      : self->listing->all.state == UNION_MISSING;
 }
 
 bool file_named(listing *in, const char *name, file *found) {
@@ -34,12 +40,12 @@ bool file_known_size(const file *self, uint64_t *size) {
     const sample_union *all = &self->listing->all;
     if (self->item) {
         uint64_t noted = self->is_index ? self->item->index_size : self->item->entry->size;
-        *size = noted < NO_INDEX ? noted : 0;
+        *size = noted < NO_INDEX ? noted : USUAL_INDEX_LINE * self->item->entry->records + 1;
         return noted < NO_INDEX;
     }
     bool known = all->state == UNION_THERE;
     if (known) *size = self->is_index ? spool_size(&all->index) : all->size;
-    if (!known) *size = self->is_index ? 0 : all->least_size;
+    if (!known) *size = self->is_index ? USUAL_INDEX_LINE * all->count : all->least_size;
     return known;
 }
 

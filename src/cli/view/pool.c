@@ -2,10 +2,15 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <time.h>
 
-#define SLOTS 192
+#define SLOTS 320
 #define MOST_MEMORY ((uint64_t)128 << 20)
-/* So many stay open whatever they hold, since a block of FASTQ is large. */
+/* One who is in the middle of a file would have to decode its block again for each read, so for so many seconds after
+ * a read it keeps its place, up to this much in all. */
+#define BUSY_SECONDS 30
+#define MOST_FOR_BUSY ((uint64_t)1 << 30)
+/* So many stay open whatever they hold. */
 #define FEWEST_OPEN 3
 #define MOST_LENT 64
 
@@ -16,6 +21,7 @@ typedef struct {
     const void *reader;
     bool lent;
     uint64_t last_used;
+    time_t returned_at;
     uint64_t memory;
 } slot;
 
@@ -53,11 +59,23 @@ void pool_free(pool *self) {
     free(self);
 }
 
-static slot *oldest(pool *self, bool empty_too) {
+static bool is_busy(const slot *s, time_t now) { return s->reader && now - s->returned_at < BUSY_SECONDS; }
+
+/* Of those that are not busy, if there are any. */
+static slot *oldest(pool *self, bool empty_too, time_t now) {
     slot *found = NULL;
-    for (slot *s = self->slots; s < self->slots + SLOTS; s++)
-        if (!s->lent && (s->number || empty_too) && (!found || s->last_used < found->last_used)) found = s;
+    for (slot *s = self->slots; s < self->slots + SLOTS; s++) {
+        if (s->lent || (!s->number && !empty_too)) continue;
+        if (!found || (is_busy(s, now) == is_busy(found, now) ? s->last_used < found->last_used : is_busy(found, now)))
+            found = s;
+    }
     return found;
+}
+
+static void trim(pool *self, time_t now) {
+    for (slot *s; self->memory > MOST_MEMORY && self->open > FEWEST_OPEN && (s = oldest(self, false, now));
+         empty(self, s))
+        if (is_busy(s, now) && self->memory <= MOST_FOR_BUSY) return;
 }
 
 /* NULL if the caller has to wait. An index is made once, so all wait for the same. */
@@ -70,7 +88,7 @@ static slot *choose(pool *self, uint32_t number, loan_kind kind, const void *rea
         if (!s->lent && !s->reader && (!spare || s->last_used > spare->last_used)) spare = s;
     }
     if (spare) return spare;
-    empty(self, spare = oldest(self, true));
+    empty(self, spare = oldest(self, true, time(NULL)));
     return spare;
 }
 
@@ -91,8 +109,9 @@ static void release(pool *self, slot *s, uint64_t memory, bool failed) {
     s->memory = memory;
     s->lent = false;
     s->last_used = ++self->clock;
+    s->returned_at = time(NULL);
     if (failed) empty(self, s);
-    while (self->memory > MOST_MEMORY && self->open > FEWEST_OPEN && (s = oldest(self, false))) empty(self, s);
+    trim(self, time(NULL));
     pthread_cond_broadcast(&self->returned);
     pthread_mutex_unlock(&self->mutex);
 }
@@ -129,5 +148,6 @@ void pool_forget(pool *self, const void *reader) {
     pthread_mutex_lock(&self->mutex);
     for (slot *s = self->slots; s < self->slots + SLOTS; s++)
         if (s->reader == reader) s->reader = NULL;
+    trim(self, time(NULL));
     pthread_mutex_unlock(&self->mutex);
 }

@@ -90,6 +90,17 @@ static void refresh(view *self) {
     self->next_look = end + PAUSE_FACTOR * (end - start);
 }
 
+/* A file from `compress --ref` is of no use without its reference. */
+static bool has_reference(view *self) {
+    const item *first = self->listing->items;
+    loan *lent;
+    hc_error error;
+    if (!self->listing->count || !first->entry->reference) return true;
+    hc_status status = pool_lend(self->pool, first->entry, AS_ORIGINAL, NULL, &lent, &error);
+    pool_take_back(self->pool, lent);
+    return status != HC_ERR_NOT_FOUND || succeeded(status, &error);
+}
+
 bool view_open(view *self, const invocation *call) {
     *self =
         (view){.title = store_title(call), .refreshing = PTHREAD_MUTEX_INITIALIZER, .mutex = PTHREAD_MUTEX_INITIALIZER};
@@ -103,7 +114,8 @@ bool view_open(view *self, const invocation *call) {
                    self->is_store ? store_path(call) : call->text[OPT_FILE]);
     (void)has_changed(self);
     hc_error error;
-    return (self->pool = pool_create(self->store)) ? list_afresh(self) : succeeded(fail_memory(&error), &error);
+    return (self->pool = pool_create(self->store)) ? list_afresh(self) && has_reference(self)
+                                                   : succeeded(fail_memory(&error), &error);
 }
 
 void view_close(view *self) {

@@ -6,6 +6,8 @@
 #define MOST_COUNT (UINT32_MAX / 4)
 /* A count's order from this on goes on in four plain bits. */
 #define HIGH_ORDER 15
+#define LINE_BASES 256
+#define FETCHED_BASES 4096
 
 void hc_start_list(hc_op_coder *c, unsigned list) {
     uint64_t low = c->window & hc_low_bits(HC_POSITION_BITS), size = UINT64_C(1) << c->family->window_bits;
@@ -18,7 +20,7 @@ void hc_start_list(hc_op_coder *c, unsigned list) {
     c->current = c->previous = HC_LEAD_HOME;
     c->last_floor = (uint32_t)low;
     c->density = c->editor.density = FIRST_DENSITY;
-    c->last_order = 0;
+    c->fetched = c->last_order = 0;
 }
 
 static bool code_first_end(hc_op_coder *c, bool aside, bool ends) {
@@ -86,6 +88,13 @@ static hc_lead code_lead(hc_op_coder *c, bool takes, hc_lead lead) {
         donor, (unsigned)hc_code_number(coder, &model->layer[c->layer > 0], HC_LENT_LAYERS - 1, hc_lead_layer(lead)));
 }
 
+/* The next edit's bases are needed as soon as its place is known, so all that it may have are asked for now. */
+static void fetch_ahead(hc_op_coder *c, hc_strand bases, uint64_t at) {
+    uint64_t end = hc_min(at + FETCHED_BASES, bases.count);
+    for (c->fetched = hc_max(c->fetched, at + LINE_BASES); c->fetched < end; c->fetched += LINE_BASES)
+        __builtin_prefetch(bases.data + c->fetched / 4);
+}
+
 static hc_status code_edit(hc_op_coder *c, hc_op *op, hc_error *error) {
     uint64_t low = c->window & hc_low_bits(HC_POSITION_BITS), start = c->window - hc_origin_of(hc_owner_of(c->window));
     uint64_t floor = start + op->floor - low, word = op->word;
@@ -94,6 +103,7 @@ static hc_status code_edit(hc_op_coder *c, hc_op *op, hc_error *error) {
     uint64_t address = c->window + op->floor - low + gap;
     hc_piece piece = {.start = 0, .end = start + c->high - low};
     HC_TRY(hc_family_bases(c->family, address, address + 1, &piece.part.bases, error));
+    fetch_ahead(c, piece.part.bases, floor + gap);
     hc_edit edit = {floor + gap, 0, 0, 0};
     if (!c->coder->decoding)
         edit = (hc_edit){floor + gap, hc_word_bases(word), (uint16_t)hc_word_deleted(word),

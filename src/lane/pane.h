@@ -112,6 +112,7 @@ typedef struct {
     uint32_t last_floor;
     unsigned density; /* the recent mean of log2 of the distance between steps, in 256ths */
     unsigned last_order;
+    uint64_t fetched; /* the bases before this are on their way to the processor's cache */
     hc_buffer inserts;
 } hc_op_coder;
 

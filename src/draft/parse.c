@@ -5,9 +5,9 @@
 
 #define MOST_PASSED_OVER 24
 /* Prices in bits, beside those of the counts and distances. */
-#define FRESH_BITS 4
+#define FRESH_BITS 1
 #define DROP_BITS 3
-#define LEAD_BITS 5
+#define LEAD_BITS 6
 #define RETURN_BITS 3
 #define FRESH_MASK_BITS 9
 #define ALTER_BITS 6

@@ -9,7 +9,7 @@
 /* A node that was taught counts for this many bits. */
 #define TAUGHT_COUNT 60
 /* What a node costs in a lesson, and the least that it must have gained in the training not to be chance. */
-#define NODE_BITS 10
+#define NODE_BITS 6
 #define LEAST_GAIN 3
 
 static void start_list(hc_list_model *list) {
@@ -97,7 +97,7 @@ int64_t hc_plan_lesson(hc_lane_model *model, const hc_lane_model *trained, unsig
         int64_t gain =
             count * (price(truth, hc_node_probability(nodes[i])) - price(truth, hc_node_probability(taught))) / 256;
         /* A node that knows nothing pays for learning in every stream. */
-        if (hc_node_count(nodes[i]) < TAUGHT_COUNT) gain = gain / 4 + count / 32;
+        if (hc_node_count(nodes[i]) < TAUGHT_COUNT) gain = gain / 4 + count / 12;
         if (gain < LEAST_GAIN || gain * weight <= NODE_BITS) continue;
         nodes[i] = taught;
         total += gain * weight - NODE_BITS;

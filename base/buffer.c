@@ -84,6 +84,14 @@ void hc_buffer_print(hc_buffer *buffer, const char *format, ...) {
     }
 }
 
+bool hc_buffer_keep_smaller(hc_buffer *buffer, size_t first, size_t second) {
+    size_t size = buffer->size - second;
+    bool wins = size < second - first;
+    if (wins) memmove(buffer->data + first, buffer->data + second, size);
+    buffer->size = wins ? first + size : second;
+    return wins;
+}
+
 void hc_buffer_free(hc_buffer *buffer) {
     free(buffer->data);
     *buffer = (hc_buffer){0};

@@ -39,6 +39,9 @@ void hc_buffer_put_varint(hc_buffer *buffer, uint64_t value);
 void hc_buffer_put_sized(hc_buffer *buffer, hc_bytes bytes);
 /* Appends as printf() would, without a terminator. */
 void hc_buffer_print(hc_buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* The buffer ends in two encodings of one thing, which start at `first` and `second`. Leaves the smaller at `first`,
+ * and says whether that is the second. A tie goes to the first. */
+bool hc_buffer_keep_smaller(hc_buffer *buffer, size_t first, size_t second);
 void hc_buffer_free(hc_buffer *buffer);
 
 HC_INLINE void hc_buffer_put_byte(hc_buffer *buffer, uint8_t byte) {

@@ -111,9 +111,7 @@ static hc_status encode(const hc_codec_context *context, hc_symbols symbols, hc_
     for (size_t i = 1; i < HC_COUNT_OF(trials) && context->level >= HC_LEVEL_HIGH; i++) {
         size_t at = out->size;
         HC_TRY(hc_binned_encode(context, symbols, trials[i], out, error));
-        size_t size = out->size - at;
-        if (size < at - start) memmove(out->data + start, out->data + at, size);
-        out->size = hc_min(start + size, at);
+        hc_buffer_keep_smaller(out, start, at);
     }
     return HC_OK;
 }

@@ -40,9 +40,7 @@ static hc_status try_private(const hc_codec_context *context, hc_neural_plan pla
     size_t end = out->size;
     plan.parts ^= HC_PART_PUBLIC | HC_PART_PRIVATE;
     HC_TRY(hc_neural_encode(context, plan, help, bases, out, error));
-    size_t size = out->size - end;
-    out->size = hc_min(end, start + size);
-    if (out->size < end) memmove(out->data + start, out->data + end, size);
+    hc_buffer_keep_smaller(out, start, end);
     return HC_OK;
 }
 

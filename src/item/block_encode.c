@@ -40,9 +40,8 @@ static hc_status put_marks(const hc_block_context *context, hc_block *block, hc_
     HC_TRY(hc_buffer_status(&block->scratch, error));
     HC_TRY(put_symbols(context, block, id, block->scratch.data, block->scratch.size, out, error));
     if (!modelled.present) return HC_OK;
-    if (modelled.size <= entry->size) *entry = modelled;
-    memmove(out->data + modelled.offset, out->data + entry->offset, entry->size);
-    out->size = modelled.offset + entry->size;
+    if (!hc_buffer_keep_smaller(out, modelled.offset, entry->offset)) *entry = modelled;
+    entry->offset = modelled.offset;
     return HC_OK;
 }
 

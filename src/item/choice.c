@@ -78,23 +78,26 @@ static hc_status pack_with(const hc_choice *context, hc_stream_id stream, unsign
     return hc_encode(codec, &own, symbols, out, error);
 }
 
+/* Whether a codec did so well that those after it in the list need no trial. */
+static bool settles_it(unsigned codec, bool is_first, size_t size, uint64_t count) {
+    if (codec == HC_CODEC_NAMES) return size * NEGLIGIBLE < count;
+    return codec == HC_CODEC_ZSTD && is_first && size * MONOTONOUS < count;
+}
+
 static hc_status pack_best(const hc_choice *context, hc_stream_id stream, shortlist list, hc_symbols symbols,
                            unsigned *codec, hc_buffer *out, hc_error *error) {
-    size_t start = out->size, best = hc_symbols_size(symbols.count, symbols.bits);
-    *codec = HC_CODEC_RAW;
+    size_t start = out->size;
     for (unsigned i = 0; i < list.count; i++) {
         size_t at = out->size;
         HC_TRY(pack_with(context, stream, list.ids[i], symbols, out, error));
-        size_t size = out->size - at;
-        out->size = size < best ? start + size : at;
-        if (size >= best) continue;
-        memmove(out->data + start, out->data + at, size);
-        best = size;
+        if (i && !hc_buffer_keep_smaller(out, start, at)) continue;
         *codec = list.ids[i];
-        if (*codec == HC_CODEC_NAMES && size * NEGLIGIBLE < symbols.count) break;
-        if (*codec == HC_CODEC_ZSTD && i == 0 && size * MONOTONOUS < symbols.count) break;
+        if (settles_it(*codec, i == 0, out->size - start, symbols.count)) break;
     }
-    return *codec == HC_CODEC_RAW ? pack_with(context, stream, HC_CODEC_RAW, symbols, out, error) : HC_OK;
+    if (list.count && out->size - start < hc_symbols_size(symbols.count, symbols.bits)) return HC_OK;
+    out->size = start;
+    *codec = HC_CODEC_RAW;
+    return pack_with(context, stream, HC_CODEC_RAW, symbols, out, error);
 }
 
 static hc_status pack_unrepeated(const void *context, hc_symbols literals, unsigned *codec, hc_buffer *out,

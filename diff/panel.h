@@ -70,20 +70,19 @@ HC_MUST_CHECK bool hc_panel_junctions(const hc_panel_view *panel, hc_step start,
 /* The model that blocks start from. False if the cache is damaged. */
 HC_MUST_CHECK bool hc_panel_model(const hc_panel_view *panel, hc_model *model);
 
-/* What a sample brings to the panel. */
+/* The sections of a panel's image. */
+enum { HC_PANEL_SITES, HC_PANEL_INSERTS, HC_PANEL_JUNCTIONS, HC_PANEL_CHANGES, HC_PANEL_NOVELTIES };
+
+/* How a node of the model differs from what it was before this many lanes had joined. */
 typedef struct {
-    hc_edits edits; /* in any order, and perhaps some twice */
-    hc_buffer inserts;
-    HC_ARRAY(hc_junction) junctions; /* likewise, without carriers */
-    uint64_t novelty;                /* how many of them the panel lacked */
-    hc_model model;
-} hc_panel_lane;
+    uint16_t lanes;
+    uint16_t node;
+    hc_node value;
+} hc_panel_change;
 
-/* A sample's edits past this many are left out of its lane. */
-#define HC_LANE_EDIT_BITS 24
+_Static_assert(HC_MODEL_NODES <= UINT16_MAX, "a change must be able to name any node");
 
-/* Makes the panel of the next time. `panel` must view all the lanes of its image. The lane may be reordered. */
-HC_MUST_CHECK hc_status hc_panel_join(const hc_panel_view *panel, hc_panel_lane *lane, const hc_image_place *place,
-                                      hc_image **joined, hc_error *error);
+/* All of a section, which is empty at time 0. False if the cache is damaged. */
+HC_MUST_CHECK bool hc_panel_section(const hc_panel_view *panel, unsigned section, hc_bytes *bytes);
 
 #endif

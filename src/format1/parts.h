@@ -2,7 +2,7 @@
 #ifndef FORMAT1_PARTS_H
 #define FORMAT1_PARTS_H
 
-#include "diff/share.h"
+#include "format1/share.h"
 #include "item/decoder.h"
 #include "item/reference.h"
 #include "shelf/cache.h"

@@ -1,7 +1,7 @@
 /* Matching, coding and patching, over a cohort that grows as one of format 1 did. */
 #include "diff/index.h"
 #include "diff/match.h"
-#include "diff/share.h"
+#include "format1/share.h"
 #include "tests/support.h"
 
 #define MOST_SEGMENTS 80

@@ -1,9 +1,10 @@
 /* A sample's share in its cohort, in format 1: the sequence that it adds to the pool, and its lane for the panel. It
  * follows from the stored blocks alone, so a lost cache can be made again. */
-#ifndef DIFF_SHARE_H
-#define DIFF_SHARE_H
+#ifndef FORMAT1_SHARE_H
+#define FORMAT1_SHARE_H
 
 #include "diff/script.h"
+#include "format1/join.h"
 
 /* What a sample offers past this many bases stays out of the pool. */
 #define HC_MAX_POOLED (UINT64_C(256) << 20)

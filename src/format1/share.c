@@ -1,4 +1,4 @@
-#include "diff/share.h"
+#include "format1/share.h"
 
 #define NO_STEP UINT64_MAX
 #define MOST_JUNCTIONS ((size_t)1 << 20)

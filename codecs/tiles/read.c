@@ -20,7 +20,6 @@ struct hc_tiles {
     hc_tile_model model;
     uint64_t scripts, strips; /* where they start */
     _Atomic(uint8_t *) *kept; /* for each strip that is a source, its bases once they are decoded */
-    atomic_size_t kept_count;
 };
 
 /* What one call of hc_tiles_read() works in. */
@@ -149,11 +148,8 @@ static hc_status decode_strips(hc_tiles *tiles, batch *b, hc_error *error) {
         uint8_t *none = NULL;
         if (!tiles->head.is_source[strip]) continue;
         /* Another thread may have got there first, with the same bases. */
-        if (status == HC_OK && atomic_compare_exchange_strong(&tiles->kept[strip], &none, b->jobs.at[i].out)) {
-            atomic_fetch_add_explicit(&tiles->kept_count, 1, memory_order_relaxed);
-        } else {
+        if (status != HC_OK || !atomic_compare_exchange_strong(&tiles->kept[strip], &none, b->jobs.at[i].out))
             free(b->jobs.at[i].out);
-        }
     }
     return status;
 }
@@ -236,15 +232,6 @@ hc_status hc_tiles_read(hc_tiles *tiles, uint64_t start, uint64_t count, hc_base
     HC_ARRAY_FREE(&b.wanted);
     HC_ARRAY_FREE(&b.jobs);
     return status == HC_OK ? hc_buffer_status(&out->bytes, error) : status;
-}
-
-size_t hc_tiles_memory(const hc_tiles *tiles) {
-    if (tiles->is_plain) return sizeof *tiles;
-    const hc_tile_head *head = &tiles->head;
-    return sizeof *tiles + (head->tile_count + 1) * sizeof *head->tiles +
-           (head->strip_count + 1) * (sizeof *head->strips + sizeof *head->is_source + sizeof *tiles->kept) +
-           HC_TABLES * hc_model_rows(tiles->model.order) * sizeof *tiles->model.rows +
-           atomic_load_explicit(&tiles->kept_count, memory_order_relaxed) * KEPT_SIZE;
 }
 
 void hc_tiles_close(hc_tiles *tiles) {

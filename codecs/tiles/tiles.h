@@ -25,9 +25,6 @@ HC_MUST_CHECK hc_status hc_tiles_open(hc_tiles **tiles, hc_cpu cpu, hc_coded_sou
  * HC_ERR_ARGUMENT. Safe to call from many threads at once. */
 HC_MUST_CHECK hc_status hc_tiles_read(hc_tiles *tiles, uint64_t start, uint64_t count, hc_bases *out, hc_error *error);
 
-/* The bytes held now. They grow with reading, since the bases that repeats are copied from are kept once decoded. */
-size_t hc_tiles_memory(const hc_tiles *tiles);
-
 /* NULL is allowed. */
 void hc_tiles_close(hc_tiles *tiles);
 

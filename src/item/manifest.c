@@ -76,7 +76,8 @@ static bool assign_slabs(hc_manifest *manifest) {
     return slab == manifest->slabs.count;
 }
 
-hc_status hc_manifest_read(hc_manifest *manifest, const hc_item *item, hc_bytes bytes, hc_error *error) {
+/* `bytes` are the last of the item's body. */
+static hc_status read_manifest(hc_manifest *manifest, const hc_item *item, hc_bytes bytes, hc_error *error) {
     manifest->blocks.count = manifest->slabs.count = 0;
     bool sound = hc_item_body_size(item) <= HC_CODEC_MAX_SIZE && item->size <= HC_MAX_BLOCK_SIZE;
     if (bytes.size) {
@@ -96,7 +97,7 @@ hc_status hc_manifest_load(hc_manifest *manifest, hc_store *store, const hc_item
     uint64_t size = item->manifest_size;
     if (size > HC_CODEC_MAX_SIZE) return hc_fail_damaged(error, "manifest");
     hc_status status = size ? hc_shelf_read(store, item, hc_item_body_size(item) - size, size, &bytes, error) : HC_OK;
-    if (status == HC_OK) status = hc_manifest_read(manifest, item, hc_buffer_bytes(&bytes), error);
+    if (status == HC_OK) status = read_manifest(manifest, item, hc_buffer_bytes(&bytes), error);
     hc_buffer_free(&bytes);
     return status;
 }

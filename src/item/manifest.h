@@ -41,8 +41,6 @@ typedef struct {
 void hc_manifest_put_block(hc_buffer *out, const hc_block_entry *block);
 void hc_manifest_put_slab(hc_buffer *out, const hc_slab_entry *slab);
 
-/* `bytes` are the last of the item's body. */
-HC_MUST_CHECK hc_status hc_manifest_read(hc_manifest *manifest, const hc_item *item, hc_bytes bytes, hc_error *error);
 HC_MUST_CHECK hc_status hc_manifest_load(hc_manifest *manifest, hc_store *store, const hc_item *item, hc_error *error);
 void hc_manifest_free(hc_manifest *manifest);
 

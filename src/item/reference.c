@@ -60,11 +60,11 @@ hc_status hc_reference_keep(hc_reference_builder *builder, hc_item *item, bool i
 
 void hc_reference_abandon(hc_reference_builder *builder) { hc_segment_abandon(&builder->segment); }
 
-hc_status hc_reference_rebuild(hc_store *store, const hc_item *item, unsigned flags, hc_segment *segment,
-                               hc_error *error) {
+/* Decodes a stored reference into a segment and the cache. */
+static hc_status rebuild(hc_store *store, const hc_item *item, hc_segment *segment, hc_error *error) {
     hc_reference_builder builder = {0};
     hc_decoder *decoder;
-    HC_TRY(hc_decoder_open(&decoder, store, item, NULL, flags | HC_DECODE_STORED, error));
+    HC_TRY(hc_decoder_open(&decoder, store, item, NULL, HC_DECODE_STORED, error));
     decoder->task = "unpacking";
     hc_status status = hc_reference_begin(&builder, store, error);
     for (hc_job *job; status == HC_OK && (status = hc_decoder_next(decoder, &job, error)) == HC_OK && job;)
@@ -152,7 +152,7 @@ static hc_status load_bases(hc_reference *reference, hc_error *error) {
     }
     hc_cache_remove(&place);
     if (place.folder) hc_note(reference->store, HC_NOTE_INFO, "unpacking %s into the cache", reference->item.name);
-    hc_status status = hc_reference_rebuild(reference->home, &reference->original, 0, &reference->segment, error);
+    hc_status status = rebuild(reference->home, &reference->original, &reference->segment, error);
     if (status != HC_OK) hc_error_prefix(error, "reference %s", reference->item.name);
     return status;
 }

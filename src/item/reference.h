@@ -21,10 +21,6 @@ HC_MUST_CHECK hc_status hc_reference_add(hc_reference_builder *builder, const hc
 HC_MUST_CHECK hc_status hc_reference_keep(hc_reference_builder *builder, hc_item *item, bool indexes, hc_error *error);
 void hc_reference_abandon(hc_reference_builder *builder);
 
-/* Decodes a stored reference, with the hc_decode_flags given, into a segment and the cache. */
-HC_MUST_CHECK hc_status hc_reference_rebuild(hc_store *store, const hc_item *item, unsigned flags, hc_segment *segment,
-                                             hc_error *error);
-
 /* A whole reference, as matching and scripts need it. */
 typedef struct hc_reference {
     struct hc_reference *next;

@@ -221,14 +221,13 @@ static void a_tile_reads_little_and_sources_are_kept(void **state) {
     hc_error error;
     assert_ok(open_sample(&s, hc_cpu_detect(), &tiles, &error));
     assert_in_range(s.calls, 1, 2);
-    size_t opened = hc_tiles_memory(tiles), bytes[2];
+    size_t bytes[2];
     for (size_t i = 0; i < 2; i++) {
         size_t before = s.bytes;
         assert_ok(hc_tiles_read(tiles, s.bases.count - 10, 10, &out, &error));
         bytes[i] = s.bytes - before;
     }
     assert_true(s.bytes < s.coded.size / 20 && bytes[1] < bytes[0]);
-    assert_in_range(hc_tiles_memory(tiles), opened + 3000 / 4, opened + TILE / 4);
     hc_tiles_close(tiles);
     hc_buffer_free(&out.bytes);
     free_sample(&s);

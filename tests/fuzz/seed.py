@@ -31,6 +31,7 @@ def archives(rng, genome, texts):
     # Lanes have another form where the reference is large. This one is, and yet fits into one chunk.
     yield from cohorts(rng, genome[:600] + bases(rng, 300) * 900 + genome[600:], genome.upper(), "default")
     yield from (file.read_bytes() for file in sorted(GOLDEN.glob("*.hec")) if not file.name.startswith("long-"))
+    yield from (file.read_bytes() for file in sorted(GOLDEN.glob("format2/*.hec")) if file.stat().st_size < 20_000)
     for text in texts:
         yield run("compress", "-", input=text)
     for choice in "nuc=repeats nuc=markov nuc=neural hdr=names qual=binned qual=neural case=raw extra=raw".split():

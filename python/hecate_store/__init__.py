@@ -8,5 +8,5 @@ from ._native import VERSION as __version__
 from ._sample import Sample
 from ._store import Store, open
 
-__all__ = ["ArgumentError", "DamagedError", "Error", "ExistsError", "FileError", "InputError", "NotFoundError", "Sample",
-           "Store", "__version__", "open"]
+__all__ = ["ArgumentError", "DamagedError", "Error", "ExistsError", "FileError", "InputError", "NotFoundError",
+           "Sample", "Store", "__version__", "open"]

@@ -77,7 +77,8 @@ class Sample:
         if not lib.hc_sample_find(handle, encode(reference), record):
             raise self._lacks(reference)
         length = lib.hc_sample_record(handle, record[0]).length
-        found.record, found.start, found.end = record[0], min(start, length), length if end is None else min(end, length)
+        found.record, found.start = record[0], min(start, length)
+        found.end = length if end is None else min(end, length)
 
     def fetch(self, reference: str | None = None, start: int | None = None, end: int | None = None, *,
               region: str | None = None) -> str:

@@ -48,7 +48,10 @@ def store_files(store: Native, paths: Sequence[PathLike], name: str | None, opti
 def _give_name(temporary: Path, path: Path, force: bool) -> None:
     """A link fails if the name has been taken meanwhile, but not every file system has links."""
     try:
-        (os.replace if force else os.link)(temporary, path)
+        if force:
+            os.replace(temporary, path)
+        else:
+            os.link(temporary, path)
     except OSError:
         if force or os.path.lexists(path):
             raise

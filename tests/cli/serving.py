@@ -94,7 +94,8 @@ def odd_layout(rng, genome):
     for _ in range(rng.choice([0, 0, 1, 1, 3])):
         ends = [at + 1 for at, byte in enumerate(text) if byte == 10]
         at = rng.choice([len(text) - 1, len(text), rng.choice(ends or [2]), rng.randint(2, max(len(text), 2))])
-        text[at:at + rng.randrange(2)] = rng.choice([b"", b"", b"\n", b"\r\n", b" ", b"N", b";x\n", b">", b">\n", b"\t"])
+        new = rng.choice([b"", b"", b"\n", b"\r\n", b" ", b"N", b";x\n", b">", b">\n", b"\t"])
+        text[at:at + rng.randrange(2)] = new
     return bytes(text)
 
 

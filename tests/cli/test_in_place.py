@@ -2,6 +2,7 @@
 import random
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote
 
 import pytest
 
@@ -59,6 +60,7 @@ def test_samtools_reads_by_url(shelf, tmp_path):
 def test_tools_give_on_a_mount_what_they_give_on_the_plain_files(shelf, tmp_path):
     plain, folder = shelf.files["ref.fa"].parent, tmp_path / "mounted"
     bed = write(tmp_path / "a.bed", b"m1\t4194000\t4195000\tx\t0\t-\nd7\t0\t2007\ty\t0\t+\n")
+    tool("samtools", "faidx", plain / "all.fa")  # the index that bedtools would make has the CR in a name
     commands = [("samtools", "faidx", "masked.fa", "m2:1-70,000", "m1:5,999,000"),
                 ("samtools", "fqidx", "reads.fq", "read.2999/1"),
                 ("bedtools", "getfasta", "-s", "-fi", "all.fa", "-bed", bed),
@@ -117,5 +119,5 @@ def test_a_store_of_format_1_is_shown_too(tmp_path):
     with served(golden_store) as server:
         for entry in golden_store.json("ls"):
             whole = golden_store.run("get", entry["name"])
-            path = f"/files/{entry['name']}.f{'q' if whole.startswith(b'@') else 'a'}"
+            path = f"/files/{quote(entry['name'])}.f{'q' if whole.startswith(b'@') else 'a'}"
             assert server.get(path) == whole

@@ -44,7 +44,8 @@ def test_any_name_gives_a_file_of_its_own(store, tmp_path):
         store.run("put", "--no-ref", "--name", name, "-", input=b">r%d\nACGT" % i)
     with mounted(store, tmp_path / "m"):
         folder = bytes(tmp_path / "m")
-        assert set(os.listdir(folder)) == {stem + end for stem in (*names.values(), b"all") for end in (b".fa", b".fa.fai")}
+        stems = *names.values(), b"all"
+        assert set(os.listdir(folder)) == {stem + end for stem in stems for end in (b".fa", b".fa.fai")}
         for i, stem in enumerate(names.values()):
             with open(folder + b"/" + stem + b".fa", "rb") as file:
                 assert file.read() == b">r%d\nACGT" % i

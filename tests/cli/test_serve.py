@@ -13,7 +13,8 @@ PATH = "/files/s1.fa"
 
 @pytest.fixture(scope="module")
 def server(filled):
-    with served(filled, "--allow-origin", "HTTPS://igv.example:443/app/", "--allow-origin", "http://b.example:81") as own:
+    origins = "--allow-origin", "HTTPS://igv.example:443/app/", "--allow-origin", "http://b.example:81"
+    with served(filled, *origins) as own:
         yield own
 
 
@@ -52,7 +53,8 @@ def test_head_and_the_tag_that_lets_a_download_go_on(client, filled, family):
     whole, head = family.samples[1].read_bytes(), client.ask(PATH, "HEAD")
     tag = f'"{filled.json("info", "s1")["checksum"]}"'
     assert (head.status, head.body) == (200, b"")
-    assert [head.headers[name] for name in ("Content-Length", "Accept-Ranges", "ETag")] == [str(len(whole)), "bytes", tag]
+    told = [head.headers[name] for name in ("Content-Length", "Accept-Ranges", "ETag")]
+    assert told == [str(len(whole)), "bytes", tag]
     assert client.get(PATH, 304, If_None_Match=tag) == b""
     assert client.get(PATH, 206, Range="bytes=3-", If_Range=tag) == whole[3:]
     assert client.get(PATH, 200, Range="items=0-5") == whole

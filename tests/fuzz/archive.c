@@ -25,6 +25,23 @@ static void read_entry(hc_store *store, const char *name) {
     hc_sample_close(sample);
 }
 
+static int discard(void *user, const void *data, size_t size) {
+    (void)user, (void)data, (void)size;
+    return 0;
+}
+
+static void read_in_place(hc_store *store, const hc_entry *entry) {
+    hc_error error;
+    hc_original *original;
+    char text[200];
+    size_t size;
+    if (hc_original_open(&original, store, entry, &error) != HC_OK) return;
+    if (hc_original_read(original, entry->size / 2, text, sizeof text, &size, &error) == HC_OK)
+        require(size == hc_min(sizeof text, entry->size - entry->size / 2));
+    (void)!hc_original_index(original, &(hc_output){.write = discard}, &error);
+    hc_original_close(original);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < HC_ARCHIVE_HEADER_SIZE + 8) return 0;
     /* A chunk of format 1 is larger, leaves the header out, and has a longer checksum. */
@@ -45,8 +62,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (hc_store_open_file(&store, path, &(hc_store_options){.threads = 1}, &error) == HC_OK) {
         bool small = hc_list(store, &entries, &count, &error) == HC_OK;
         for (size_t i = 0; i < count; i++) small &= entries[i].size <= LARGEST_LEANED_ON;
-        for (size_t i = count; small && i--;)
-            if (entries[i].size <= LARGEST_FILE) read_entry(store, entries[i].name);
+        for (size_t i = count; small && i--;) {
+            if (entries[i].size > LARGEST_FILE) continue;
+            read_entry(store, entries[i].name);
+            read_in_place(store, &entries[i]);
+        }
         hc_store_close(store);
     }
     free(entries);

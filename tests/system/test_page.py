@@ -62,7 +62,8 @@ def site(tmp_path_factory):
     for flag in *BROWSER_FLAGS, f"--user-data-dir={folder / 'browser'}", "--window-size=1200,800":
         options.add_argument(flag)
     options.add_experimental_option("prefs", {"download.default_directory": str(folder / "downloads")})
-    with served(store) as server, webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+    service = Service(shutil.which("chromedriver"))
+    with served(store) as server, webdriver.Chrome(service=service, options=options) as driver:
         yield store, server, Page(driver, folder / "downloads")
 
 

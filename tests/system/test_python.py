@@ -77,8 +77,10 @@ def test_failures_carry_the_message_of_the_library(hs, family, tmp_path):
     with hs.open(copy.path) as store:
         sample = store["s0"]
         for kind, words, attempt in [
-                (KeyError, "did you mean 's0'", lambda: store["S0"]), (KeyError, "no record 'x'", lambda: sample.fetch("x")),
-                (ValueError, "no region", lambda: sample.fetch("chr", 5, 4)), (ValueError, "zero byte", lambda: store["s0\0"]),
+                (KeyError, "did you mean 's0'", lambda: store["S0"]),
+                (KeyError, "no record 'x'", lambda: sample.fetch("x")),
+                (ValueError, "no region", lambda: sample.fetch("chr", 5, 4)),
+                (ValueError, "zero byte", lambda: store["s0\0"]),
                 (hs.DamagedError, "^s4: .*damaged", store["s4"].read),
                 (hs.ArgumentError, "reading only", lambda: store.put(family.reference)),
                 (hs.NotFoundError, "none.hec", lambda: hs.open(tmp_path / "none.hec")),
@@ -87,7 +89,8 @@ def test_failures_carry_the_message_of_the_library(hs, family, tmp_path):
                 (OSError, "cannot write it", lambda: store.export(tmp_path / "no/new.hec", ["s0"]))]:
             with pytest.raises(kind, match=words) as failure:
                 attempt()
-            assert isinstance(failure.value, hs.Error) and str(pickle.loads(pickle.dumps(failure.value))) == str(failure.value)
+            assert isinstance(failure.value, hs.Error)
+            assert str(pickle.loads(pickle.dumps(failure.value))) == str(failure.value)
         assert failure.value.errno == errno.ENOENT and os.listdir(tmp_path) == ["copy"]
     with pytest.raises(hs.ArgumentError, match="closed"):
         sample.fetch("chr")

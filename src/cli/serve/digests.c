@@ -37,8 +37,9 @@ static bool hash_item(digests *self, hc_store *store, const hc_entry *entry) {
 /* `place` counts through the items twice: for the references, and for the samples. */
 static const hc_entry *next_to_hash(const digests *self, const listing *among, size_t *place) {
     for (; *place < 2 * among->count; ++*place) {
-        const hc_entry *entry = among->items[*place % among->count].entry;
-        bool its_turn = (entry->kind == HC_KIND_REFERENCE) == (*place < among->count);
+        bool first_pass = *place < among->count;
+        const hc_entry *entry = among->items[first_pass ? *place : *place - among->count].entry;
+        bool its_turn = (entry->kind == HC_KIND_REFERENCE) == first_pass;
         if (its_turn && !entry->fastq && entry->number > self->hashed[entry->kind == HC_KIND_REFERENCE]) return entry;
     }
     return NULL;

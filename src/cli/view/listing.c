@@ -34,6 +34,15 @@ static bool fill(listing *self, listing *earlier) {
     return union_start(&self->all, self->items, self->count);
 }
 
+static void destroy(listing *self) {
+    union_free(&self->all);
+    free(self->items);
+    free(self->entries);
+    free(self->names.data);
+    free((void *)self->by_name);
+    free(self);
+}
+
 listing *listing_create(hc_entry *entries, size_t count, listing *earlier, time_t time) {
     listing *self = malloc(sizeof *self);
     if (!self) {
@@ -48,7 +57,7 @@ listing *listing_create(hc_entry *entries, size_t count, listing *earlier, time_
                       .entries = entries,
                       .by_name = (item **)calloc(count + 1, sizeof(item *))};
     if (self->items && self->by_name && fill(self, earlier)) return self;
-    listing_drop(self);
+    destroy(self);
     return NULL;
 }
 
@@ -58,13 +67,7 @@ listing *listing_hold(listing *self) {
 }
 
 void listing_drop(listing *self) {
-    if (!self || --self->holders) return;
-    union_free(&self->all);
-    free(self->items);
-    free(self->entries);
-    free(self->names.data);
-    free((void *)self->by_name);
-    free(self);
+    if (self && !--self->holders) destroy(self);
 }
 
 static int has_number(const void *number, const void *candidate) {

@@ -162,7 +162,7 @@ def main() -> None:
     parser.add_argument("--runs", type=positive, default=3, metavar="N", help="times are medians of N (default: 3)")
     parser.add_argument("--no-append", action="store_true", help="leave out 'put one', which packs everything again")
     parser.add_argument("--peers", type=lambda text: text.split(","), metavar="LIST",
-                        help="only these, as in 'agc,agc -a,mbgc,mbgc -m3,pigz,gzip,samtools', or 'none'")
+                        help="only these, as in 'agc,agc -a,agc -s,mbgc,mbgc -m3,pigz,gzip,samtools', or 'none'")
     args = parser.parse_intermixed_args()
     try:
         for name in args.sets:

@@ -96,14 +96,16 @@ class Exported(Hecate):
         return self.command(folder / "nowhere", "get", "--file", folder / "archive", "--all")
 
 
+@dataclass
 class Agc(Tool):
+    shape: tuple[str, ...] = ()  # the flags that only a new archive takes
+
     def command(self, verb: str, *words: str | Path) -> Command:
         return [self.program, verb, "-t", str(self.threads), *words]
 
     def create(self, folder: Path, reference: Path, samples: list[Path]) -> list[Command]:
-        batch = ["-b", "500"] if self.flags else []
-        return [self.command("create", *self.flags, *batch, "-i", list_file(folder, samples), "-o", folder / "archive",
-                             reference)]
+        return [self.command("create", *self.flags, *self.shape, "-i", list_file(folder, samples),
+                             "-o", folder / "archive", reference)]
 
     def append(self, folder: Path, sample: Path) -> Command:
         return self.command("append", *self.flags, "-o", folder / "appended", folder / "archive", sample)
@@ -162,7 +164,8 @@ def peers(threads: int, blank_lines: bool) -> Iterator[Tool]:
     """Those on PATH. MBGC takes files with blank lines only in its lossy mode."""
     lossy = " -L (lossy)" if blank_lines else ""
     gzip = Gzip("pigz", "pigz", threads, ("-p", str(threads))) if shutil.which("pigz") else Gzip("gzip", "gzip", 1)
-    for tool in (Agc("agc", "agc", threads), Agc("agc -a", "agc", threads, ("-a", "-f", "0.01")),
+    for tool in (Agc("agc", "agc", threads), Agc("agc -a", "agc", threads, ("-a", "-f", "0.01"), ("-b", "500")),
+                 Agc("agc -s", "agc", threads, ("-a",), ("-b", "500", "-s", "1500")),
                  Mbgc("mbgc" + lossy, "mbgc", threads, lossy=blank_lines),
                  Mbgc("mbgc -m3" + lossy, "mbgc", threads, ("-m3",), blank_lines), gzip):
         if shutil.which(tool.program):

@@ -18,7 +18,7 @@ colour(ours) = ours > 0 ? 0x0072b2 : 0x666666
 set title "616 pneumococcus drafts"
 set ylabel "MB added to the reference"
 set logscale y
-plot [1:1000][1:300] cohort using 3:($2 / 1e6):(colour($4)) with points pt 7 lc rgb variable, \
+plot [1:100][1:20] cohort using 3:($2 / 1e6):(colour($4)) with points pt 7 lc rgb variable, \
     cohort using 3:($2 / 1e6):1 with labels left offset 0.3,0
 
 set title "chr20 by itself; our levels in blue"

@@ -89,9 +89,7 @@ static void add_line(splitter *s, uint64_t residues) {
     bool full = s->run_open && hc_bytes_equal(hc_buffer_bytes(&s->shape), hc_buffer_bytes(&s->line));
     if (!full && !(s->run_open && ends_like(&s->shape, &s->line))) {
         end_run(s, false);
-        hc_buffer spare = s->shape;
-        s->shape = s->line;
-        s->line = spare;
+        hc_buffer_swap(&s->shape, &s->line);
         full = residues > 0;
     }
     s->run_open = full;

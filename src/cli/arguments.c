@@ -7,6 +7,7 @@
 
 #include "message.h"
 #include "nearest.h"
+#include "numbers.h"
 #include "text.h"
 
 /* What has not been parsed yet. */
@@ -56,7 +57,7 @@ static int check_number(invocation *call, option_id id, const char *text) {
     const option_spec *option = &OPTIONS[id];
     errno = 0;
     call->number[id] = strtoull(text, NULL, 10);
-    if (!*text || text[strspn(text, "0123456789")] || call->number[id] < option->lowest)
+    if (!*text || text[strspn(text, DIGITS)] || call->number[id] < option->lowest)
         return usage_error(call->command, "--%s takes a whole number from %" PRIu64 ", not '%s'", option->name,
                            option->lowest, text);
     if (errno || call->number[id] > option->highest)

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "message.h"
 #include "progress.h"
 
 typedef struct {
@@ -21,7 +22,7 @@ static bool pass_on(void *user, size_t index, const hc_error *failure) {
 hc_status run_batch(const batch *all, const hc_output *sink, hc_error *error) {
     const char **names = calloc(all->count + 1, sizeof *names);
     tracker self = {.all = all};
-    if (!names) return (*error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
+    if (!names) return fail_memory(error);
     for (size_t i = 0; i < all->count; i++) {
         names[i] = all->entries[i].name;
         self.total += all->entries[i].size;

@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "message.h"
+#include "numbers.h"
+
 /* So that one slow run does not hold up the others. */
 #define RUNS_A_THREAD 3
 
@@ -20,8 +23,6 @@ typedef struct {
     size_t begun, taken;
     bool stopped;
 } crew;
-
-static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
 static size_t end_of(const crew *c, size_t run) { return smaller((run + 1) * c->plan->run, c->plan->count); }
 
@@ -114,5 +115,5 @@ hc_status run_crew(const crew_plan *plan, hc_error *error) {
     free(c.outcomes);
     free(c.finished);
     free(threads);
-    return ok ? HC_OK : (*error = (hc_error){HC_ERR_MEMORY, 0, "out of memory"}).status;
+    return ok ? HC_OK : fail_memory(error);
 }

@@ -43,6 +43,11 @@ void field_text(fields *to, const char *key, const char *value) {
     }
 }
 
+void field_flag(fields *to, const char *key, bool value) {
+    field_key(to, key);
+    fputs(value ? "true" : "false", stdout);
+}
+
 void field_count(fields *to, const char *key, uint64_t value) {
     field_key(to, key);
     printf("%" PRIu64, value);

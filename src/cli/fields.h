@@ -13,6 +13,8 @@ typedef struct {
 void field_key(fields *to, const char *key);
 /* `value` may be NULL. */
 void field_text(fields *to, const char *key, const char *value);
+/* For JSON alone. */
+void field_flag(fields *to, const char *key, bool value);
 void field_count(fields *to, const char *key, uint64_t value);
 void field_size(fields *to, const char *key, uint64_t bytes);
 void fields_of_entry(fields *to, const hc_entry *entry);

@@ -35,7 +35,7 @@ int with_inputs(const invocation *call, int (*work)(const invocation *call, cons
     bool listed = !has(call, OPT_FROM) || sheet_read(&list, call->text[OPT_FROM]);
     size_t count = call->operand_count + list.count;
     hc_input *inputs = listed ? scratch_allocate(count, sizeof *inputs) : NULL;
-    if (listed && !inputs) say_error("out of memory");
+    if (listed && !inputs) say_out_of_memory();
     int status = inputs ? describe_inputs(call, &list, inputs) : EXIT_FAILURE;
     if (status == 0 && !count) say_warning("%s lists no files", input_label(call->text[OPT_FROM]));
     if (status == 0 && count) status = work(call, inputs, count);

@@ -44,6 +44,8 @@ void say_error(const char *format, ...) {
     print_line(PROGRAM ": ", text);
 }
 
+void say_out_of_memory(void) { say_error("out of memory"); }
+
 bool succeeded(hc_status status, const hc_error *error) {
     if (status != HC_OK) say_error("%s", error->message);
     return status == HC_OK;
@@ -57,7 +59,7 @@ hc_status fail(hc_error *error, hc_status status, const char *format, ...) {
 
 void *allocate(size_t count, size_t item_size) {
     void *memory = calloc(count ? count : 1, item_size);
-    if (!memory) say_error("out of memory");
+    if (!memory) say_out_of_memory();
     return memory;
 }
 

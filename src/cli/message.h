@@ -15,6 +15,7 @@ void silence(void);
 void say(const char *format, ...) PRINTS;
 void say_warning(const char *format, ...) PRINTS;
 void say_error(const char *format, ...) PRINTS;
+void say_out_of_memory(void);
 
 /* Reports a failure of the library, if `status` is one. Returns whether it was HC_OK. */
 bool succeeded(hc_status status, const hc_error *error);

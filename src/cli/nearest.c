@@ -4,10 +4,11 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "numbers.h"
+
 #define LONGEST_WORD 32
 #define SHORTEST_PREFIX 3
 
-static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 static bool same(char a, char b) { return tolower((unsigned char)a) == tolower((unsigned char)b); }
 
 /* Slips of the keyboard: a letter more, less or wrong, or two that changed places. */

@@ -5,11 +5,9 @@
 #include <string.h>
 
 #include "message.h"
+#include "numbers.h"
 
-#define DEFAULT_WIDTH 60
 #define PIECE_SIZE ((uint64_t)1 << 20)
-
-static uint64_t smaller(uint64_t a, uint64_t b) { return a < b ? a : b; }
 
 printer printer_of(const invocation *call, output *out) {
     uint64_t width = has(call, OPT_WIDTH) ? call->number[OPT_WIDTH] : has(call, OPT_BED) ? 0 : DEFAULT_WIDTH;

@@ -5,6 +5,9 @@
 #include "arguments.h"
 #include "output.h"
 
+/* That of samtools. */
+#define DEFAULT_WIDTH 60
+
 /* A failure to write is kept by the output, which reports it when it is closed. */
 typedef struct {
     hc_output sink;

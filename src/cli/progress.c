@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "numbers.h"
 #include "text.h"
 
 /* Seconds. Work that is over before the first drawing never shows a bar. */
@@ -28,16 +28,10 @@ static struct {
     uint64_t before, part, whole;
 } bar;
 
-static double now(void) {
-    struct timespec time = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
-
 void progress_enable(void) {
     const char *terminal = getenv("TERM");
     bar.enabled = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    bar.next_drawing = now() + FIRST_DRAWING;
+    bar.next_drawing = steady_seconds() + FIRST_DRAWING;
 }
 
 bool progress_is_enabled(void) { return bar.enabled; }
@@ -75,7 +69,7 @@ static void draw(const hc_progress *progress, double rate) {
     char figures[128], cells[BAR_COLUMNS + 4] = "", label[HC_MESSAGE_SIZE];
     size_t columns = terminal_columns() - 1;
     if (progress->total) {
-        uint64_t done = progress->done < progress->total ? progress->done : progress->total;
+        uint64_t done = smaller(progress->done, progress->total);
         double share = (double)done / (double)progress->total;
         (void)snprintf(figures, sizeof figures, " %3d%%  %s/s%s", (int)(share * 100), size_text((uint64_t)rate).text,
                        time_left_text(progress->total - done, rate).text);
@@ -104,7 +98,7 @@ static void update(const hc_progress *progress) {
         shown.total = bar.whole;
     }
 
-    double time = now();
+    double time = steady_seconds();
     if (strncmp(bar.task, shown.task, sizeof bar.task - 1) != 0 || shown.done < bar.done) {
         (void)snprintf(bar.task, sizeof bar.task, "%s", shown.task);
         bar.task_start = time;

@@ -11,11 +11,7 @@
 #include "descriptor.h"
 #include "message.h"
 #include "progress.h"
-
-static const char *environment_or(const char *variable, const char *otherwise) {
-    const char *value = getenv(variable);
-    return value && *value ? value : otherwise;
-}
+#include "scratch.h"
 
 static void on_note(void *user, hc_note_kind kind, const char *message) {
     (void)user;
@@ -23,7 +19,9 @@ static void on_note(void *user, hc_note_kind kind, const char *message) {
 }
 
 const char *store_path(const invocation *call) {
-    return has(call, OPT_STORE) ? call->text[OPT_STORE] : environment_or("HECATE_STORE", DEFAULT_STORE);
+    if (has(call, OPT_STORE)) return call->text[OPT_STORE];
+    const char *path = getenv("HECATE_STORE");
+    return path && *path ? path : DEFAULT_STORE;
 }
 
 const char *store_title(const invocation *call) {
@@ -96,8 +94,6 @@ static int copy_all(int from, int to) {
     }
     return code;
 }
-
-static const char *temporary_folder(void) { return environment_or("TMPDIR", "/tmp"); }
 
 int nameless_file(void) {
     char path[PATH_MAX];

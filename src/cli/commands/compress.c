@@ -43,7 +43,7 @@ static int compress_file(const invocation *call, hc_store *store, const char *fi
     }
     int status = compress_to(call, store, &input, beside);
     if (status || !written_add(archives, beside)) return status;
-    say_error("out of memory");
+    say_out_of_memory();
     exit(EXIT_FAILURE);
 }
 

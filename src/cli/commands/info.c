@@ -61,10 +61,8 @@ static void print_leans_json(fields *to, const hc_lean *leans, size_t count) {
         json_item(i);
         field_text(&object, "name", leans[i].name);
         field_text(&object, "for", lean_name(leans[i].kind));
-        field_key(&object, "direct");
-        fputs(leans[i].direct ? "true" : "false", stdout);
-        field_key(&object, "removed");
-        fputs(leans[i].removed ? "true" : "false", stdout);
+        field_flag(&object, "direct", leans[i].direct);
+        field_flag(&object, "removed", leans[i].removed);
         fields_end(&object);
     }
     json_items_end(count);

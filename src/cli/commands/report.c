@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "message.h"
+#include "numbers.h"
 #include "output.h"
 #include "report/report.h"
 #include "store.h"
@@ -16,8 +17,7 @@ static bool write_report(const invocation *call, const char *text, size_t size) 
 }
 
 static bool is_price(const char *text) {
-    size_t whole = strspn(text, "0123456789"),
-           fraction = text[whole] == '.' ? 1 + strspn(text + whole + 1, "0123456789") : 0;
+    size_t whole = strspn(text, DIGITS), fraction = text[whole] == '.' ? 1 + strspn(text + whole + 1, DIGITS) : 0;
     return whole && fraction != 1 && !text[whole + fraction];
 }
 

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "message.h"
+#include "numbers.h"
 #include "signals.h"
 
 /* What an interruption may lose. */
@@ -73,17 +74,16 @@ static bool settle(pending *self) {
 /* Each keeps a descriptor, of which the library needs some too. */
 static size_t most_files(void) {
     struct rlimit limit;
-    bool few = getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur / 4 < MOST_PENDING;
-    return few ? (size_t)limit.rlim_cur / 4 : MOST_PENDING;
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 ? smaller(limit.rlim_cur / 4, MOST_PENDING) : MOST_PENDING;
 }
 
 bool pending_add(pending *self, output *out, const char *name) {
     size_t first = strlen(out->temporary) + 1, second = strlen(out->target) + 1;
     char *paths = output_flush(out) ? malloc(first + second) : NULL;
     if (!paths) {
-        hc_error error = {HC_ERR_MEMORY, 0, "out of memory"};
+        hc_error error;
         self->failed = true;
-        return output_close(out, error.status, &error);
+        return output_close(out, fail_memory(&error), &error);
     }
     self->files[self->count++] = (pending_file){out->descriptor, name, memcpy(paths, out->temporary, first),
                                                 memcpy(paths + first, out->target, second)};

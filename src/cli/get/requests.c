@@ -5,6 +5,7 @@
 
 #include "descriptor.h"
 #include "message.h"
+#include "numbers.h"
 
 enum { BED_RECORD, BED_START, BED_END, BED_STRAND = 5, BED_COLUMNS };
 
@@ -25,7 +26,7 @@ static bool is_bed_header(const char *line) {
 static bool has_coordinates(const char *line) {
     for (int column = BED_RECORD; column <= BED_END; column++) {
         size_t size = strcspn(line, " \t");
-        if (!size || (column != BED_RECORD && strspn(line, "0123456789") != size)) return false;
+        if (!size || (column != BED_RECORD && strspn(line, DIGITS) != size)) return false;
         line += size + strspn(line + size, " \t");
     }
     return true;
@@ -49,7 +50,7 @@ static bool parse_bed(char *line, request *to) {
 
 static bool add_bed_line(requests *list, char *line, bool is_first, const char *label) {
     if (!has_coordinates(line)) {
-        bool names_columns = is_first && !strpbrk(line, "0123456789") && strpbrk(line, " \t");
+        bool names_columns = is_first && !strpbrk(line, DIGITS) && strpbrk(line, " \t");
         if (is_bed_header(line) || names_columns) return true;
         say_error("%s: '%s' is not a line of BED, which has a record, a start and an end; for regions, use -r", label,
                   line);

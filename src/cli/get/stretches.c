@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "message.h"
+#include "numbers.h"
 
 #define BATCH_RESIDUES ((size_t)96 << 20)
 /* A region this long goes by itself. */
@@ -17,8 +18,7 @@ static size_t batched_size(const stretch *s) {
 
 static int by_place(const void *left, const void *right) {
     const hc_region *a = &((const stretch *)left)->region, *b = &((const stretch *)right)->region;
-    return a->record != b->record ? (a->record > b->record) - (a->record < b->record)
-                                  : (a->start > b->start) - (a->start < b->start);
+    return a->record != b->record ? order_of(a->record, b->record) : order_of(a->start, b->start);
 }
 
 static int by_request(const void *left, const void *right) {

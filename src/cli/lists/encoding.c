@@ -19,10 +19,8 @@ static int read_whole(int descriptor, char **text, size_t *size) {
         if (capacity - *size < 2) {
             if (capacity >= LARGEST_LIST) return EFBIG;
             capacity = capacity ? capacity * 2 : 4096;
-            char *larger = scratch_allocate(capacity, 1);
+            char *larger = scratch_enlarge(*text, *size, capacity);
             if (!larger) return ENOMEM;
-            if (*size) memcpy(larger, *text, *size);
-            scratch_free(*text);
             *text = larger;
         }
         int code = read_some(descriptor, *text + *size, capacity - *size - 1, &got);

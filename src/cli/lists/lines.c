@@ -13,7 +13,7 @@ bool lines_read(lines *list, const char *path) {
     for (const char *at = list->text; *at; at++) most += *at == '\n' || *at == '\r';
     list->at = scratch_allocate(most, sizeof *list->at);
     if (!list->at) {
-        say_error("out of memory");
+        say_out_of_memory();
         return false;
     }
     char *rest = NULL;

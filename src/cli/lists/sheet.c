@@ -21,13 +21,12 @@ static bool add_cell(reading *r, const char *text) {
     sheet *files = r->files;
     size_t size = strlen(text) + 1;
     if (files->size + size > r->capacity) {
-        char *larger = scratch_allocate(r->capacity = 2 * (files->size + size), 1);
+        r->capacity = 2 * (files->size + size);
+        char *larger = scratch_enlarge(files->cells, files->size, r->capacity);
         if (!larger) {
-            say_error("out of memory");
+            say_out_of_memory();
             return false;
         }
-        if (files->size) memcpy(larger, files->cells, files->size);
-        scratch_free(files->cells);
         files->cells = larger;
     }
     memcpy(files->cells + files->size, text, size);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "message.h"
+#include "numbers.h"
 
 /* What each connection holds of its reply. */
 #define STEP ((size_t)128 << 10)
@@ -43,8 +44,7 @@ unsigned take_range(exchange *x, const char *range, body *whole) {
 static ssize_t read_on(void *user, uint64_t done, char *data, size_t capacity) {
     body *self = user;
     hc_error error;
-    uint64_t left = self->end - self->start - done;
-    size_t size = left < capacity ? left : capacity;
+    size_t size = smaller(self->end - self->start - done, capacity);
     if (succeeded(self->read(self, self->start + done, data, size, &error), &error)) return (ssize_t)size;
     return MHD_CONTENT_READER_END_WITH_ERROR;
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "message.h"
+#include "numbers.h"
 
 #define LAST_PORT 65535
 #define BACKLOG 512
@@ -105,7 +106,7 @@ static bool is_own_host(const door *self, const char *header) {
     char host[NI_MAXHOST];
     struct in6_addr address;
     const char *rest = read_host(header, host);
-    if (!rest || (*rest && (*rest != ':' || rest[1 + strspn(rest + 1, "0123456789")]))) return false;
+    if (!rest || (*rest && (*rest != ':' || rest[1 + strspn(rest + 1, DIGITS)]))) return false;
     int family = *header == '[' ? AF_INET6 : AF_INET;
     if (inet_pton(family, host, &address) == 1) return is_loopback(family, &address);
     return strcasecmp(host, "localhost") == 0 || strcasecmp(host, self->host) == 0;

@@ -16,7 +16,6 @@
 #define RECORDS_AT_ONCE 100
 #define MOST_LEANS 200
 #define LONGEST_REGION 2000000
-#define LINE_WIDTH 60
 
 static void print_item(FILE *json, const item *shown) {
     const hc_entry *entry = shown->entry;
@@ -115,7 +114,7 @@ static hc_status send_region(exchange *x, const item *of, hc_sample *sample, hc_
     request asked = {.text = request_parameter(x, "region")};
     stretch wanted = {.asked = &asked};
     gathered text = {0};
-    stretch_printer to = {{{gather, &text}, .width = LINE_WIDTH},
+    stretch_printer to = {{{gather, &text}, .width = DEFAULT_WIDTH},
                           .sample = request_parameter(x, "named") ? of->entry->name : NULL};
     if (!find_region(x, sample, asked.text, &wanted.region)) return HC_OK;
     hc_status status = print_stretches(&to, sample, &wanted, 1, error);
@@ -126,7 +125,7 @@ static hc_status send_locus(exchange *x, const item *of, hc_sample *sample, hc_s
     locus wanted = {.reference = reference};
     locus_remark remark;
     gathered text = {0};
-    printer to = {{gather, &text}, .width = LINE_WIDTH};
+    printer to = {{gather, &text}, .width = DEFAULT_WIDTH};
     if (!find_region(x, reference, request_parameter(x, "region"), &wanted.region)) return HC_OK;
     return send_fasta(x, print_locus(&to, &wanted, sample, of->entry->name, &remark, error), &to, remark.text, error);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "numbers.h"
 #include "serve/body.h"
 #include "serve/routes.h"
 
@@ -49,7 +50,7 @@ static hc_status fetch_letters(sequence_body *self, hc_sample *sample, uint64_t 
     uint64_t length = hc_sample_record(sample, self->record).length;
     if (offset < self->letters) self->residue = self->letters = 0;
     while (self->letters < offset + size && self->residue < length) {
-        size_t count = length - self->residue < sizeof residues ? length - self->residue : sizeof residues;
+        size_t count = smaller(length - self->residue, sizeof residues);
         hc_status status = fetch_upper(sample, (hc_region){self->record, self->residue, self->residue + count, false},
                                        residues, error);
         if (status != HC_OK) return status;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "numbers.h"
 #include "stem.h"
 
 /* A sample that is named like the union has its first letter escaped. */
@@ -71,8 +72,7 @@ void listing_drop(listing *self) {
 }
 
 static int has_number(const void *number, const void *candidate) {
-    uint64_t own = ((const item *)candidate)->entry->number;
-    return (*(const uint64_t *)number > own) - (*(const uint64_t *)number < own);
+    return order_of(*(const uint64_t *)number, ((const item *)candidate)->entry->number);
 }
 
 item *listing_numbered(const listing *self, uint64_t number) {

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "numbers.h"
+
 #define SLOTS 320
 #define MOST_MEMORY ((uint64_t)128 << 20)
 /* One who is in the middle of a file would have to decode its block again for each read, so for so many seconds after
@@ -40,7 +42,7 @@ pool *pool_create(hc_store *store) {
     pool *self = malloc(sizeof *self);
     size_t most_lent = 2 + (size_t)hc_store_threads(store);
     if (self)
-        *self = (pool){store, most_lent < MOST_LENT ? most_lent : MOST_LENT, PTHREAD_MUTEX_INITIALIZER,
+        *self = (pool){store, smaller(most_lent, MOST_LENT), PTHREAD_MUTEX_INITIALIZER,
                        .returned = PTHREAD_COND_INITIALIZER};
     return self;
 }

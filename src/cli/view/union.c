@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "message.h"
+#include "numbers.h"
 
 /* FNV-1a. */
 #define HASH_START UINT64_C(0xCBF29CE484222325)
@@ -90,9 +91,7 @@ static hc_status survey_next(sample_union *self, pool *from, hc_error *error) {
     return HC_OK;
 }
 
-static int by_value(const void *a, const void *b) {
-    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
-}
+static int by_value(const void *a, const void *b) { return order_of(*(const uint64_t *)a, *(const uint64_t *)b); }
 
 static void judge_names(sample_union *self) {
     uint64_t *hashes = (uint64_t *)self->hashes.data;

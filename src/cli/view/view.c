@@ -6,6 +6,7 @@
 
 #include "heap.h"
 #include "message.h"
+#include "numbers.h"
 #include "store.h"
 
 /* So much is spent on a listing before it is shown, in the units of item_index_cost(). */
@@ -66,12 +67,6 @@ static bool list_afresh(view *self) {
     return true;
 }
 
-static double seconds_now(void) {
-    struct timespec now;
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 static bool has_changed(view *self) {
     struct stat now, before = self->seen;
     if (stat(self->data_path, &now) != 0) return false;
@@ -83,10 +78,10 @@ static bool has_changed(view *self) {
 }
 
 static void refresh(view *self) {
-    double start = seconds_now();
+    double start = steady_seconds();
     if (start < self->next_look || !has_changed(self)) return;
     (void)list_afresh(self);
-    double end = seconds_now();
+    double end = steady_seconds();
     self->next_look = end + PAUSE_FACTOR * (end - start);
 }
 

@@ -83,7 +83,8 @@ static int take_option(invocation *call, option_id id, const char *attached, wor
     if (option->value == VALUE_NONE)
         return attached ? usage_error(call->command, "--%s takes no value", option->name) : 0;
 
-    const char *text = attached || rest->next == rest->end ? attached : *rest->next++;
+    const char *text = attached;
+    if (!text && rest->next < rest->end) text = *rest->next++;
     if (!text || (!*text && option->value != VALUE_NUMBER))
         return usage_error(call->command, "--%s needs a value, %s", option->name, option->value_name);
     if (option->once && call->text[id] && strcmp(call->text[id], text) != 0)

@@ -11,18 +11,18 @@
 
 /* The operands first, then the list. */
 static int describe_inputs(const invocation *call, const sheet *list, hc_input *inputs) {
-    size_t dashes = has(call, OPT_FROM) && is_dash(call->text[OPT_FROM]);
-    const char *next = list->cells;
+    bool stdin_is_taken = has(call, OPT_FROM) && is_dash(call->text[OPT_FROM]);
+    const char *cursor = list->cells;
     for (size_t i = 0; i < call->operand_count + list->count; i++) {
-        bool listed = i >= call->operand_count;
-        const char *path = listed ? next : call->operands[i],
-                   *name = listed ? strchr(next, 0) + 1 : call->text[OPT_NAME];
-        if (listed) next = strchr(name, 0) + 1;
-        if (listed && !*name) name = NULL;
-        if (is_dash(path) && dashes++) return usage_error(call->command, "standard input can be read only once");
-        if (name && has(call, OPT_SPLIT_RECORDS))
-            return usage_error(call->command, "the list names '%s', but --split-records names samples itself", name);
-        if (describe_input(call, path, name, &inputs[i])) return EXIT_USAGE;
+        sheet_file file =
+            i < call->operand_count ? (sheet_file){call->operands[i], call->text[OPT_NAME]} : sheet_next(&cursor);
+        if (is_dash(file.path) && stdin_is_taken)
+            return usage_error(call->command, "standard input can be read only once");
+        stdin_is_taken |= is_dash(file.path);
+        if (file.name && has(call, OPT_SPLIT_RECORDS))
+            return usage_error(call->command, "the list names '%s', but --split-records names samples itself",
+                               file.name);
+        if (describe_input(call, file.path, file.name, &inputs[i])) return EXIT_USAGE;
     }
     return 0;
 }

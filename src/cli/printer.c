@@ -34,7 +34,8 @@ static void turn_around(char *scores, size_t count) {
 }
 
 static void print_wrapped(printer *self, char *residues, size_t count, bool reverse) {
-    if (reverse) (self->scores ? turn_around : hc_reverse_complement)(residues, count);
+    if (reverse && self->scores) turn_around(residues, count);
+    if (reverse && !self->scores) hc_reverse_complement(residues, count);
     for (size_t size; count; residues += size, count -= size) {
         size = smaller(count, self->width - self->column);
         print(self, residues, size);
@@ -56,8 +57,9 @@ hc_status print_region(printer *self, hc_sample *sample, const hc_region *region
     for (uint64_t done = 0, size; done < whole && status == HC_OK && !self->failure; done += size) {
         size = smaller(whole - done, PIECE_SIZE);
         uint64_t start = reverse ? region->end - done - size : region->start + done;
-        status = (self->scores ? hc_sample_fetch_qualities : hc_sample_fetch)(
-            sample, &(hc_region){region->record, start, start + size, false}, residues, error);
+        hc_region piece = {region->record, start, start + size, false};
+        status = self->scores ? hc_sample_fetch_qualities(sample, &piece, residues, error)
+                              : hc_sample_fetch(sample, &piece, residues, error);
         if (status == HC_OK) print_wrapped(self, residues, size, reverse);
     }
     if (status == HC_OK) end_line(self);

@@ -4,21 +4,32 @@
 #include "message.h"
 #include "store.h"
 
-/* The one sample of the file, or failing that its one reference. NULL if there is no such one. */
-static const char *only_name(const hc_entry *entries, size_t count) {
-    const char *name = count == 1 ? entries->name : NULL;
+static size_t count_samples(const hc_entry *entries, size_t count) {
     size_t samples = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (entries[i].kind != HC_KIND_SAMPLE) continue;
-        name = samples++ ? NULL : entries[i].name;
-    }
-    return name;
+    for (size_t i = 0; i < count; i++) samples += entries[i].kind == HC_KIND_SAMPLE;
+    return samples;
 }
 
-static bool has_samples(const hc_entry *entries, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (entries[i].kind == HC_KIND_SAMPLE) return true;
-    return false;
+/* The one sample of the file, or failing that its one reference. NULL if there is no such one. */
+static const char *only_name(const hc_entry *entries, size_t count) {
+    if (count == 1) return entries->name;
+    if (count_samples(entries, count) != 1) return NULL;
+    while (entries->kind != HC_KIND_SAMPLE) entries++;
+    return entries->name;
+}
+
+static bool write_out(const invocation *call, hc_store *file, const hc_entry *entries, size_t count) {
+    const char *path = call->operands[0], *name = only_name(entries, count);
+    if (name) return get_one(call, file, name);
+    if (asks_for_regions(call)) {
+        say_error("%s holds %zu files; name one, as in: get --file FILE.hec NAME REGION", path, count);
+        return false;
+    }
+    if (count && !count_samples(entries, count)) {
+        say_error("%s holds %zu references and no sample; name one, as in: get --file FILE.hec NAME", path, count);
+        return false;
+    }
+    return get_all(call, file);
 }
 
 int run_decompress(const invocation *call) {
@@ -27,18 +38,8 @@ int run_decompress(const invocation *call) {
     hc_entry *entries = NULL;
     size_t count = 0;
     hc_error error;
-    bool ok = file && succeeded(hc_list(file, &entries, &count, &error), &error);
-    const char *name = only_name(entries, count);
-    if (ok && !name && asks_for_regions(call)) {
-        say_error("%s holds %zu files; name one, as in: get --file FILE.hec NAME REGION", call->operands[0], count);
-        ok = false;
-    }
-    if (ok && !name && count && !has_samples(entries, count)) {
-        say_error("%s holds %zu references and no sample; name one, as in: get --file FILE.hec NAME", call->operands[0],
-                  count);
-        ok = false;
-    }
-    if (ok) ok = name ? get_one(call, file, name) : get_all(call, file);
+    bool ok =
+        file && succeeded(hc_list(file, &entries, &count, &error), &error) && write_out(call, file, entries, count);
     free(entries);
     hc_store_close(file);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;

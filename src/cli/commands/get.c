@@ -3,6 +3,7 @@
 
 #include "get/get.h"
 #include "get/places.h"
+#include "get/requests.h"
 #include "message.h"
 #include "store.h"
 
@@ -14,7 +15,7 @@ bool open_sequence_output(output *out, const invocation *call, hc_store *store) 
 
 bool asks_for_regions(const invocation *call) {
     if (has(call, OPT_DIRECTORY)) return false;
-    return call->operand_count > !has(call, OPT_ALL) || has(call, OPT_REGION_FILE) || has(call, OPT_BED);
+    return call->operand_count > first_region_operand(call) || has(call, OPT_REGION_FILE) || has(call, OPT_BED);
 }
 
 int check_region_options(const invocation *call) {
@@ -46,8 +47,10 @@ bool get_all(const invocation *call, hc_store *store) {
         say_warning("there are no samples%s", listed ? "; a reference is written only by name" : "");
     if (ok && asks_for_regions(call)) {
         ok = get_regions_of_all(call, &all);
-    } else {
-        ok = ok && (has(call, OPT_DIRECTORY) ? get_files : get_joined)(call, &all) && whole;
+    } else if (ok && has(call, OPT_DIRECTORY)) {
+        ok = get_files(call, &all) && whole;
+    } else if (ok) {
+        ok = get_joined(call, &all);
     }
     free(entries);
     return ok;
@@ -71,9 +74,13 @@ static bool pick_named(const invocation *call, hc_entry *entries, size_t listed,
     qsort(entries, listed, sizeof *entries, by_name);
     for (size_t i = 0; ok && i < call->operand_count; i++) {
         hc_entry *found = bsearch(&(hc_entry){.name = call->operands[i]}, entries, listed, sizeof *entries, by_name);
-        if (!(ok = found != NULL)) say_why_missing(all->store, call->operands[i]);
-        if (ok && !taken[found - entries]) picked[all->count++] = *found;
-        if (ok) taken[found - entries] = true;
+        if (!found) {
+            say_why_missing(all->store, call->operands[i]);
+            ok = false;
+        } else if (!taken[found - entries]) {
+            taken[found - entries] = true;
+            picked[all->count++] = *found;
+        }
     }
     free(taken);
     return ok;

@@ -5,6 +5,7 @@
 #include "gathered.h"
 #include "get/get.h"
 #include "message.h"
+#include "numbers.h"
 #include "pieces.h"
 #include "store.h"
 
@@ -26,7 +27,7 @@ typedef struct {
     printer printer;
     const char **names; /* of the samples, in the order to print */
     size_t name_count;
-    bool waits; /* a sample's text does, until those before it are printed */
+    bool waits; /* a sample's text is held in memory until those before it are printed */
     hc_status status;
     hc_error error;
 } search;
@@ -77,7 +78,8 @@ static bool print_finding(void *user, size_t index, void *outcome) {
     search *s = user;
     const finding *f = outcome;
     if (f->text.size) s->printer.failure = s->printer.sink.write(s->printer.sink.user, f->text.data, f->text.size);
-    if ((s->status = f->status) != HC_OK) s->error = f->error;
+    s->status = f->status;
+    if (s->status != HC_OK) s->error = f->error;
     if (s->status == HC_OK && *f->remark.text)
         (f->remark.warns ? say_warning : say)("%s %s", s->names[index], f->remark.text);
     return s->status == HC_OK && !s->printer.failure;
@@ -94,7 +96,7 @@ static bool list_samples(const invocation *call, search *s) {
     return true;
 }
 
-static uint64_t within(uint64_t value, uint64_t most) { return value > most ? most : value + !value; }
+static uint64_t from_one_to(uint64_t most, uint64_t value) { return value ? smaller(value, most) : 1; }
 
 /* With one thread, each sample is printed as it is decoded. */
 static crew_plan plan_work(const invocation *call, search *s) {
@@ -103,10 +105,17 @@ static crew_plan plan_work(const invocation *call, search *s) {
         if (strcmp(s->entries[i].name, s->reference_name) == 0) size += s->entries[i].size;
     uint64_t held = 1 + HELD_PER_RESIDUE * (s->locus.region.end - s->locus.region.start) +
                     (has(call, OPT_FILE) ? HELD_PER_REFERENCE_BYTE * size : 0);
-    unsigned threads = (unsigned)within(MOST_HELD / held, hc_store_threads(s->store));
+    unsigned threads = (unsigned)from_one_to(hc_store_threads(s->store), MOST_HELD / held);
     s->waits = threads > 1 && s->name_count > 1;
-    size_t run = s->waits ? within(RUN_SIZE / size, LONGEST_RUN) : 1;
-    return (crew_plan){s->name_count, threads, run, sizeof(finding), find, print_finding, drop_finding, s};
+    size_t run = s->waits ? from_one_to(LONGEST_RUN, RUN_SIZE / size) : 1;
+    return (crew_plan){.count = s->name_count,
+                       .threads = threads,
+                       .run = run,
+                       .outcome_size = sizeof(finding),
+                       .work = find,
+                       .take = print_finding,
+                       .drop = drop_finding,
+                       .user = s};
 }
 
 static bool print_samples(const invocation *call, search *s) {

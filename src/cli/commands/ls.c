@@ -50,7 +50,14 @@ static bool list_entries(hc_store *store, bool json) {
     size_t count = 0;
     hc_error error;
     bool whole = succeeded(hc_list(store, &entries, &count, &error), &error);
-    if (entries) (json ? print_json : isatty(STDOUT_FILENO) ? print_table : print_tsv)(entries, count);
+    if (!entries) return whole;
+    if (json) {
+        print_json(entries, count);
+    } else if (isatty(STDOUT_FILENO)) {
+        print_table(entries, count);
+    } else {
+        print_tsv(entries, count);
+    }
     free(entries);
     return whole;
 }

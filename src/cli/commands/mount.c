@@ -30,7 +30,8 @@ static int check_empty(const char *path) {
 
 static bool prepare_folder(const char *given, char path[PATH_MAX], bool *made) {
     *made = mkdir(given, 0777) == 0;
-    int code = !*made && errno != EEXIST ? errno : realpath(given, path) ? check_empty(path) : errno;
+    bool is_there = *made || errno == EEXIST;
+    int code = is_there && realpath(given, path) ? check_empty(path) : errno;
     if (code == ENOTCONN) {
         say_error("%s: an earlier mount there has died; end it with fusermount3 -u", given);
     } else if (code) {
@@ -52,6 +53,17 @@ static void detach(void) {
     close(to_parent);
 }
 
+/* A child that fails says why itself, and ends without writing to the pipe. */
+static bool wait_until_mounted(pid_t child, int from_child) {
+    char byte;
+    size_t size = 0;
+    bool mounted = read_some(from_child, &byte, 1, &size) == 0 && size;
+    if (!mounted) (void)waitpid(child, NULL, 0);
+    close(from_child);
+    if (mounted) say("mounted; fusermount3 -u ends it");
+    return mounted;
+}
+
 /* The store is opened after the fork, since its threads and locks would not survive that. Both processes return. */
 static bool run_in_background(const invocation *call, const char *path, bool *is_child) {
     int ends[2];
@@ -61,15 +73,10 @@ static bool run_in_background(const invocation *call, const char *path, bool *is
         return false;
     }
     *is_child = child == 0;
-    close(ends[!*is_child]);
+    close(*is_child ? ends[0] : ends[1]);
+    if (!*is_child) return wait_until_mounted(child, ends[0]);
     to_parent = ends[1];
-    if (*is_child) return run_session(call, path, detach);
-    char byte;
-    size_t size = 0;
-    if (read_some(ends[0], &byte, 1, &size) != 0 || !size) (void)waitpid(child, NULL, 0);
-    close(ends[0]);
-    if (size) say("mounted; fusermount3 -u ends it");
-    return size;
+    return run_session(call, path, detach);
 }
 
 int run_mount(const invocation *call) {

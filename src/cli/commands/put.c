@@ -13,12 +13,15 @@ typedef struct {
     bool lacks_name; /* a pipe has turned out to hold a file, and not an archive */
 } tally;
 
+static bool failed_for_want_of_name(const hc_input *input, const hc_error *error) {
+    bool unnamed_pipe = (input->flags & HC_INPUT_NAMELESS) && !input->name;
+    return unnamed_pipe && error && error->status == HC_ERR_ARGUMENT && strstr(error->message, "--name");
+}
+
 static void count_result(void *user, const hc_put_result *result) {
     tally *self = user;
-    const hc_input *input = &self->inputs[result->input];
     self->results++;
-    self->lacks_name |= result->error && result->error->status == HC_ERR_ARGUMENT && input->flags & HC_INPUT_NAMELESS &&
-                        !input->name && strstr(result->error->message, "--name");
+    self->lacks_name |= failed_for_want_of_name(&self->inputs[result->input], result->error);
     say_result(&self->failures, result);
 }
 
@@ -34,7 +37,8 @@ static int put_inputs(const invocation *call, const hc_input *inputs, size_t cou
     /* In a long batch the error itself has scrolled away. */
     if (finished && seen.failures && (seen.results > 1 || options.split_records))
         say("%zu failure%s; see above", seen.failures, plural(seen.failures));
-    return seen.lacks_name ? EXIT_USAGE : finished && !seen.failures ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (seen.lacks_name) return EXIT_USAGE;
+    return finished && !seen.failures ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static int show_sheet(const invocation *call) {
@@ -48,7 +52,8 @@ static int show_sheet(const invocation *call) {
 int run_put(const invocation *call) {
     uint64_t rule = call->number[OPT_NAME_BY];
     bool splits = has(call, OPT_SPLIT_RECORDS);
-    if (rule && splits != (rule >= HC_NAME_BY_HEADER))
+    bool names_records = rule == HC_NAME_BY_HEADER || rule == HC_NAME_BY_PANSN;
+    if (rule != HC_NAME_BY_DEFAULT && splits != names_records)
         return usage_error(call->command, "--name-by %s %s --split-records", call->text[OPT_NAME_BY],
                            splits ? "cannot go with" : "needs");
     return has(call, OPT_SHOW_SHEET) ? show_sheet(call) : with_inputs(call, put_inputs);

@@ -44,7 +44,13 @@ static bool print_one(void *user, size_t index, void *result) {
 static int sketch_inputs(const invocation *call, const hc_input *inputs, size_t count) {
     sketcher self = {open_no_store(call), inputs, true};
     if (!self.store) return EXIT_FAILURE;
-    crew_plan plan = {count, hc_store_threads(self.store), 1, sizeof(outcome), sketch_one, print_one, NULL, &self};
+    crew_plan plan = {.count = count,
+                      .threads = hc_store_threads(self.store),
+                      .run = 1,
+                      .outcome_size = sizeof(outcome),
+                      .work = sketch_one,
+                      .take = print_one,
+                      .user = &self};
     hc_error error;
     bool ok = succeeded(run_crew(&plan, &error), &error);
     hc_store_close(self.store);

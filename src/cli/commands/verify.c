@@ -7,7 +7,11 @@
 
 static bool count_good(void *good, size_t index, const hc_error *failure) {
     (void)index;
-    if (!failure || succeeded(failure->status, failure)) ++*(size_t *)good;
+    if (failure) {
+        say_error("%s", failure->message);
+    } else {
+        ++*(size_t *)good;
+    }
     return true;
 }
 

@@ -35,6 +35,7 @@ bool get_joined(const invocation *call, batch *all) {
     all->on_done = end_joined;
     all->user = &watcher;
     hc_status status = run_batch(all, &(hc_output){watch_line_ends, &watcher}, &error);
-    if (watcher.failure.status != HC_OK) status = (error = watcher.failure).status;
+    /* To the library, a sample that failed and so stopped the rest is a cancellation. */
+    if (watcher.failure.status != HC_OK) return output_close(&out, watcher.failure.status, &watcher.failure);
     return output_close(&out, status, &error);
 }

@@ -44,10 +44,21 @@ static bool sync_together(const pending *self) {
 }
 
 /* Before Linux 5.8 syncfs() reports no failed write, so each file is asked for its own. */
-static int close_synced(int descriptor, bool synced) {
-    bool clean = synced && (sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WAIT_BEFORE) == 0 || errno == ENOSYS);
-    int code = clean || (!synced && (fsync(descriptor) == 0 || errno == EINVAL)) ? 0 : errno;
-    return close(descriptor) != 0 && !code ? errno : code;
+static int finish_sync(int descriptor, bool synced) {
+    if (synced)
+        return sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WAIT_BEFORE) == 0 || errno == ENOSYS ? 0 : errno;
+    return fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
+}
+
+/* Closes the file and gives it its name. Returns 0 or an errno value; *placed may be false even with 0, if another
+ * sample has the path. */
+static int place_file(pending *self, const pending_file *file, bool synced, bool *placed) {
+    int code = finish_sync(file->descriptor, synced);
+    if (close(file->descriptor) != 0 && !code) code = errno;
+    if (code || !pending_may_use(self, file->name, file->target)) return code;
+    code = give_name(file->temporary, file->target, self->force);
+    *placed = !code;
+    return code ? code : written_add(&self->placed, file->target);
 }
 
 /* After a file that cannot be written, the rest are deleted. */
@@ -55,14 +66,14 @@ static bool settle(pending *self) {
     bool synced = sync_together(self);
     int code = 0;
     for (pending_file *file = self->files; file < self->files + self->count; file++) {
-        bool wanted = !code, placed = false;
-        if (wanted) code = close_synced(file->descriptor, synced);
-        if (!wanted) close(file->descriptor);
-        if (!code && pending_may_use(self, file->name, file->target))
-            placed = !(code = give_name(file->temporary, file->target, self->force));
-        if (placed) code = written_add(&self->placed, file->target);
+        bool placed = false;
+        if (code) {
+            close(file->descriptor);
+        } else {
+            code = place_file(self, file, synced, &placed);
+            if (code) say_unwritten(file->target, code);
+        }
         if (!placed) (void)unlink(file->temporary);
-        if (wanted && code) say_unwritten(file->target, code);
         self->failed |= code || !placed;
     }
     spare_on_signal();

@@ -71,9 +71,14 @@ bool place_of(places *self, size_t index, bool fastq, char path[PATH_MAX]) {
     const char *suffix = self->suffix ? self->suffix : fastq ? ".fq" : ".fa";
     char stem[NAME_MAX + 1];
     make_stem(stem, entry->name, index + 1);
-    int size = !self->as_put || !entry->file ? snprintf(path, PATH_MAX, "%s/%s%s", self->folder, stem, suffix)
-               : self->shares_file[index]    ? snprintf(path, PATH_MAX, "%s/%s/%s", self->folder, stem, entry->file)
-                                             : snprintf(path, PATH_MAX, "%s/%s", self->folder, entry->file);
+    int size;
+    if (!self->as_put || !entry->file) {
+        size = snprintf(path, PATH_MAX, "%s/%s%s", self->folder, stem, suffix);
+    } else if (self->shares_file[index]) {
+        size = snprintf(path, PATH_MAX, "%s/%s/%s", self->folder, stem, entry->file);
+    } else {
+        size = snprintf(path, PATH_MAX, "%s/%s", self->folder, entry->file);
+    }
     if (size < PATH_MAX) return make_way(self, path);
     say_error("%s: the folder's path is too long; choose another", entry->name);
     return false;

@@ -23,7 +23,8 @@ static hc_status locate_feature(const hc_sample *sample, const request *r, hc_re
     if (!hc_sample_find(sample, r->text, &region->record))
         return fail(error, HC_ERR_NOT_FOUND, "there is no record '%s'; ls NAME lists them", r->text);
     uint64_t length = hc_sample_record(sample, region->record).length;
-    if (!(*usable = r->start < r->end && r->end <= length))
+    *usable = r->start < r->end && r->end <= length;
+    if (!*usable)
         say_warning("feature %s:%" PRIu64 "-%" PRIu64 " is left out: it %s", r->text, r->start, r->end,
                     r->start == r->end ? "is empty" : "runs past the end of its record");
     return HC_OK;
@@ -81,7 +82,8 @@ static hc_status print_from_all(query *q, const batch *all, hc_error *error) {
     hc_status status = HC_OK;
     for (size_t i = 0; i < all->count && status == HC_OK && !q->printer.printer.failure; i++) {
         hc_sample *sample = NULL;
-        status = hc_sample_open(&sample, all->store, q->printer.sample = all->entries[i].name, error);
+        q->printer.sample = all->entries[i].name;
+        status = hc_sample_open(&sample, all->store, all->entries[i].name, error);
         if (status == HC_OK) status = resolve(q, sample, false, error);
         if (status == HC_OK) status = print_stretches(&q->printer, sample, q->found, q->count, error);
         hc_sample_close(sample);

@@ -76,7 +76,8 @@ bool requests_read(requests *list, const invocation *call) {
             return false;
         }
     }
-    for (size_t i = !has(call, OPT_ALL); i < call->operand_count; i++) list->at[list->count++].text = call->operands[i];
+    for (size_t i = first_region_operand(call); i < call->operand_count; i++)
+        list->at[list->count++].text = call->operands[i];
     if (!list->count && path) say_warning("%s lists no regions", input_label(path));
     return true;
 }

@@ -18,6 +18,9 @@ typedef struct {
     lines file;
 } requests;
 
+/* Regions follow the name, unless --all stands in its place. */
+static inline size_t first_region_operand(const invocation *call) { return has(call, OPT_ALL) ? 0 : 1; }
+
 /* Returns false after saying why not. Free them either way. */
 bool requests_read(requests *list, const invocation *call);
 void requests_free(requests *list);

@@ -83,7 +83,10 @@ hc_status print_stretches(stretch_printer *self, hc_sample *sample, stretch *all
     hc_status status = HC_OK;
     for (size_t first = 0, end = 0; first < count && status == HC_OK && !self->printer.failure; first = end) {
         size_t size = 0;
-        for (; end < count && size < BATCH_RESIDUES; size += batched_size(&all[end++])) all[end].offset = size;
+        for (; end < count && size < BATCH_RESIDUES; end++) {
+            all[end].offset = size;
+            size += batched_size(&all[end]);
+        }
         status = print_batch(self, sample, all + first, end - first, size, error);
     }
     return status;

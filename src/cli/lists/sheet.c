@@ -42,7 +42,11 @@ static bool needs_no_cleaning(const layout *form, cell from, char path[CELL_ROOM
 /* A name in a plain list is taken in whatever encoding it has, and between quotes with its spaces too. */
 static void spell_name(const layout *form, const row *from, char name[CELL_ROOM]) {
     cell listed = cell_of(from, form->name);
-    (is_plain(form) && listed.quoted ? raw_text : clean_text)(listed, name);
+    if (is_plain(form) && listed.quoted) {
+        raw_text(listed, name);
+    } else {
+        clean_text(listed, name);
+    }
     if (!is_plain(form) && from_code_page(name, CELL_ROOM)) clean_text((cell){name, strlen(name), false}, name);
 }
 
@@ -101,11 +105,27 @@ bool sheet_read(sheet *files, const char *path) {
 
 void sheet_free(sheet *files) { scratch_free(files->cells); }
 
+sheet_file sheet_next(const char **cursor) {
+    const char *path = *cursor, *name = path + strlen(path) + 1;
+    *cursor = name + strlen(name) + 1;
+    return (sheet_file){path, *name ? name : NULL};
+}
+
+static void print_quoted(const char *text, char after) {
+    putchar('"');
+    for (; *text; text++) {
+        if (*text == '"') putchar('"');
+        putchar(*text);
+    }
+    putchar('"');
+    putchar(after);
+}
+
 void sheet_print(const sheet *files) {
-    const char *at = files->cells;
-    for (size_t i = 0; i < 2 * files->count; i++, at++) {
-        putchar('"');
-        for (; *at; at++) printf(*at == '"' ? "\"%c" : "%c", *at);
-        fputs(i % 2 ? "\"\n" : "\"\t", stdout);
+    const char *cursor = files->cells;
+    for (size_t i = 0; i < files->count; i++) {
+        sheet_file file = sheet_next(&cursor);
+        print_quoted(file.path, '\t');
+        print_quoted(file.name ? file.name : "", '\n');
     }
 }

@@ -12,6 +12,14 @@ typedef struct {
     size_t count;
 } sheet;
 
+typedef struct {
+    const char *path;
+    const char *name; /* NULL if it has none */
+} sheet_file;
+
+/* Gives the file at *cursor, which starts at `cells`, and moves that on. The strings are the sheet's. */
+sheet_file sheet_next(const char **cursor);
+
 /* Returns false after saying why not. Free it either way. */
 bool sheet_read(sheet *files, const char *path);
 void sheet_free(sheet *files);

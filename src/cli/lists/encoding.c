@@ -30,13 +30,31 @@ static int read_whole(int descriptor, char **text, size_t *size) {
 }
 
 static char *put_utf8(char *to, uint32_t code) {
+    static const uint8_t LEADS[] = {0x00, 0xC0, 0xE0, 0xF0}; /* by the bytes that follow, with six bits each */
     unsigned following = (unsigned)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    *to++ = (char)(following ? 0xFF80U >> following | code >> 6 * following : code);
-    while (following--) *to++ = (char)(0x80 | (code >> 6 * following & 0x3F));
+    *to++ = (char)(LEADS[following] | code >> (6 * following));
+    while (following--) *to++ = (char)(0x80 | (code >> (6 * following) & 0x3F));
     return to;
 }
 
-/* Does nothing to text that is not UTF-16. */
+/* A character beyond U+FFFF comes as two surrogates, with ten of its bits in each. A high one alone is dropped. */
+static char *put_utf16_units(char *to, const uint8_t *bytes, size_t size, bool big_endian) {
+    enum { HIGH_SURROGATE = 0xD800, LOW_SURROGATE = 0xDC00, SURROGATE_BITS = 0x3FF };
+    uint32_t begun = 0; /* what the unit before has given of a character */
+    for (size_t i = 0; i < size; i += 2) {
+        uint32_t unit = big_endian ? (uint32_t)bytes[i] << 8 | bytes[i + 1] : (uint32_t)bytes[i + 1] << 8 | bytes[i];
+        uint32_t bits = unit & SURROGATE_BITS, kind = unit - bits;
+        if (kind == HIGH_SURROGATE) {
+            begun = 0x10000 + (bits << 10);
+        } else {
+            to = put_utf8(to, kind == LOW_SURROGATE && begun ? begun + bits : unit);
+            begun = 0;
+        }
+    }
+    return to;
+}
+
+/* UTF-16 is known by its byte-order mark, or by the zero byte of a first letter in ASCII. Other text is left alone. */
 static int from_utf16(char **text, size_t *size) {
     const uint8_t *bytes = (const uint8_t *)*text;
     if (*size < 2 || *size % 2) return 0;
@@ -44,17 +62,11 @@ static int from_utf16(char **text, size_t *size) {
     bool big = (bytes[0] == 0xFE && bytes[1] == 0xFF) || (!bytes[0] && bytes[1]);
     if (!little && !big) return 0;
 
-    char *narrow = scratch_allocate(*size / 2 * 3 + 1, 1), *to = narrow;
+    char *narrow = scratch_allocate(*size / 2 * 3 + 1, 1);
     if (!narrow) return ENOMEM;
-    uint32_t high = 0;
-    for (size_t i = 0; i < *size; i += 2) {
-        uint32_t unit = bytes[i + big] | (uint32_t)bytes[i + little] << 8, half = unit & 0xFC00;
-        if (half != 0xD800) to = put_utf8(to, half == 0xDC00 && high ? high + (unit & 0x3FF) : unit);
-        high = half == 0xD800 ? 0x10000 + ((unit & 0x3FF) << 10) : 0;
-    }
+    *size = (size_t)(put_utf16_units(narrow, bytes, *size, big) - narrow);
     scratch_free(*text);
     *text = narrow;
-    *size = (size_t)(to - narrow);
     return 0;
 }
 

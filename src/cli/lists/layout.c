@@ -79,8 +79,12 @@ static void take_survey(survey *s, const char *text) {
     for (unsigned i = 0; i < ROWS_JUDGED && next_row(&reader, &r); i++) {
         /* Such a line says nothing about the separator. */
         bool whole = r.count > 1 && is_one_path(&s->form, &r, room);
-        if (whole) r.cells[0] = r.line, r.count = 1;
+        if (whole) {
+            r.cells[0] = r.line;
+            r.count = 1;
+        }
         referent found = survey_row(s, &r);
+        /* Squared, so that one file that is there outweighs many cells that only look like one. */
         if (!whole || s->form.separator != ' ') s->score += (size_t)found * found * 2;
         if (found > s->best) s->best = found;
     }
@@ -130,7 +134,8 @@ static void find_header(const survey *s, const char *text, size_t path, row *hea
 
 /* The candidate whose heading is the surest. `rival` is another that is as sure, or NO_COLUMN. */
 static size_t pick_column(const bool *candidates, const row *header, heading_test test, size_t *rival) {
-    size_t best = *rival = NO_COLUMN;
+    size_t best = NO_COLUMN;
+    *rival = NO_COLUMN;
     for (size_t i = 0; i < MOST_CELLS; i++) {
         if (!candidates[i]) continue;
         unsigned ours = test(cell_of(header, i)), theirs = test(cell_of(header, best));

@@ -31,8 +31,10 @@ bool is_blank(cell from) { return !trimmed(from).size; }
 
 char *raw_text(cell from, char room[CELL_ROOM]) {
     size_t size = 0;
-    for (size_t i = 0; i < from.size && size < CELL_ROOM - 1; i += 1U + (from.quoted && from.at[i] == '"'))
+    for (size_t i = 0; i < from.size && size < CELL_ROOM - 1; i++) {
         room[size++] = from.at[i];
+        if (from.quoted && from.at[i] == '"') i++; /* between quotes, a quote is doubled */
+    }
     room[size] = '\0';
     return room;
 }
@@ -61,7 +63,8 @@ static bool starts_with_file(const char *line) {
 }
 
 static void move_to(row_reader *reader, const char *end) {
-    end += *end ? 1 + (end[0] == '\r' && end[1] == '\n') : 0;
+    if (end[0] == '\r' && end[1] == '\n') end++;
+    if (*end) end++;
     for (const char *at = reader->next; at < end; at++) reader->lines += *at == '\n' || (*at == '\r' && at[1] != '\n');
     reader->next = end;
 }

@@ -119,7 +119,8 @@ static void get_attributes(fuse_req_t request, fuse_ino_t inode, struct fuse_fil
 
 static void close_opened(folder *self, opened *open) {
     pthread_mutex_lock(&self->mutex);
-    if ((*open->link = open->next)) open->next->link = open->link;
+    *open->link = open->next;
+    if (open->next) open->next->link = open->link;
     pthread_mutex_unlock(&self->mutex);
     pool_forget(self->view.pool, &open->file);
     listing_drop(open->file.listing);

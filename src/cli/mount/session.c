@@ -9,6 +9,7 @@
 
 #include "message.h"
 #include "mount/folder.h"
+#include "numbers.h"
 #include "signals.h"
 
 #define DEVICE "/dev/fuse"
@@ -63,23 +64,35 @@ static void *answer(void *argument) {
     return NULL;
 }
 
-static bool answer_until_ended(folder *mounted, void (*ready)(void)) {
-    answerer crew[MOST_THREADS];
-    size_t wanted = hc_store_threads(mounted->view.store) + SPARE_THREADS, count = 0;
-    for (int code = 0; count < wanted && count < MOST_THREADS && !code; count += !code) {
+/* Makes do with fewer if the system refuses more. Returns how many, or 0 after saying why. */
+static size_t start_answerers(const folder *mounted, answerer crew[MOST_THREADS]) {
+    size_t wanted = smaller(hc_store_threads(mounted->view.store) + SPARE_THREADS, MOST_THREADS), count = 0;
+    for (; count < wanted; count++) {
         crew[count] = (answerer){.session = mounted->session};
-        code = pthread_create(&crew[count].thread, NULL, answer, &crew[count]);
+        int code = pthread_create(&crew[count].thread, NULL, answer, &crew[count]);
         if (code && !count) say_error("cannot start a thread: %s", strerror(code));
+        if (code) break;
     }
-    if (count) ready();
-    if (count) wait_for_ending();
-    mounted->view.closing = true;
+    return count;
+}
+
+static void stop_answerers(answerer *crew, size_t count) {
     for (size_t i = 0; i < count; i++) (void)pthread_cancel(crew[i].thread);
     for (size_t i = 0; i < count; i++) {
         (void)pthread_join(crew[i].thread, NULL);
         free(crew[i].request.mem);
     }
-    return count;
+}
+
+static bool answer_until_ended(folder *mounted, void (*ready)(void)) {
+    answerer crew[MOST_THREADS];
+    size_t count = start_answerers(mounted, crew);
+    if (!count) return false;
+    ready();
+    wait_for_ending();
+    mounted->view.closing = true;
+    stop_answerers(crew, count);
+    return true;
 }
 
 static bool mount_view(folder *self, const char *path, void (*ready)(void)) {

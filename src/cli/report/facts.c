@@ -36,23 +36,30 @@ static double median(double *values, size_t count) {
     return values[count / 2];
 }
 
-/* The first sample of a reference pays for all that its relatives share, so it is held to no usual cost. */
-static void compare_with_neighbours(report_row *rows, size_t count, size_t own) {
+typedef struct {
     double costs[2 * NEIGHBOURS], lengths[2 * NEIGHBOURS];
+    size_t count;
+} neighbours;
+
+static void add_if_relative(neighbours *found, const report_row *row, const char *reference) {
+    if (!row->entry->reference || strcmp(row->entry->reference, reference) != 0 || !row->residues) return;
+    found->costs[found->count] = (double)row->entry->stored_size / (double)row->residues;
+    found->lengths[found->count++] = (double)row->residues;
+}
+
+/* The first sample of a reference pays for all that its relatives share, so it is held to no usual cost. One with
+ * fewer than NEIGHBOURS before it is held to the cost of those alone, since later ones are cheaper. */
+static void compare_with_neighbours(report_row *rows, size_t count, size_t own) {
     const char *reference = rows[own].entry->reference;
-    size_t found = 0, earlier = 0;
-    for (int side = 0; side < 2 && reference; side++) {
-        earlier = found;
-        for (size_t i = side ? own + 1 : own - 1; i < count && found < earlier + NEIGHBOURS; i = side ? i + 1 : i - 1) {
-            if (!rows[i].entry->reference || strcmp(rows[i].entry->reference, reference) != 0 || !rows[i].residues)
-                continue;
-            costs[found] = (double)rows[i].entry->stored_size / (double)rows[i].residues;
-            lengths[found++] = (double)rows[i].residues;
-        }
-    }
-    if (found < FEWEST_NEIGHBOURS) return;
-    rows[own].usual_length = median(lengths, found);
-    if (earlier) rows[own].usual_cost = median(costs, earlier < NEIGHBOURS ? earlier : found);
+    neighbours found = {.count = 0};
+    if (!reference) return;
+    for (size_t i = own; i > 0 && found.count < NEIGHBOURS; i--) add_if_relative(&found, &rows[i - 1], reference);
+    size_t earlier = found.count;
+    for (size_t i = own + 1; i < count && found.count < earlier + NEIGHBOURS; i++)
+        add_if_relative(&found, &rows[i], reference);
+    if (found.count < FEWEST_NEIGHBOURS) return;
+    rows[own].usual_length = median(found.lengths, found.count);
+    if (earlier) rows[own].usual_cost = median(found.costs, earlier < NEIGHBOURS ? earlier : found.count);
 }
 
 static hc_status write_to_memory(const report *facts, char **text, size_t *size, hc_error *error) {

@@ -54,9 +54,12 @@ typedef struct {
 static void write_label(FILE *page, const char *name, double x) {
     char label[4 * LONGEST_LABEL + 1];
     size_t size = 0;
-    for (size_t letters = 0;
-         name[size] && size + 1 < sizeof label && (letters += (name[size] & 0xC0) != 0x80) <= LONGEST_LABEL; size++)
+    for (size_t letters = 0; name[size] && size + 1 < sizeof label; size++) {
+        bool starts_letter = (name[size] & 0xC0) != 0x80; /* in UTF-8 */
+        letters += starts_letter;
+        if (letters > LONGEST_LABEL) break;
         label[size] = name[size];
+    }
     label[size] = '\0';
     fprintf(page, "<text transform=\"translate(%.1f %.0f) rotate(-35)\" text-anchor=\"end\">", x, BOTTOM + 12);
     write_html(page, label);
@@ -81,14 +84,17 @@ static void write_bar(FILE *page, const bar *one, double x, double width, double
 void plot_samples(FILE *page, const report *facts) {
     bar bars[MOST_BARS] = {0};
     uint64_t samples = facts->summary.samples, each = (samples + MOST_BARS - 1) / MOST_BARS, seen = 0;
-    double highest = 1, present[PART_COUNT] = {0};
+    double highest = 1;
+    bool present[PART_COUNT] = {0};
     for (const report_row *row = facts->rows; row < facts->rows + facts->count && seen < samples; row++) {
         if (row->entry->kind != HC_KIND_SAMPLE) continue;
         bar *one = &bars[seen / each];
         if (seen % each == 0)
             *one = (bar){.count = samples - seen < each ? samples - seen : each, .first_name = row->entry->name};
-        for (unsigned part = 0; part < PART_COUNT; part++)
-            present[part] += one->parts[part] += (double)row->parts[part] / (double)one->count;
+        for (unsigned part = 0; part < PART_COUNT; part++) {
+            one->parts[part] += (double)row->parts[part] / (double)one->count;
+            present[part] |= row->parts[part] > 0;
+        }
         one->total += (double)row->entry->stored_size / (double)one->count;
         if (one->total > highest) highest = one->total;
         seen++;
@@ -97,7 +103,7 @@ void plot_samples(FILE *page, const report *facts) {
     if (each > 1) fprintf(page, "<p>Each bar is the mean of %" PRIu64 " samples.</p>\n", each);
     fputs("<p class=\"legend\">", page);
     for (unsigned part = 0; part < PART_COUNT; part++)
-        if (present[part] > 0) write_key(page, part, PART_LABELS[part]);
+        if (present[part]) write_key(page, part, PART_LABELS[part]);
     bool named = samples <= MOST_NAMED_BARS;
     fprintf(page,
             "</p>\n<svg id=\"samples\" role=\"img\" aria-label=\"Bytes for each sample\" viewBox=\"0 0 900 %d\">\n",
@@ -122,7 +128,11 @@ static uint64_t break_even(const report *facts) {
         if (row->entry->kind != HC_KIND_SAMPLE) continue;
         original += row->entry->size;
         samples++;
-        found = stored >= original ? 0 : found ? found : samples;
+        if (stored >= original) {
+            found = 0;
+        } else if (!found) {
+            found = samples;
+        }
     }
     return found;
 }

@@ -11,14 +11,21 @@
 #define STEP ((size_t)128 << 10)
 #define UNIT "bytes="
 
-/* Of "A-B", "A-" or "-N". *end is exclusive, and may lie past `size`. */
+/* Of "A-B", "A-" or "-N". *end is exclusive and at most `size`, which *start may lie past. */
 static bool parse_range(const char *text, uint64_t size, uint64_t *start, uint64_t *end) {
-    uint64_t last = UINT64_MAX;
-    const char *dash = *text == '-' ? text : read_number(text, start);
-    if (!dash || *dash != '-') return false;
-    const char *rest = dash[1] || dash == text ? read_number(dash + 1, &last) : "";
-    if (dash == text) *start = last < size ? size - last : 0;
-    *end = dash == text || last >= size ? size : last + 1;
+    const char *rest;
+    if (*text == '-') {
+        uint64_t count = 0;
+        rest = read_number(text + 1, &count);
+        *start = size - smaller(count, size);
+        *end = size;
+    } else {
+        uint64_t last = UINT64_MAX;
+        const char *dash = read_number(text, start);
+        if (!dash || *dash != '-') return false;
+        rest = dash[1] ? read_number(dash + 1, &last) : "";
+        *end = last < size ? last + 1 : size;
+    }
     return rest && !*rest;
 }
 

@@ -20,7 +20,7 @@ typedef struct {
     pthread_mutex_t mutex; /* over the rest */
     pthread_cond_t grown;
     gathered records;
-    bool hashing;       /* a thread is */
+    bool hashing;       /* some thread is at it, and the others wait */
     uint32_t hashed[2]; /* the last number, for each kind of item */
 } digests;
 

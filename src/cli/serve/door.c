@@ -19,7 +19,8 @@
 /* Of "HOST", "HOST:PORT" or "[HOST]:PORT". Returns what follows the host, or NULL. */
 static const char *read_host(const char *text, char host[NI_MAXHOST]) {
     bool bracketed = *text == '[';
-    size_t size = strcspn(text += bracketed, bracketed ? "]" : ":");
+    if (bracketed) text++;
+    size_t size = strcspn(text, bracketed ? "]" : ":");
     if (size >= NI_MAXHOST || (bracketed && !text[size])) return NULL;
     memcpy(host, text, size);
     host[size] = '\0';

@@ -42,12 +42,26 @@ static void send_items(exchange *x) {
     fputs(", \"items\": [", json);
     for (const item *each = x->listing->items; each < x->listing->items + x->listing->count; each++) {
         bool wanted = name ? strcmp(each->entry->name, name) == 0 : !match || strcasestr(each->entry->name, match);
-        if (!wanted || matched++ < from || matched - from > ITEMS_AT_ONCE) continue;
-        if (matched - from > 1) fputc(',', json);
+        if (!wanted) continue;
+        uint64_t place = matched++;
+        if (place < from || place - from >= ITEMS_AT_ONCE) continue;
+        if (place > from) fputc(',', json);
         print_item(json, each);
     }
     fprintf(json, "], \"matched\": %" PRIu64 ", \"count\": %zu}", matched, x->listing->count);
     end_reply(x, json, JSON);
+}
+
+static void print_leans(FILE *json, const hc_lean *leans, size_t count) {
+    fprintf(json, "{\"count\": %zu, \"leans\": [", count);
+    for (size_t i = 0; i < count && i < MOST_LEANS; i++) {
+        const hc_lean *lean = &leans[i];
+        fprintf(json, "%s{\"for\": \"%s\", \"direct\": %d, \"removed\": %d, \"name\": ", i ? "," : "",
+                lean_name(lean->kind), lean->direct, lean->removed);
+        print_json_string(json, lean->name);
+        fputc('}', json);
+    }
+    fputs("]}", json);
 }
 
 static hc_status send_leans(exchange *x, const item *of, hc_error *error) {
@@ -55,16 +69,10 @@ static hc_status send_leans(exchange *x, const item *of, hc_error *error) {
     size_t count;
     hc_status status = hc_list_leans(x->view->store, of->entry->name, &leans, &count, error);
     FILE *json = status == HC_OK ? begin_reply(x) : NULL;
-    if (json) fprintf(json, "{\"count\": %zu, \"leans\": [", count);
-    for (size_t i = 0; json && i < count && i < MOST_LEANS; i++) {
-        const hc_lean *lean = &leans[i];
-        fprintf(json, "%s{\"for\": \"%s\", \"direct\": %d, \"removed\": %d, \"name\": ", i ? "," : "",
-                lean_name(lean->kind), lean->direct, lean->removed);
-        print_json_string(json, lean->name);
-        fputc('}', json);
+    if (json) {
+        print_leans(json, leans, count);
+        end_reply(x, json, JSON);
     }
-    if (json) fputs("]}", json);
-    if (json) end_reply(x, json, JSON);
     free(leans);
     return status;
 }

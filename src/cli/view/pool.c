@@ -63,21 +63,27 @@ void pool_free(pool *self) {
 
 static bool is_busy(const slot *s, time_t now) { return s->reader && now - s->returned_at < BUSY_SECONDS; }
 
+static bool is_better_closed(const slot *a, const slot *b, time_t now) {
+    if (is_busy(a, now) != is_busy(b, now)) return is_busy(b, now);
+    return a->last_used < b->last_used;
+}
+
 /* Of those that are not busy, if there are any. */
 static slot *oldest(pool *self, bool empty_too, time_t now) {
     slot *found = NULL;
     for (slot *s = self->slots; s < self->slots + SLOTS; s++) {
         if (s->lent || (!s->number && !empty_too)) continue;
-        if (!found || (is_busy(s, now) == is_busy(found, now) ? s->last_used < found->last_used : is_busy(found, now)))
-            found = s;
+        if (!found || is_better_closed(s, found, now)) found = s;
     }
     return found;
 }
 
 static void trim(pool *self, time_t now) {
-    for (slot *s; self->memory > MOST_MEMORY && self->open > FEWEST_OPEN && (s = oldest(self, false, now));
-         empty(self, s))
-        if (is_busy(s, now) && self->memory <= MOST_FOR_BUSY) return;
+    while (self->memory > MOST_MEMORY && self->open > FEWEST_OPEN) {
+        slot *s = oldest(self, false, now);
+        if (!s || (is_busy(s, now) && self->memory <= MOST_FOR_BUSY)) return;
+        empty(self, s);
+    }
 }
 
 /* NULL if the caller has to wait. An index is made once, so all wait for the same. */
@@ -90,7 +96,8 @@ static slot *choose(pool *self, uint32_t number, loan_kind kind, const void *rea
         if (!s->lent && !s->reader && (!spare || s->last_used > spare->last_used)) spare = s;
     }
     if (spare) return spare;
-    empty(self, spare = oldest(self, true, time(NULL)));
+    spare = oldest(self, true, time(NULL));
+    empty(self, spare);
     return spare;
 }
 
@@ -106,14 +113,15 @@ static hc_status open_loan(hc_store *store, const hc_entry *entry, loan_kind kin
 
 static void release(pool *self, slot *s, uint64_t memory, bool failed) {
     pthread_mutex_lock(&self->mutex);
+    time_t now = time(NULL);
     self->memory += memory - s->memory;
     self->lent--;
     s->memory = memory;
     s->lent = false;
     s->last_used = ++self->clock;
-    s->returned_at = time(NULL);
+    s->returned_at = now;
     if (failed) empty(self, s);
-    trim(self, time(NULL));
+    trim(self, now);
     pthread_cond_broadcast(&self->returned);
     pthread_mutex_unlock(&self->mutex);
 }

@@ -21,7 +21,8 @@ pool *pool_create(hc_store *store);
 void pool_free(pool *self);
 
 /* Lends the item in the member for `kind`, after waiting if need be. A `reader` that is not NULL gets the same one each
- * time, as long as that is open, so that it keeps its place. No thread may ask for a second while others may too. */
+ * time, as long as that is open, so that it keeps its place. *lent is NULL after a failure. Loans are few, so two
+ * threads that each hold one and ask for another may wait for ever: let only one at a time do that. */
 hc_status pool_lend(pool *self, const hc_entry *entry, loan_kind kind, const void *reader, loan **lent,
                     hc_error *error);
 /* NULL is allowed. */

@@ -119,15 +119,25 @@ hc_status union_survey(sample_union *self, pool *from, uint64_t *budget, hc_erro
         free(self->hashes.data);
         self->hashes = (gathered){0};
     }
-    if (self->state == UNION_MISSING) status = (*error = self->reason).status;
+    if (self->state == UNION_MISSING) {
+        *error = self->reason;
+        status = error->status;
+    }
     pthread_mutex_unlock(&self->mutex);
     return status;
 }
 
+/* The last that does not start after `offset`. */
 static const member *member_at(const sample_union *self, uint64_t offset) {
-    size_t low = 0;
-    for (size_t high = self->count, middle; (middle = (low + high) / 2) > low;)
-        *(self->members[middle].start <= offset ? &low : &high) = middle;
+    size_t low = 0, high = self->count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        if (self->members[middle].start <= offset) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
     return &self->members[low];
 }
 
@@ -137,9 +147,13 @@ hc_status union_read(const sample_union *self, pool *from, const void *reader, u
     for (size_t step; size && status == HC_OK; offset += step, data += step, size -= step) {
         const member *at = member_at(self, offset);
         uint64_t left = at->start + at->item->entry->size - offset;
-        step = !left ? 1 : left < size ? left : size;
-        if (left) status = item_read(at->item, from, reader, offset - at->start, data, step, error);
-        if (!left) *data = '\n';
+        if (left) {
+            step = smaller(left, size);
+            status = item_read(at->item, from, reader, offset - at->start, data, step, error);
+        } else {
+            step = 1;
+            *data = '\n'; /* which this sample lacks at its end */
+        }
     }
     return status;
 }

@@ -58,7 +58,10 @@ static bool list_afresh(view *self) {
         return status == HC_OK;
     }
     listing *fresh = listing_create(entries, count, old, self->seen.st_mtime ? self->seen.st_mtime : time(NULL));
-    if (!fresh) return succeeded(fail_memory(&error), &error);
+    if (!fresh) {
+        say_out_of_memory();
+        return false;
+    }
     survey(fresh, self->pool);
     pthread_mutex_lock(&self->mutex);
     self->listing = fresh;
@@ -108,9 +111,9 @@ bool view_open(view *self, const invocation *call) {
     (void)snprintf(self->data_path, sizeof self->data_path, self->is_store ? "%s/data.mdb" : "%s",
                    self->is_store ? store_path(call) : call->text[OPT_FILE]);
     (void)has_changed(self);
-    hc_error error;
-    return (self->pool = pool_create(self->store)) ? list_afresh(self) && has_reference(self)
-                                                   : succeeded(fail_memory(&error), &error);
+    self->pool = pool_create(self->store);
+    if (!self->pool) say_out_of_memory();
+    return self->pool && list_afresh(self) && has_reference(self);
 }
 
 void view_close(view *self) {

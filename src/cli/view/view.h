@@ -21,7 +21,7 @@ typedef struct {
     pthread_mutex_t refreshing; /* over the next three */
     double next_look;
     struct stat seen;
-    bool recent;           /* was the change that was last seen */
+    bool recent;           /* the last change seen was so recent that its time may hide another */
     pthread_mutex_t mutex; /* over the listing */
     listing *listing;
 } view;

@@ -48,10 +48,12 @@ static void take_flock(const hc_folder *folder, int fd, int operation, const cha
     (void)!hc_lock_file(fd, operation);
 }
 
+/* Closing would not unlock while a forked child has the descriptor. Nor may that child unlock for its parent. */
 static void release(const hc_folder *folder, int *fd) {
     if (*fd < 0) return;
-    if (folder->opener == getpid())
-        (void)!(fd == &folder->data_fd ? hc_lock_open_file(*fd, F_UNLCK, false) : hc_lock_file(*fd, LOCK_UN));
+    bool is_ours = folder->opener == getpid(), is_data = fd == &folder->data_fd;
+    if (is_ours && is_data) (void)!hc_lock_open_file(*fd, F_UNLCK, false);
+    if (is_ours && !is_data) (void)!hc_lock_file(*fd, LOCK_UN);
     close(*fd);
     *fd = -1;
 }

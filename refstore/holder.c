@@ -23,7 +23,8 @@ hc_holder hc_holder_self(const char *folder) {
     struct stat info;
     char boot[64];
     (void)gethostname(self.host, sizeof self.host - 1);
-    for (char *letter = self.host; *(letter += strspn(letter, HOST_LETTERS));) *letter = '-';
+    for (char *letter = self.host; *letter; letter++)
+        if (!strchr(HOST_LETTERS, *letter)) *letter = '-';
     if (hc_read_text("/proc/sys/kernel/random/boot_id", boot, sizeof boot) == 0)
         self.boot = hc_checksum(hc_text_bytes(boot));
     if (stat("/proc/self/ns/pid", &info) == 0) self.space = info.st_ino;

@@ -37,7 +37,7 @@ typedef struct {
     struct {
         uint32_t page_size;
         uint16_t flags, depth;
-        uint64_t counts[4], root;
+        uint64_t branch_pages, leaf_pages, overflow_pages, rows, root;
     } trees[2];
     uint64_t last_page, transaction;
 } root_page;
@@ -65,12 +65,17 @@ static int read_bytes(hc_pages *pages, uint64_t offset, void *data, size_t size)
     return code == ENODATA ? MDB_CORRUPTED : code;
 }
 
+static bool is_page_size(size_t size) {
+    return size >= HC_PAGE_SIZE && size <= HC_LARGEST_PAGE && hc_count_bits(size) == 1;
+}
+
 static bool is_sound_root(const root_page *root, uint64_t file_size) {
     size_t size = root->trees[FREE_TREE].page_size;
-    return root->magic == MAGIC && root->version == LAYOUT_VERSION && root->header.kind & ROOT && size >= 4096 &&
-           size <= 32768 && hc_count_bits(size) == 1 && root->trees[FREE_TREE].flags == MDB_INTEGERKEY &&
-           root->trees[MAIN_TREE].flags == 0 && root->last_page + 1 >= ROOT_PAGES &&
-           root->last_page < file_size / size + MOST_UNWRITTEN && root->transaction < INT64_MAX;
+    if (root->magic != MAGIC || root->version != LAYOUT_VERSION || !(root->header.kind & ROOT)) return false;
+    if (!is_page_size(size) || root->trees[FREE_TREE].flags != MDB_INTEGERKEY || root->trees[MAIN_TREE].flags)
+        return false;
+    return root->last_page + 1 >= ROOT_PAGES && root->last_page < file_size / size + MOST_UNWRITTEN &&
+           root->transaction < INT64_MAX;
 }
 
 /* Reads both roots, and gives the newer. The size is taken last, so that it covers all that they lead to. */
@@ -103,11 +108,11 @@ int hc_pages_check_roots(hc_pages *pages) {
 /* Either root may be lost, and the file cut short. */
 uint64_t hc_pages_rows(int fd) {
     root_page root, newest = {0};
-    for (size_t offset = 0; offset <= 32768; offset = hc_max(2 * offset, HC_PAGE_SIZE))
+    for (size_t offset = 0; offset <= HC_LARGEST_PAGE; offset = hc_max(2 * offset, HC_PAGE_SIZE))
         if (!hc_read_at(fd, &root, sizeof root, offset) && is_sound_root(&root, INT64_MAX) &&
             root.transaction >= newest.transaction)
             newest = root;
-    return newest.trees[MAIN_TREE].counts[3];
+    return newest.trees[MAIN_TREE].rows;
 }
 
 bool hc_page_starts_value(const uint8_t *page) { return ((const page_header *)page)->kind == OVERFLOW; }
@@ -145,6 +150,12 @@ static int compare_keys(hc_bytes a, hc_bytes b) {
     return order ? order : (a.size > b.size) - (a.size < b.size);
 }
 
+/* A branch's node has no value, and one whose value is in pages of its own has only the number of the first. */
+static uint64_t node_size(node entry, unsigned kind) {
+    uint64_t value_size = entry.flags ? sizeof(uint64_t) : entry.size;
+    return sizeof entry + entry.key_size + (kind == BRANCH ? 0 : value_size);
+}
+
 static bool is_sound(const hc_pages *pages, const uint8_t *page, unsigned tree, unsigned kind) {
     const page_header *header = (const page_header *)page;
     size_t size = pages->page_size, filled = 0, fewest = kind == BRANCH && tree == MAIN_TREE ? 2 : 1;
@@ -157,13 +168,13 @@ static bool is_sound(const hc_pages *pages, const uint8_t *page, unsigned tree, 
         node entry;
         if (offset < header->upper || offset % 2 || offset + sizeof entry > size) return false;
         hc_bytes key = node_at(page, i, &entry);
-        uint64_t length = sizeof entry + key.size + (kind == BRANCH ? 0 : entry.flags ? 8 : entry.size);
+        uint64_t length = node_size(entry, kind);
         if (length > size - offset || (kind == LEAF && entry.flags > 1)) return false;
         filled += length + length % 2;
         if (kind == BRANCH && i == 0) continue; /* its key is not looked at */
         /* A reader can live with a leaf out of order: what it finds there has a checksum. */
         bool ordered = !before.data || compare_keys(before, key) < 0 || (kind == LEAF && !pages->used.size);
-        if (tree == FREE_TREE ? key.size != 8 : !ordered) return false;
+        if (tree == FREE_TREE ? key.size != sizeof(uint64_t) : !ordered) return false;
         before = key;
     }
     return filled == size - header->upper;
@@ -218,6 +229,21 @@ static int load(hc_pages *pages, unsigned tree, uint64_t number, unsigned kind, 
     return code;
 }
 
+/* The last child of a branch whose key is not above `key`. That of the first child counts as below all. */
+static size_t child_for(const uint8_t *branch, hc_bytes key) {
+    node entry;
+    size_t low = 1, high = node_count(branch);
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (compare_keys(node_at(branch, middle, &entry), key) <= 0) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low - 1;
+}
+
 /* Checks all under a page that is `height` above the leaves. With a key it checks what leads to the first row from
  * there, and stops with that row's leaf at the start of the path. */
 static int visit(hc_pages *pages, unsigned tree, uint64_t number, size_t height, /* NOLINT(misc-no-recursion) */
@@ -228,20 +254,14 @@ static int visit(hc_pages *pages, unsigned tree, uint64_t number, size_t height,
     int code = key && hc_load64(page) == number ? 0 : load(pages, tree, number, height ? BRANCH : LEAF, page);
     if (code) return code;
     node entry;
-    size_t first = 1, count = node_count(page);
+    size_t count = node_count(page);
     if (!height) return key && compare_keys(node_at(page, count - 1, &entry), *key) >= 0 ? 0 : GO_ON;
-    for (size_t end = key ? count : first; first < end;) {
-        size_t middle = (first + end) / 2;
-        if (compare_keys(node_at(page, middle, &entry), *key) <= 0) {
-            first = middle + 1;
-        } else {
-            end = middle;
-        }
-    }
-    for (size_t i = first - 1; i < count; i++, key = key ? &nothing : NULL) {
+    for (size_t i = key ? child_for(page, *key) : 0; i < count; i++) {
         (void)node_at(page, i, &entry);
-        code = visit(pages, tree, entry.size | (uint64_t)entry.flags << 32, height - 1, key);
+        uint64_t child = entry.size | (uint64_t)entry.flags << 32;
+        code = visit(pages, tree, child, height - 1, key);
         if (code != GO_ON) return code;
+        if (key) key = &nothing; /* the row that is sought is the first of the next child */
     }
     return GO_ON;
 }

@@ -8,11 +8,13 @@
 
 #define HC_MAX_KEY_SIZE 511
 #define HC_PAGE_SIZE 4096
+/* Release 0.1 took the kernel's size of page, which LMDB caps at this. */
+#define HC_LARGEST_PAGE ((size_t)32 << 10)
+#define HC_PAGE_HEADER_SIZE 16
 /* The longest value, as LMDB sees it: four pages, the first with a header. */
-#define HC_LONGEST_ROW (4 * HC_PAGE_SIZE - 16)
+#define HC_LONGEST_ROW (4 * HC_PAGE_SIZE - HC_PAGE_HEADER_SIZE)
 #define HC_SMALLEST_MAP ((size_t)1 << 20)
 #define HC_ROOT_SIZE 152
-#define HC_PAGE_HEADER_SIZE 16
 
 /* A row in a page, at an even offset. Its key follows, and then its value or the number of that one's first page. */
 typedef struct {

@@ -17,6 +17,7 @@ struct hc_refstore {
     hc_u64s leans;
 };
 
+/* The number that ends a key: an id, or the end of a piece. 0 if it is too short to have one. */
 static uint64_t last_number(hc_bytes bytes) {
     return bytes.size > 8 ? __builtin_bswap64(hc_load64(bytes.data + bytes.size - 8)) : 0;
 }
@@ -137,7 +138,7 @@ hc_status hc_refstore_read(hc_refstore *store, uint64_t id, uint64_t offset, siz
     hc_key k;
     hc_row row;
     for (size_t done = 0, step; done < size; done += step, offset += step) {
-        HC_TRY(hc_table_seek(store->table, hc_piece_key(&k, id, offset + 1), 9, &row, error));
+        HC_TRY(hc_table_seek(store->table, hc_piece_key(&k, id, offset + 1), HC_ID_KEY_SIZE, &row, error));
         uint64_t end = last_number(row.key);
         if (end <= offset || end - offset > row.value.size) return fail_missing(store, "part of an object", error);
         step = hc_min(end - offset, size - done);
@@ -307,7 +308,7 @@ static hc_status drop_strays(hc_refstore *store, uint64_t id, uint64_t start, ui
     while (start + 1 < end) {
         hc_row row;
         hc_bytes from = hc_piece_key(&k, id, start + 1);
-        hc_status status = hc_table_seek(store->table, from, 9, &row, error);
+        hc_status status = hc_table_seek(store->table, from, HC_ID_KEY_SIZE, &row, error);
         if (status != HC_OK && status != HC_ERR_DAMAGED) return status;
         uint64_t found = row.key.size == from.size ? last_number(row.key) : end;
         if (found <= start || found >= end) break;

@@ -18,8 +18,8 @@ void hc_refstore_heed(hc_refstore *store, const hc_claim *claim);
 /* Drops what is not committed. NULL is allowed. */
 void hc_refstore_close(hc_refstore *store);
 
-/* These three set the item's id to 0 if there is none. Only a name is free of removed items. `leans`
- * may be NULL. */
+/* These three set the item's id to 0 if there is none. The first never gives a removed item, and the
+ * others do. `leans` may be NULL. */
 HC_MUST_CHECK hc_status hc_refstore_find(hc_refstore *store, const char *name, hc_item *item, hc_error *error);
 HC_MUST_CHECK hc_status hc_refstore_next(hc_refstore *store, uint64_t after, hc_item *item, hc_u64s *leans,
                                          hc_error *error);

@@ -20,7 +20,8 @@ struct hc_remains {
 
 static int open_data(const char *folder) {
     hc_path path;
-    return (errno = hc_path_join(&path, folder, HC_TABLE_FILE)) ? -1 : open(path.text, O_RDONLY | O_CLOEXEC);
+    errno = hc_path_join(&path, folder, HC_TABLE_FILE);
+    return errno ? -1 : open(path.text, O_RDONLY | O_CLOEXEC);
 }
 
 uint64_t hc_count_rows(const char *folder) {
@@ -64,19 +65,22 @@ static void sum_up(hc_remains *r, hc_remains_summary *summary) {
         changed = row->id;
         summary->changes += strlen(HC_CHANGE_KINDS);
     }
-    if ((summary->count_is_sure = ask_tree(r, hc_text_bytes("H"), &header) && header.found)) {
+    summary->count_is_sure = ask_tree(r, hc_text_bytes("H"), &header) && header.found;
+    if (summary->count_is_sure) {
         hc_reader reader = hc_reader_of(header.value);
         (void)hc_read_varint(&reader);
         next_id = hc_read_varint(&reader);
     }
-    r->has_all_names = summary->has_all_names &= summary->count_is_sure;
+    summary->has_all_names &= summary->count_is_sure;
+    r->has_all_names = summary->has_all_names;
     summary->count = hc_min(hc_max(next_id, 1) - 1, HC_MOST_ITEMS);
 }
 
 hc_status hc_remains_open(hc_remains **remains, const char *folder, hc_remains_summary *summary, hc_error *error) {
     hc_remains *r = *remains = calloc(1, sizeof *r);
     if (!r) return hc_fail_memory(error);
-    int code = (r->scan.fd = open_data(folder)) < 0 ? errno : hc_scan_file(&r->scan);
+    r->scan.fd = open_data(folder);
+    int code = r->scan.fd < 0 ? errno : hc_scan_file(&r->scan);
     if (code) return hc_fail_system(error, code, "%s: cannot read the store", folder);
     if (r->scan.version > HC_FORMAT_VERSION) return hc_fail_version(error, folder, r->scan.version);
     hc_status status = hc_table_open(&r->tree, folder, false, error);

@@ -16,7 +16,7 @@ typedef struct {
     uint64_t changes;   /* of those, how many are accounted for by renaming and removal */
 } hc_remains_summary;
 
-/* `folder` must outlive the handle. */
+/* `folder` must outlive the handle. Close it after a failure too. */
 HC_MUST_CHECK hc_status hc_remains_open(hc_remains **remains, const char *folder, hc_remains_summary *summary,
                                         hc_error *error);
 /* NULL is allowed. */

@@ -7,10 +7,10 @@
 #include "base/reader.h"
 #include "base/sort.h"
 
-#define LARGEST_PAGE ((size_t)32 << 10)
+/* From HC_PAGE_SIZE to HC_LARGEST_PAGE, by doubling. */
+#define PAGE_SIZES 4
 /* No node of LMDB's reaches from one into the next. */
-#define WINDOW (32 * LARGEST_PAGE)
-#define CHECKSUM_SIZE sizeof(uint64_t)
+#define WINDOW (32 * HC_LARGEST_PAGE)
 /* Orphans that are tried in vain, in all. */
 #define MOST_TRIES 1000000
 
@@ -52,26 +52,27 @@ static void add_row(hc_scan *scan, hc_bytes key, hc_bytes value, uint64_t offset
     if (row.id && row.id <= HC_MOST_ITEMS) HC_PUSH(&scan->rows, row);
 }
 
-/* Release 0.1 took the kernel's size of page. */
+/* The roots, which state the size of a page, may be lost. So each size is tried, from the one that last fitted. */
 static void try_large(scanner *s, hc_bytes key, size_t size, uint64_t page) {
-    for (size_t turn = 0; turn < 4; turn++) {
+    for (size_t turn = 0; turn < PAGE_SIZES; turn++) {
         uint64_t offset = page * s->page_size + HC_PAGE_HEADER_SIZE;
-        if (page < s->file_size / s->page_size && !hc_read_at(s->scan->fd, s->value, size + CHECKSUM_SIZE, offset) &&
+        if (page < s->file_size / s->page_size &&
+            !hc_read_at(s->scan->fd, s->value, size + HC_ROW_CHECKSUM_SIZE, offset) &&
             is_value_of(key, s->value, size)) {
             add_row(s->scan, key, (hc_bytes){s->value, size}, offset);
             HC_PUSH(&s->claimed, offset);
             return;
         }
-        s->page_size = s->page_size == LARGEST_PAGE ? HC_PAGE_SIZE : 2 * s->page_size;
+        s->page_size = s->page_size == HC_LARGEST_PAGE ? HC_PAGE_SIZE : 2 * s->page_size;
     }
 }
 
 static void try_node(scanner *s, const uint8_t *at, size_t left, uint64_t offset) {
     hc_page_node node;
     memcpy(&node, at, sizeof node);
-    if (node.flags > 1 || node.size < CHECKSUM_SIZE || node.size > HC_LONGEST_ROW) return;
+    if (node.flags > 1 || node.size < HC_ROW_CHECKSUM_SIZE || node.size > HC_LONGEST_ROW) return;
     hc_bytes key = {at + sizeof node, node.key_size};
-    size_t before = sizeof node + key.size, size = node.size - CHECKSUM_SIZE;
+    size_t before = sizeof node + key.size, size = node.size - HC_ROW_CHECKSUM_SIZE;
     if (before + (node.flags ? sizeof(uint64_t) : node.size) > left || !is_key(key)) return;
     if (node.flags) {
         try_large(s, key, size, hc_load64(at + before));
@@ -147,7 +148,8 @@ bool hc_scan_adopt(hc_scan *scan, hc_bytes key, size_t size, uint8_t *value) {
     for (size_t left = scan->orphans.count; left && scan->tries < MOST_TRIES; left--, scan->tries++) {
         uint64_t offset = scan->orphans.at[scan->next_orphan];
         scan->next_orphan = (scan->next_orphan + 1) % scan->orphans.count;
-        if (!hc_read_at(scan->fd, value, size + CHECKSUM_SIZE, offset) && is_value_of(key, value, size)) return true;
+        if (!hc_read_at(scan->fd, value, size + HC_ROW_CHECKSUM_SIZE, offset) && is_value_of(key, value, size))
+            return true;
     }
     return false;
 }

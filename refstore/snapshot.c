@@ -39,8 +39,10 @@ static int verdict(const hc_snapshot *snapshot, int code) {
 }
 
 int hc_snapshot_start(hc_snapshot *snapshot) {
+    unsigned looks = 0;
     int code;
-    for (unsigned looks = 0; doubts(snapshot, code = hc_pages_check_roots(&snapshot->pages), &looks);) continue;
+    do code = hc_pages_check_roots(&snapshot->pages);
+    while (doubts(snapshot, code, &looks));
     return code;
 }
 

@@ -67,7 +67,8 @@ static int open_pages(hc_table *table, bool writable, bool local) {
     snapshot->distant = !local && !writable;
     snapshot->pages.alone = writable;
     if (writable && !local) (void)posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
-    if (writable) code = fstat(fd, &info) != 0 ? errno : info.st_size ? 0 : hc_pages_create(fd);
+    if (writable && fstat(fd, &info) != 0) return errno;
+    if (writable && !info.st_size) code = hc_pages_create(fd);
     return code ? code : hc_snapshot_start(snapshot);
 }
 
@@ -162,25 +163,41 @@ static int commit(hc_table *table) {
     return code;
 }
 
-static int serve(hc_table *table, MDB_cursor *cursor, request *r) {
-    if (r->kind == COMMIT) return commit(table);
-    if (r->kind == PUT || r->kind == APPEND)
-        return mdb_cursor_put(cursor, &r->key, &r->value, r->kind == APPEND ? MDB_APPEND : 0);
-    MDB_val key = r->key;
-    int code = mdb_cursor_get(cursor, &r->key, &r->value, r->kind == DELETE ? MDB_SET : MDB_SET_RANGE);
-    if (r->kind == SEEK) return code;
-    while (!code && !(code = mdb_cursor_del(cursor, 0)) && r->kind == TRUNCATE) {
-        r->key = key;
+static int truncate_from(MDB_cursor *cursor, request *r) {
+    const MDB_val from = r->key;
+    int code = 0;
+    while (!code) {
+        r->key = from; /* a search puts there the key that it finds */
         code = mdb_cursor_get(cursor, &r->key, &r->value, MDB_SET_RANGE);
+        if (!code) code = mdb_cursor_del(cursor, 0);
     }
     return code == MDB_NOTFOUND ? 0 : code;
 }
 
-static int perform(hc_table *table, MDB_txn *txn, request *r) {
-    MDB_cursor *cursor = NULL;
-    int code = r->kind == COMMIT ? 0 : mdb_cursor_open(txn, table->rows, &cursor);
-    if (!code) code = serve(table, cursor, r);
-    if (cursor) mdb_cursor_close(cursor);
+static int delete_row(MDB_cursor *cursor, request *r) {
+    int code = mdb_cursor_get(cursor, &r->key, &r->value, MDB_SET);
+    if (!code) code = mdb_cursor_del(cursor, 0);
+    return code == MDB_NOTFOUND ? 0 : code;
+}
+
+static int serve(MDB_cursor *cursor, request *r) {
+    switch (r->kind) {
+    case PUT: return mdb_cursor_put(cursor, &r->key, &r->value, 0);
+    case APPEND: return mdb_cursor_put(cursor, &r->key, &r->value, MDB_APPEND);
+    case DELETE: return delete_row(cursor, r);
+    case TRUNCATE: return truncate_from(cursor, r);
+    default: return mdb_cursor_get(cursor, &r->key, &r->value, MDB_SET_RANGE);
+    }
+}
+
+/* In the transaction that is open. */
+static int perform(hc_table *table, request *r) {
+    if (r->kind == COMMIT) return commit(table);
+    MDB_cursor *cursor;
+    int code = mdb_cursor_open(table->writing, table->rows, &cursor);
+    if (code) return code;
+    code = serve(cursor, r);
+    mdb_cursor_close(cursor);
     return code;
 }
 
@@ -195,8 +212,8 @@ static int accept_row(void *user, const hc_found *found) {
     if (found->key_size < asked->prefix || found->key_size > asked->longest ||
         memcmp(found->key, asked->key.data, asked->prefix) != 0)
         return MDB_NOTFOUND;
-    if (found->value_size < 8 || found->value_size > sizeof found->value) return MDB_CORRUPTED;
-    hc_bytes key = {found->key, found->key_size}, value = {found->value, found->value_size - 8};
+    if (found->value_size < HC_ROW_CHECKSUM_SIZE || found->value_size > sizeof found->value) return MDB_CORRUPTED;
+    hc_bytes key = {found->key, found->key_size}, value = {found->value, found->value_size - HC_ROW_CHECKSUM_SIZE};
     asked->table->bad_checksum = hc_row_checksum(key, value) != hc_load64(value.data + value.size);
     return asked->table->bad_checksum ? MDB_CORRUPTED : 0;
 }
@@ -204,7 +221,7 @@ static int accept_row(void *user, const hc_found *found) {
 static int find_uncommitted(hc_table *table, question *asked) {
     request r = {.kind = SEEK, .key = {asked->key.size, (void *)asked->key.data}};
     hc_found *found = &table->found;
-    int code = perform(table, table->writing, &r);
+    int code = perform(table, &r);
     if (code) return code;
     found->key_size = r.key.mv_size;
     found->value_size = r.value.mv_size;
@@ -220,7 +237,8 @@ static hc_status find(hc_table *table, hc_bytes key, size_t prefix, size_t longe
     table->bad_checksum = false;
     int code = table->writing ? find_uncommitted(table, &asked)
                               : hc_snapshot_find(&table->snapshot, key, found, accept_row, &asked);
-    if (!code) *row = (hc_row){true, {found->key, found->key_size}, {found->value, found->value_size - 8}};
+    if (!code)
+        *row = (hc_row){true, {found->key, found->key_size}, {found->value, found->value_size - HC_ROW_CHECKSUM_SIZE}};
     if (!code || code == MDB_NOTFOUND) return HC_OK;
     if (code != MDB_CORRUPTED || !table->bad_checksum) return fail(table, code, "read", error);
     row->key = (hc_bytes){found->key, found->key_size};
@@ -258,7 +276,7 @@ static hc_status change(hc_table *table, request r, hc_error *error) {
     if (table->broken)
         return hc_fail(error, HC_ERR_IO, "%s: an earlier write failed; open the store again", table->folder);
     int code = table->writing ? 0 : begin_writing(table);
-    if (!code) code = perform(table, table->writing, &r);
+    if (!code) code = perform(table, &r);
     table->uncommitted += r.key.mv_size + r.value.mv_size;
     if (code && table->writing && r.kind != COMMIT) mdb_txn_abort(table->writing);
     if (code || r.kind == COMMIT) {
@@ -274,7 +292,9 @@ hc_status hc_table_put(hc_table *table, hc_bytes key, hc_bytes value, bool last,
     if (value.size) memmove(row, value.data, value.size);
     value.data = row;
     hc_store64(row + value.size, hc_row_checksum(key, value));
-    return change(table, (request){last ? APPEND : PUT, {key.size, (void *)key.data}, {value.size + 8, row}}, error);
+    return change(
+        table, (request){last ? APPEND : PUT, {key.size, (void *)key.data}, {value.size + HC_ROW_CHECKSUM_SIZE, row}},
+        error);
 }
 
 hc_status hc_table_delete(hc_table *table, hc_bytes key, hc_error *error) {

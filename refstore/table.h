@@ -10,8 +10,10 @@
 
 #define HC_TABLE_FILE HC_DATA_FILE
 #define HC_TABLE_LOCK_FILE "lock.mdb"
-/* LMDB gives a large value whole pages, the first with a header, and the checksum takes eight bytes more. */
-#define HC_VALUE_OVERHEAD (16 + 8)
+/* It ends every value. */
+#define HC_ROW_CHECKSUM_SIZE 8
+/* LMDB gives a large value whole pages, the first with a header. */
+#define HC_VALUE_OVERHEAD (HC_PAGE_HEADER_SIZE + HC_ROW_CHECKSUM_SIZE)
 #define HC_MAX_VALUE_SIZE (4 * HC_PAGE_SIZE - HC_VALUE_OVERHEAD)
 /* The most bytes to put between two commits. */
 #define HC_MAX_UNCOMMITTED ((size_t)32 << 20)

@@ -2,20 +2,28 @@
  * handle with its own buffers and mappings, whose reading of items goes through the root, one at a time. */
 #include "shelf/store.h"
 
+static bool is_quiet(const hc_store *session) { return !session->workers; }
+
+/* Called with the root's mutex. NULL if memory runs out. */
+static hc_store *add_session(hc_store *root, bool quiet) {
+    hc_store *session = malloc(sizeof *session);
+    if (!session) return NULL;
+    *session = (hc_store){.options = quiet ? (hc_store_options){.mode = root->options.mode} : root->options,
+                          .cpu = root->cpu,
+                          .workers = quiet ? NULL : root->workers,
+                          .path = root->path,
+                          .cache = root->cache,
+                          .root = root,
+                          .sessions = root->sessions};
+    root->sessions = session;
+    return session;
+}
+
 static hc_store *take_session(hc_store *root, bool quiet) {
     pthread_mutex_lock(&root->mutex);
     hc_store *session = root->sessions;
-    while (session && (session->taken || !session->workers != quiet)) session = session->sessions;
-    if (!session && (session = malloc(sizeof *session))) {
-        *session = (hc_store){.options = quiet ? (hc_store_options){.mode = root->options.mode} : root->options,
-                              .cpu = root->cpu,
-                              .workers = quiet ? NULL : root->workers,
-                              .path = root->path,
-                              .cache = root->cache,
-                              .root = root,
-                              .sessions = root->sessions};
-        root->sessions = session;
-    }
+    while (session && (session->taken || is_quiet(session) != quiet)) session = session->sessions;
+    if (!session) session = add_session(root, quiet);
     if (session) session->taken = true;
     pthread_mutex_unlock(&root->mutex);
     return session;

@@ -6,6 +6,8 @@
 #define COPY_STEP ((size_t)1 << 20)
 /* A typing slip is looked for among this many items, so that an error comes at once in any store. */
 #define MOST_COMPARED 100000
+/* Names that begin alike for all of the shorter are near whatever their distance, if that is this long. */
+#define SHORTEST_PREFIX 3
 
 /* Takes the root's mutex, and fails if an earlier failure has left its table closed. */
 static hc_status enter(hc_store *root, hc_error *error) {
@@ -127,31 +129,41 @@ static size_t name_distance(const char *a, const char *b) {
     return row[b_size];
 }
 
+typedef struct {
+    char name[HC_NAME_MAX + 1]; /* empty while nothing has come close */
+    size_t distance;
+} suggestion;
+
+static void consider(suggestion *best, const char *typed, const char *candidate) {
+    size_t size = strlen(typed), other = strlen(candidate), shared = hc_min(size, other);
+    if (hc_distance(size, other) >= best->distance) return;
+    size_t distance = name_distance(typed, candidate);
+    bool begins_it = shared >= SHORTEST_PREFIX && strncmp(typed, candidate, shared) == 0;
+    if (distance >= best->distance || (!begins_it && 2 * distance > size)) return;
+    best->distance = distance;
+    memcpy(best->name, candidate, other + 1);
+}
+
 /* Looks through the catalogue for a name that its index lacks. It is there only if the index is damaged, or a writer
  * has just added it. Otherwise the error suggests the nearest. */
 static hc_status search_for(hc_store *store, const char *name, hc_item *found, hc_error *error) {
-    char best[HC_NAME_MAX + 1] = "";
-    size_t size = strlen(name), best_distance = SIZE_MAX;
+    suggestion best = {.distance = SIZE_MAX};
+    bool could_be_a_name = strlen(name) <= HC_NAME_MAX;
     hc_item item;
-    for (uint64_t id = 0; size <= HC_NAME_MAX && id < MOST_COMPARED; id++) {
+    for (uint64_t id = 0; could_be_a_name && id < MOST_COMPARED; id++) {
         hc_status status = hc_shelf_next(store, id, &item, error);
         if (status == HC_ERR_DAMAGED && id < hc_shelf_count(store)) continue;
         if (status != HC_OK || !item.id) break;
-        if (!item.removed && !item.external && strcmp(name, item.name) == 0) {
+        if (item.removed || item.external) continue;
+        if (strcmp(name, item.name) == 0) {
             *found = item;
             return HC_OK;
         }
-        size_t other = strlen(item.name);
-        bool begins_it = strncmp(name, item.name, hc_min(size, other)) == 0 && hc_min(size, other) >= 3;
-        if (item.removed || item.external || hc_distance(size, other) >= best_distance) continue;
-        size_t distance = name_distance(name, item.name);
-        if (distance >= best_distance || (!begins_it && 2 * distance > size)) continue;
-        best_distance = distance;
-        memcpy(best, item.name, sizeof best);
+        consider(&best, name, item.name);
     }
     const char *path = store->path;
-    if (*best)
-        return hc_fail(error, HC_ERR_NOT_FOUND, "%s has nothing named '%s'; did you mean '%s'?", path, name, best);
+    if (*best.name)
+        return hc_fail(error, HC_ERR_NOT_FOUND, "%s has nothing named '%s'; did you mean '%s'?", path, name, best.name);
     return hc_fail(error, HC_ERR_NOT_FOUND, "%s has nothing named '%s'; ls lists what it has", path, name);
 }
 

@@ -125,9 +125,10 @@ static hc_status find_host(hc_store *store, hc_error *error) {
     pthread_mutex_lock(&root->mutex);
     hc_status status =
         root->host || !root->host_path ? HC_OK : hc_store_open(&root->host, root->host_path, &root->options, error);
-    if (root->host && !store->host &&
-        !(store->host = (store->workers ? hc_session_take : hc_session_take_quiet)(root->host->root)))
-        status = hc_fail_memory(error);
+    if (root->host && !store->host) {
+        store->host = store->workers ? hc_session_take(root->host->root) : hc_session_take_quiet(root->host->root);
+        if (!store->host) status = hc_fail_memory(error);
+    }
     pthread_mutex_unlock(&root->mutex);
     return status == HC_ERR_NOT_FOUND ? HC_OK : status;
 }

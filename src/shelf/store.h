@@ -51,7 +51,7 @@ struct hc_store {
     const char *cohorts;   /* the folder for the caches of its cohorts; NULL keeps them in memory */
     char *own_path;
     char *host_path;           /* NULL if the host is borrowed */
-    atomic_uint reading_ahead; /* how many originals are */
+    atomic_uint reading_ahead; /* how many of its originals are decoding ahead */
     bool borrows_workers;
     bool warned;      /* that its parity has had to mend it */
     bool uncommitted; /* there are items that are not on disk yet */

@@ -1,5 +1,8 @@
 #include "ops/mend.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 #include "cohort/open.h"
 #include "item/encoder.h"
 #include "ops/backups.h"
@@ -107,4 +110,14 @@ hc_status hc_mend(hc_store *store, hc_store *file, hc_u64s *mended, hc_error *er
     HC_ARRAY_FREE(&m.source.contents);
     hc_buffer_free(&m.object);
     return status;
+}
+
+void hc_name_lost_item(char name[HC_NAME_MAX + 1], uint64_t id) {
+    (void)snprintf(name, HC_NAME_MAX + 1, "item %" PRIu64 ", whose name is lost", id);
+}
+
+void hc_report_lost(hc_result_fn on_result, void *user, const char *name) {
+    hc_error lost;
+    hc_error_set(&lost, HC_ERR_DAMAGED, "%s: is lost", name);
+    if (on_result) on_result(user, &(hc_put_result){.name = name, .error = &lost});
 }

@@ -4,7 +4,9 @@
 #include <stdio.h>
 
 #include "base/owner.h"
+#include "base/reader.h"
 #include "ops/many.h"
+#include "ops/mend.h"
 #include "ops/salvage.h"
 #include "ops/swap.h"
 
@@ -34,7 +36,9 @@ static hc_status open_sources(repairer *r, const char *const *backups, size_t co
     s->table->cohorts = store->cohorts; /* in format 1, that may stand in for a damaged sample */
     while (s->backup_count < count) {
         hc_backup *backup = &s->backups[s->backup_count];
-        HC_TRY(hc_store_open_beside(&backup->file, backups[s->backup_count++], s->table, error));
+        const char *path = backups[s->backup_count];
+        s->backup_count++; /* first, so that it is released after a failure too */
+        HC_TRY(hc_store_open_beside(&backup->file, path, s->table, error));
         HC_TRY(hc_backup_list(backup, error));
     }
     return hc_remains_open(&s->remains, store->path, &s->summary, error);
@@ -116,7 +120,8 @@ static hc_status gather_news(repairer *r, hc_error *error) {
         const hc_salvaged *state = &r->salvage.items.at[id];
         HC_TRY(hc_shelf_item(r->salvage.table, id, &item, error));
         if (item.removed) continue;
-        *(state->verified ? &r->kept : &r->lost) += 1;
+        r->kept += state->verified;
+        r->lost += !state->verified;
         if (state->verified && !state->mended) continue;
         hc_buffer_put_byte(&r->news, state->verified);
         hc_buffer_append(&r->news, item.name, strlen(item.name) + 1);
@@ -134,9 +139,9 @@ static hc_status rebuild(repairer *r, hc_error *error) {
     if (!whole) HC_TRY(rescue(r, &rescued, error));
     HC_TRY(gather_news(r, error));
     close_sources(&r->salvage);
-    if (!r->kept) return HC_OK;
-    int code = whole ? 0 : hc_path_join(&staged, r->store->folder->staging.text, HC_DATA_FILE);
-    if (!whole && !code && rename(rescued.text, staged.text) != 0) code = errno;
+    if (whole || !r->kept) return HC_OK;
+    int code = hc_path_join(&staged, r->store->folder->staging.text, HC_DATA_FILE);
+    if (!code && rename(rescued.text, staged.text) != 0) code = errno;
     return code ? hc_fail_system(error, code, "%s: cannot replace the store's data", r->store->path) : HC_OK;
 }
 
@@ -150,12 +155,15 @@ static hc_status install(repairer *r, hc_error *error) {
 }
 
 static void report(const repairer *r, hc_result_fn on_result, void *user) {
-    for (size_t at = 0; on_result && at < r->news.size; at += strlen((const char *)r->news.data + at + 1) + 2) {
-        const char *name = (const char *)r->news.data + at + 1;
-        hc_error lost;
-        hc_error_set(&lost, HC_ERR_DAMAGED, "%s: is lost", name);
-        on_result(user,
-                  &(hc_put_result){.name = name, .error = r->news.data[at] ? NULL : &lost, .mended = r->news.data[at]});
+    hc_reader news = hc_reader_of(hc_buffer_bytes(&r->news));
+    while (on_result && news.left) {
+        bool mended = hc_read_byte(&news);
+        const char *name = (const char *)hc_read_until(&news, '\0').data;
+        if (mended) {
+            on_result(user, &(hc_put_result){.name = name, .mended = true});
+        } else {
+            hc_report_lost(on_result, user, name);
+        }
     }
 }
 
@@ -191,7 +199,8 @@ hc_status hc_repair(const char *path, const char *const *backups, size_t count, 
     hc_status status = check_store(path, error);
     if (status == HC_OK) hc_note(r.store, HC_NOTE_INFO, "%s is sound", path);
     bool damaged = status == HC_ERR_DAMAGED || (status == HC_ERR_IO && error->system_error == EIO);
-    if (damaged && (status = repair(&r, backups, count, error)) == HC_OK) {
+    if (damaged) status = repair(&r, backups, count, error);
+    if (damaged && status == HC_OK) {
         report(&r, on_result, user);
         status = conclude(&r, error);
     }

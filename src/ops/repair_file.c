@@ -13,6 +13,7 @@
 #include "ops/check.h"
 #include "ops/export.h"
 #include "ops/many.h"
+#include "ops/mend.h"
 
 typedef struct {
     hc_path path;
@@ -65,7 +66,7 @@ static hc_status open_copies(repairer *r, const char *const *paths, size_t count
     return hc_fail(error, HC_ERR_DAMAGED, "%s is not a .hec file, or nothing of it is sound", r->path);
 }
 
-/* What a killed repair has left has no lock. */
+/* A draft is locked while it is in use, so one that is there without a lock was left by a killed repair. */
 static int start_draft(const repairer *r, draft *d, const char *suffix) {
     if (snprintf(d->path.text, sizeof d->path.text, "%s%s", r->real.text, suffix) >= (int)sizeof d->path.text)
         return ENAMETOOLONG;
@@ -73,8 +74,10 @@ static int start_draft(const repairer *r, draft *d, const char *suffix) {
     if (old >= 0 && hc_lock_file(old, LOCK_SH | LOCK_NB) != EWOULDBLOCK) (void)unlink(d->path.text);
     if (old >= 0) close(old);
     int fd, code = hc_create_like(d->path.text, r->real.text, &fd);
-    if (!code) (void)flock(d->fd = fd, LOCK_EX);
-    return code;
+    if (code) return code;
+    d->fd = fd;
+    (void)flock(fd, LOCK_EX);
+    return 0;
 }
 
 static void drop_draft(draft *d) {
@@ -111,27 +114,33 @@ static hc_status item_to_check(void *user, size_t index, hc_item *item, hc_error
 
 static void tell_lost(repairer *r, uint64_t id) {
     hc_item item;
-    hc_error lost;
-    if (hc_shelf_item(r->file, id, &item, &lost) != HC_OK)
-        (void)snprintf(item.name, sizeof item.name, "item %" PRIu64 ", whose name is lost", id);
-    hc_error_set(&lost, HC_ERR_DAMAGED, "%s: is lost", item.name);
+    hc_error ignored;
+    if (hc_shelf_item(r->file, id, &item, &ignored) != HC_OK) hc_name_lost_item(item.name, id);
     r->lost++;
-    if (r->on_result) r->on_result(r->user, &(hc_put_result){.name = item.name, .error = &lost});
+    hc_report_lost(r->on_result, r->user, item.name);
+}
+
+static bool has_sound_bytes_and_reference(const repairer *r, uint64_t id) {
+    hc_item item;
+    hc_error ignored;
+    if (hc_shelf_item(r->file, id, &item, &ignored) != HC_OK) return false;
+    if (item.reference && !hc_sorted_has(&r->sound, item.reference)) return false;
+    return hc_check_bytes(r->file, &item, &ignored) == HC_OK;
 }
 
 /* A sample whose reference is elsewhere, and not to be had, has only its checksums to go by. */
 static bool note_checked(void *user, size_t index, const hc_error *failure) {
     repairer *r = user;
-    hc_item item;
-    hc_error ignored;
-    bool sound = !failure || failure->status == HC_ERR_NOT_FOUND;
-    if (!sound && failure->status != HC_ERR_DAMAGED) return (r->failure = *failure).status == HC_OK;
-    if (sound && hc_shelf_item(r->file, index + 1, &item, &ignored) == HC_OK &&
-        (!item.reference || hc_sorted_has(&r->sound, item.reference)) &&
-        hc_check_bytes(r->file, &item, &ignored) == HC_OK) {
-        HC_PUSH(&r->sound, index + 1);
+    uint64_t id = index + 1;
+    bool passed = !failure || failure->status == HC_ERR_NOT_FOUND;
+    if (!passed && failure->status != HC_ERR_DAMAGED) {
+        r->failure = *failure;
+        return false;
+    }
+    if (passed && has_sound_bytes_and_reference(r, id)) {
+        HC_PUSH(&r->sound, id);
     } else {
-        tell_lost(r, index + 1);
+        tell_lost(r, id);
     }
     return true;
 }

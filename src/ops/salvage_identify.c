@@ -37,10 +37,12 @@ static hc_status place_known(hc_salvage *s, size_t backup, hc_error *error) {
         const hc_salvaged *one = &s->items.at[id];
         HC_TRY(hc_remains_item(s->remains, id, &item, &s->leans, &known, error));
         item.checksum = one->checksum;
-        uint64_t theirs = known >= HC_KNOWN_CONTENT || one->theirs
-                              ? by_content(&s->backups[backup], &s->places[backup], &item)
-                          : known == HC_KNOWN_NAME ? by_name(&s->backups[backup], &s->places[backup], &item)
-                                                   : 0;
+        uint64_t theirs = 0;
+        if (known >= HC_KNOWN_CONTENT || one->theirs) {
+            theirs = by_content(&s->backups[backup], &s->places[backup], &item);
+        } else if (known == HC_KNOWN_NAME) {
+            theirs = by_name(&s->backups[backup], &s->places[backup], &item);
+        }
         if (theirs) pair_up(s, id, backup, theirs, item.checksum);
     }
     return HC_OK;

@@ -1,7 +1,5 @@
-#include <inttypes.h>
-#include <stdio.h>
-
 #include "ops/check.h"
+#include "ops/mend.h"
 #include "ops/salvage.h"
 
 typedef struct {
@@ -52,17 +50,19 @@ static hc_status copy_theirs(patcher *p, hc_store *file, hc_error *error) {
     return hc_shelf_copy(file, &p->theirs, "mending", hc_refstore_sink(refstore), error);
 }
 
+static bool can_stand_in(const hc_item *theirs, const hc_item *ours) {
+    if (theirs->reference || theirs->external) return false;
+    if (theirs->kind != ours->kind || theirs->title_size != ours->title_size) return false;
+    return ours->kind != HC_KIND_REFERENCE || theirs->chain == ours->chain;
+}
+
 /* For what leans on nothing, any coding will do. */
 static hc_status take_whole(patcher *p, hc_error *error) {
     const hc_salvage *s = p->salvage;
     hc_item *item = &p->item, *theirs = &p->theirs;
     for (const hc_backup *backup = s->backups; backup < s->backups + s->backup_count; backup++) {
         for (size_t next = 0; hc_backup_next(backup, item->checksum, &next, theirs);) {
-            if (theirs->reference || theirs->external || theirs->kind != item->kind ||
-                theirs->title_size != item->title_size ||
-                (item->kind == HC_KIND_REFERENCE && theirs->chain != item->chain) ||
-                hc_check_bytes(backup->file, theirs, error) != HC_OK)
-                continue;
+            if (!can_stand_in(theirs, item) || hc_check_bytes(backup->file, theirs, error) != HC_OK) continue;
             item->stored_size = theirs->stored_size;
             item->manifest_size = theirs->manifest_size;
             item->level = theirs->level;
@@ -94,7 +94,7 @@ static hc_status restore_line(patcher *p, hc_error *error) {
     bool found =
         p->state->theirs && hc_shelf_leans(file, p->state->theirs, true, &p->theirs, &s->leans, error) == HC_OK;
     if (p->state->known == HC_KNOWN_NOTHING) {
-        (void)snprintf(item->name, sizeof item->name, "item %" PRIu64 ", whose name is lost", item->id);
+        hc_name_lost_item(item->name, item->id);
         if (found) memcpy(item->name, p->theirs.name, sizeof item->name);
         item->removed = s->summary.has_all_names || (found && hc_remains_denies(s->remains, item->id, item->name));
     }
@@ -118,7 +118,11 @@ static hc_status free_name(patcher *p, hc_error *error) {
     hc_item other;
     if (p->item.removed) return HC_OK;
     HC_TRY(hc_refstore_find(s->table->refstore, p->item.name, &other, error));
-    if (!other.id || (p->item.removed = p->state->guessed && !s->items.at[other.id].guessed)) return HC_OK;
+    if (!other.id) return HC_OK;
+    if (p->state->guessed && !s->items.at[other.id].guessed) {
+        p->item.removed = true;
+        return HC_OK;
+    }
     hc_note(s->table, HC_NOTE_WARNING, "two samples have had the name %s, and the later is kept", other.name);
     other.removed = true;
     HC_TRY(hc_refstore_end_object(s->table->refstore, error));

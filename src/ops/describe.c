@@ -4,6 +4,8 @@
 #include "ops/entry.h"
 
 #define MOST_ROWS 64
+/* Those of the lane and of the index, which always get room. */
+#define CLOSING_ROWS 2
 
 typedef struct {
     hc_details details;
@@ -12,38 +14,52 @@ typedef struct {
     hc_item reference;
 } description;
 
-static void count_bytes(uint64_t (*sizes)[UINT8_MAX + 1], const hc_descriptor *descriptor) {
-    for (size_t i = 0; i < HC_STREAM_COUNT; i++) sizes[i][descriptor->streams[i].codec] += descriptor->streams[i].size;
-}
+/* Stored bytes, by stream and codec. */
+typedef struct {
+    uint64_t of[HC_STREAM_COUNT][UINT8_MAX + 1];
+} coded_sizes;
 
-static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *error) {
-    uint64_t sizes[HC_STREAM_COUNT][UINT8_MAX + 1] = {{0}}, rest = d->item.stored_size;
+static hc_status count_bytes(hc_decoder *decoder, const hc_item *item, coded_sizes *sizes, hc_error *error) {
     const hc_manifest *manifest = &decoder->manifest;
-    hc_details *details = &d->details;
-    details->records = d->item.records;
-    details->residues = d->item.residues;
-    details->blocks = manifest->blocks.count;
     for (size_t i = 0; i < manifest->slabs.count; i++)
-        sizes[HC_STREAM_NUC][manifest->slabs.at[i].codec] += manifest->slabs.at[i].size;
+        sizes->of[HC_STREAM_NUC][manifest->slabs.at[i].codec] += manifest->slabs.at[i].size;
     uint8_t part_codec = 0;
-    if (d->item.part_size)
-        HC_TRY(hc_shelf_read_into(decoder->store, d->item.id, hc_item_body_size(&d->item), 1, &part_codec, error));
-    sizes[HC_STREAM_LITERALS][part_codec] += d->item.part_size;
+    if (item->part_size)
+        HC_TRY(hc_shelf_read_into(decoder->store, item->id, hc_item_body_size(item), 1, &part_codec, error));
+    sizes->of[HC_STREAM_LITERALS][part_codec] += item->part_size;
     for (size_t i = 0; i < manifest->blocks.count; i++) {
         hc_block *block;
         HC_TRY(hc_decoder_outline(decoder, i, HC_OUTLINE_DESCRIPTOR, &block, error));
-        count_bytes(sizes, &block->descriptor);
+        const hc_stream_entry *streams = block->descriptor.streams;
+        for (size_t j = 0; j < HC_STREAM_COUNT; j++) sizes->of[j][streams[j].codec] += streams[j].size;
     }
+    return HC_OK;
+}
+
+/* The last row takes whatever the others leave, so that they add up to the stored size. */
+static void list_rows(description *d, const coded_sizes *sizes) {
+    size_t count = 0;
+    uint64_t rest = d->item.stored_size - d->item.lane_size;
     for (hc_stream_id stream = 0; stream < HC_STREAM_COUNT; stream++) {
-        for (unsigned codec = 0; codec <= UINT8_MAX && details->stream_count + 2 < MOST_ROWS; codec++) {
-            if (!sizes[stream][codec]) continue;
-            d->rows[details->stream_count++] =
-                (hc_stream_size){hc_stream_name(stream), hc_codec_name(codec), sizes[stream][codec]};
-            rest -= sizes[stream][codec];
+        for (unsigned codec = 0; codec <= UINT8_MAX && count + CLOSING_ROWS < MOST_ROWS; codec++) {
+            uint64_t size = sizes->of[stream][codec];
+            if (!size) continue;
+            d->rows[count++] = (hc_stream_size){hc_stream_name(stream), hc_codec_name(codec), size};
+            rest -= size;
         }
     }
-    if (d->item.lane_size) d->rows[details->stream_count++] = (hc_stream_size){"nuc", "lane", d->item.lane_size};
-    d->rows[details->stream_count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest - d->item.lane_size};
+    if (d->item.lane_size) d->rows[count++] = (hc_stream_size){"nuc", "lane", d->item.lane_size};
+    d->rows[count++] = (hc_stream_size){"index", hc_codec_name(HC_CODEC_RAW), rest};
+    d->details.stream_count = count;
+}
+
+static hc_status describe_object(hc_decoder *decoder, description *d, hc_error *error) {
+    coded_sizes sizes = {0};
+    d->details.records = d->item.records;
+    d->details.residues = d->item.residues;
+    d->details.blocks = decoder->manifest.blocks.count;
+    HC_TRY(count_bytes(decoder, &d->item, &sizes, error));
+    list_rows(d, &sizes);
     return HC_OK;
 }
 

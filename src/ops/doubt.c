@@ -12,17 +12,20 @@ uint64_t hc_doubt_begin(hc_doubts *d) {
     return count_in_doubt(d);
 }
 
+static hc_status set_removed(hc_store *store, uint64_t id, bool removed, hc_error *error) {
+    hc_item item;
+    HC_TRY(hc_shelf_item(store, id, &item, error));
+    item.removed = removed;
+    store->uncommitted = true;
+    hc_release(store, HC_HELD_FAMILIES);
+    return hc_refstore_change(store->refstore, &item, error);
+}
+
+/* The new sample goes first, so that its name is free for the one that it replaced. */
 static hc_status undo(hc_store *store, const hc_result *result, hc_error *error) {
-    const uint64_t ids[] = {result->unchanged ? 0 : result->id, result->replaced};
-    for (size_t i = 0; i < HC_COUNT_OF(ids) && ids[i]; i++) {
-        hc_item item;
-        HC_TRY(hc_shelf_item(store, ids[i], &item, error));
-        item.removed = i == 0;
-        store->uncommitted = true;
-        hc_release(store, HC_HELD_FAMILIES);
-        HC_TRY(hc_refstore_change(store->refstore, &item, error));
-    }
-    return HC_OK;
+    if (result->unchanged || !result->id) return HC_OK;
+    HC_TRY(set_removed(store, result->id, true, error));
+    return result->replaced ? set_removed(store, result->replaced, false, error) : HC_OK;
 }
 
 hc_status hc_doubt_take_back(hc_doubts *d, uint64_t mark, hc_error *error) {

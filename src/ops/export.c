@@ -9,9 +9,9 @@
 #include "base/temporary.h"
 #include "ops/transfer.h"
 
-/* A catalogue takes no more than about this for an item, and the file's size can be foreseen if it is so small a share.
- */
+/* About the most that an item takes in the catalogue. */
 #define ITEM_SIZE 100
+/* The file's size can be foreseen only if its objects are this many times the catalogue, whose size is a guess. */
 #define CATALOGUE_SHARE 16
 
 static hc_status append(void *writer, hc_bytes bytes, hc_error *error) {
@@ -23,6 +23,7 @@ static hc_status add(void *writer, const hc_item *item, const hc_u64s *leans, hc
 }
 
 static hc_status list_wanted(hc_store *store, const char *const *names, size_t count, hc_u64s *ids, hc_error *error) {
+    /* Each name may bring its reference, and sorting takes as much room again. */
     if (!HC_SPILL_RESERVE(ids, 4 * count + 1)) return hc_fail_memory(error);
     for (size_t i = 0; i < count; i++) {
         hc_item item;

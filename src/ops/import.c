@@ -167,8 +167,10 @@ static hc_status compare_twin(importer *im, uint64_t id, hc_item *twin, bool *sa
     hc_item item;
     hc_u64s leans = {0};
     uint64_t ours = 0, theirs = 1;
-    HC_TRY(hc_transfer_look(t, id, &item, same, error));
-    if (!(*same = *same && !item.legacy && twin->stored_size == item.stored_size)) return HC_OK;
+    bool copyable;
+    HC_TRY(hc_transfer_look(t, id, &item, &copyable, error));
+    *same = copyable && !item.legacy && twin->stored_size == item.stored_size;
+    if (!*same) return HC_OK;
     hc_status status = hc_shelf_leans(im->store, twin->id, true, twin, &leans, error);
     if (status == HC_OK) status = digest(im->store, twin, &leans, &ours, error);
     HC_ARRAY_FREE(&leans);
@@ -188,7 +190,8 @@ static hc_status place_twin(importer *im, uint64_t id, const hc_item *twin, bool
 static hc_status check_twin(importer *im, uint64_t id, hc_item *twin, bool *same, bool *sound, hc_error *error) {
     HC_TRY(hc_shelf_item(im->store, twin_of(im, id), twin, error));
     HC_TRY(compare_twin(im, id, twin, same, error));
-    if ((*sound = *same && !im->left_damaged && !im->cites)) return HC_OK;
+    *sound = *same && !im->left_damaged && !im->cites;
+    if (*sound) return HC_OK;
     HC_TRY(check_and_mend(im, twin, sound, error));
     return *sound && hc_sorted_has(&im->mended, twin->id) ? compare_twin(im, id, twin, same, error) : HC_OK;
 }

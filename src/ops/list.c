@@ -35,23 +35,30 @@ static hc_status gather(hc_store *store, listing *list, hc_error *error) {
     }
 }
 
+/* The text goes after the entries, so that one free() releases it all. */
+static hc_status hand_over(const listing *list, hc_entry **entries, size_t *count, hc_error *error) {
+    hc_entry *all = malloc(list->entries.count * sizeof *all + list->text.size + 1);
+    if (!all) return hc_fail_memory(error);
+    char *text = (char *)(all + list->entries.count);
+    if (list->text.size) memcpy(text, list->text.data, list->text.size);
+    for (size_t i = 0; i < list->entries.count; i++) {
+        const listed *next = &list->entries.at[i];
+        all[i] = next->entry;
+        all[i].name = text + next->name;
+        if (all[i].file) all[i].file = all[i].name + strlen(all[i].name) + 1;
+        if (next->reference != SIZE_MAX) all[i].reference = text + next->reference;
+    }
+    *entries = all;
+    *count = list->entries.count;
+    return HC_OK;
+}
+
 static hc_status list_entries(hc_store *store, hc_entry **entries, size_t *count, hc_error *error) {
     listing list = {0};
     *entries = NULL;
     *count = 0;
     hc_status status = gather(store, &list, error);
-    if (status == HC_OK && !(*entries = malloc(list.entries.count * sizeof **entries + list.text.size + 1)))
-        status = hc_fail_memory(error);
-    if (status == HC_OK && list.entries.count) {
-        char *text = memcpy(*entries + list.entries.count, list.text.data, list.text.size);
-        for (; *count < list.entries.count; ++*count) {
-            listed *next = &list.entries.at[*count];
-            next->entry.name = text + next->name;
-            if (next->entry.file) next->entry.file = strchr(next->entry.name, 0) + 1;
-            if (next->reference != SIZE_MAX) next->entry.reference = text + next->reference;
-            (*entries)[*count] = next->entry;
-        }
-    }
+    if (status == HC_OK) status = hand_over(&list, entries, count, error);
     if (status == HC_OK && list.damaged)
         status =
             hc_fail(error, HC_ERR_DAMAGED,
@@ -98,9 +105,14 @@ static hc_status summarize(hc_store *store, hc_summary *summary, hc_error *error
     for (hc_item item = {0};;) {
         HC_TRY(hc_shelf_next(store, item.id, &item, error));
         if (!item.id) break;
-        *(item.removed ? &summary->removed_size : &summary->stored_size) += item.stored_size;
-        if (item.removed || item.external) continue;
-        ++*(item.kind == HC_KIND_REFERENCE ? &summary->references : &summary->samples);
+        if (item.removed) {
+            summary->removed_size += item.stored_size;
+            continue;
+        }
+        summary->stored_size += item.stored_size;
+        if (item.external) continue;
+        summary->references += item.kind == HC_KIND_REFERENCE;
+        summary->samples += item.kind != HC_KIND_REFERENCE;
         summary->size += item.size;
     }
     const hc_store *root = store->root;

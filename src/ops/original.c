@@ -22,7 +22,7 @@ struct hc_original {
 
     size_t laid_out; /* the block, from 1, whose CTRL and HDR these are */
     hc_streams layout;
-    size_t plain_block; /* from 1, the last that was found to be */
+    size_t plain_block; /* the block, from 1, that is_plain() last said yes to */
     hc_slices slices;
     hc_buffer residues;
 
@@ -79,7 +79,7 @@ static hc_status hold_text(hc_original *self, size_t block, hc_error *error) {
     return status;
 }
 
-/* FASTA in bytes. */
+/* Whether the block is FASTA with a byte for each character, which can be read without decoding all of it. */
 static hc_status is_plain(hc_original *self, size_t block, bool *plain, hc_error *error) {
     hc_block *outline;
     if (self->plain_block != block + 1) {

@@ -23,11 +23,13 @@ hc_status hc_transfer_look(hc_transfer *t, uint64_t id, hc_item *item, bool *cop
     HC_TRY(hc_shelf_leans(t->from, id, true, item, &t->leans, error));
     *copyable = !item->reference || !(item->legacy || (t->afresh && hc_item_has_lane(item)));
     if (!item->reference) return HC_OK;
-    if (!(item->reference = place_of(t, item->reference) >> FLAG_BITS)) return hc_fail_damaged(error, "catalogue");
+    item->reference = place_of(t, item->reference) >> FLAG_BITS;
+    if (!item->reference) return hc_fail_damaged(error, "catalogue");
     for (size_t i = 0; i < t->leans.count; i++) {
         uint64_t theirs = place_of(t, t->leans.at[i]);
         t->leans.at[i] = theirs >> FLAG_BITS;
-        *copyable &= theirs & (i < item->donors ? SAME : KEPT) && t->leans.at[i] > item->reference;
+        unsigned needed = i < item->donors ? SAME : KEPT;
+        *copyable &= (theirs & needed) && t->leans.at[i] > item->reference;
     }
     return HC_OK;
 }
@@ -53,13 +55,16 @@ static hc_status read_old(void *user, size_t index, hc_encoding *encoding, hc_it
 static hc_status store_wave(hc_wave *wave, hc_error *error) {
     HC_TRY(hc_cohorts_trim(wave->encoding.store, wave->cohorts, error));
     HC_TRY(hc_wave_read(wave, error));
-    hc_status status = HC_OK;
-    size_t at = 0;
-    while (at < wave->entrants.count && (status = wave->entrants.at[at]->status) == HC_OK) at++;
-    if (status != HC_OK) *error = wave->entrants.at[at]->error;
-    if (status == HC_OK && (status = hc_wave_store(wave, error)) != HC_OK) at = wave->stored;
-    if (status != HC_OK && at < wave->entrants.count)
-        hc_error_prefix(error, "%s", wave->entrants.at[at]->draft.item.name);
+    for (size_t i = 0; i < wave->entrants.count; i++) {
+        const hc_entrant *entrant = wave->entrants.at[i];
+        if (entrant->status == HC_OK) continue;
+        *error = entrant->error;
+        hc_error_prefix(error, "%s", entrant->draft.item.name);
+        return entrant->status;
+    }
+    hc_status status = hc_wave_store(wave, error);
+    if (status != HC_OK && wave->stored < wave->entrants.count)
+        hc_error_prefix(error, "%s", wave->entrants.at[wave->stored]->draft.item.name);
     return status;
 }
 
@@ -143,7 +148,7 @@ hc_status hc_transfer_take(hc_transfer *t, uint64_t id, hc_error *error) {
     HC_TRY(hc_transfer_look(t, id, &item, &copyable, error));
     bool large = item.size > HC_LARGEST_IN_WAVE;
     if (copyable || large) HC_TRY(hc_transfer_flush(t, error));
-    hc_status status = (copyable ? copy : enter)(t, &item, error);
+    hc_status status = copyable ? copy(t, &item, error) : enter(t, &item, error);
     if (status != HC_OK) hc_error_prefix(error, "%s", item.name);
     return status == HC_OK && !copyable && (large || hc_wave_is_full(&t->wave)) ? hc_transfer_flush(t, error) : status;
 }

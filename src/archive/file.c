@@ -14,8 +14,8 @@ hc_status hc_archive_file_judge(hc_archive_file *file, const uint8_t header[HC_A
     unsigned version = header[HC_MAGIC_SIZE], features = version == 1 ? 0 : header[HC_MAGIC_SIZE + 1];
     if (version == 0 || version > HC_FORMAT_VERSION) return hc_fail_version(error, file->path, version);
     if (features & ~(unsigned)HC_FEATURE_PARITY) return hc_fail_unknown_feature(file, "a later feature", error);
-    if (!features != !file->plan.percent || (file->plan.percent && version == 1))
-        return hc_fail_archive(file, "truncated or damaged", error);
+    bool claims_parity = features & HC_FEATURE_PARITY, has_parity = file->plan.percent > 0;
+    if (claims_parity != has_parity) return hc_fail_archive(file, "truncated or damaged", error);
     file->version = version;
     return HC_OK;
 }

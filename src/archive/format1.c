@@ -8,6 +8,10 @@
 
 #define HEADER_SIZE 9
 #define CHUNK_SIZE HC_CHUNK_SIZE_1
+#define CHECKSUM_SIZE 8
+#define FOOTER_SIZE 4
+/* The most that an item can add to a column of the directory. */
+#define MOST_PER_ITEM 2048
 #define NO_CHUNK UINT64_MAX
 
 enum { NUMBERS, TEXT, DIGESTS, COLUMNS };
@@ -30,14 +34,15 @@ struct hc_archive1 {
     hc_names names;
     hc_buffer columns[COLUMNS];
     uint64_t chunk_index;
-    uint8_t chunk[CHUNK_SIZE + 8];
+    uint8_t chunk[CHUNK_SIZE + CHECKSUM_SIZE];
 };
 
 static hc_status load_chunk(hc_archive1 *archive, uint64_t index, hc_error *error) {
     if (archive->chunk_index == index) return HC_OK;
     archive->chunk_index = NO_CHUNK;
     uint64_t left = archive->content_size - index * CHUNK_SIZE, size = hc_min(left, CHUNK_SIZE);
-    int code = hc_read_at(archive->file->fd, archive->chunk, size + 8, HEADER_SIZE + index * (CHUNK_SIZE + 8));
+    int code = hc_read_at(archive->file->fd, archive->chunk, size + CHECKSUM_SIZE,
+                          HEADER_SIZE + index * (CHUNK_SIZE + CHECKSUM_SIZE));
     if (code) return hc_fail_system(error, code, "%s: cannot read it", archive->file->path);
     if (hc_chunk_checksum((hc_bytes){archive->chunk, size}, index, size == left) != hc_load64(archive->chunk + size))
         return hc_fail_archive(archive->file, size == left ? "truncated or damaged" : "damaged (a checksum fails)",
@@ -56,10 +61,10 @@ static hc_status read_content(hc_archive1 *archive, uint64_t offset, size_t size
 }
 
 static hc_status measure(hc_archive1 *archive, hc_error *error) {
-    uint64_t rest = archive->file->size - HEADER_SIZE, chunks = hc_divide_up(rest, CHUNK_SIZE + 8);
-    if (rest < 12 || rest - (chunks - 1) * (CHUNK_SIZE + 8) <= 8)
+    uint64_t rest = archive->file->size - HEADER_SIZE, chunks = hc_divide_up(rest, CHUNK_SIZE + CHECKSUM_SIZE);
+    if (rest < FOOTER_SIZE + CHECKSUM_SIZE || rest - (chunks - 1) * (CHUNK_SIZE + CHECKSUM_SIZE) <= CHECKSUM_SIZE)
         return hc_fail_archive(archive->file, "truncated", error);
-    archive->content_size = rest - 8 * chunks;
+    archive->content_size = rest - CHECKSUM_SIZE * chunks;
     return HC_OK;
 }
 
@@ -76,7 +81,8 @@ static bool read_entry(hc_archive1 *archive, hc_reader *columns, uint64_t *at, u
     item.size = hc_read_varint(numbers);
     item.residues = item.size - hc_read_bounded(numbers, item.size);
     item.records = hc_read_bounded(numbers, item.size);
-    *at += next.size = hc_read_bounded(numbers, end - *at);
+    next.size = hc_read_bounded(numbers, end - *at);
+    *at += next.size;
 
     hc_bytes name = hc_read_until(text, '\n');
     next.text.data = text->at;
@@ -106,7 +112,7 @@ static hc_status parse_directory(hc_archive1 *archive, hc_bytes directory, uint6
     for (size_t i = 0; i < COLUMNS; i++) {
         unsigned codec = (unsigned)hc_read_bounded(&reader, UINT8_MAX);
         /* Each item has eight bytes of checksum in the file, which bounds what a column can honestly claim. */
-        uint64_t size = hc_read_bounded(&reader, hc_min(count, directory.size / 8) * 2048);
+        uint64_t size = hc_read_bounded(&reader, hc_min(count, directory.size / 8) * MOST_PER_ITEM);
         hc_status status = hc_decode(codec, &context, hc_read_sized(&reader), size, 8, &archive->columns[i], error);
         if (status != HC_OK) hc_error_prefix(error, "%s", archive->file->path);
         HC_TRY(status);
@@ -122,7 +128,7 @@ static hc_status parse_directory(hc_archive1 *archive, hc_bytes directory, uint6
 }
 
 static hc_status read_directory(hc_archive1 *archive, hc_error *error) {
-    uint8_t footer[4];
+    uint8_t footer[FOOTER_SIZE];
     uint64_t end = archive->content_size - sizeof footer;
     HC_TRY(read_content(archive, end, sizeof footer, footer, error));
     uint64_t size = hc_load32(footer);

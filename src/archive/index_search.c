@@ -57,7 +57,7 @@ static hc_status search_shards(search *self, uint64_t shards, hc_error *error) {
 }
 
 static hc_status search_index(search *self, hc_buffer *head, hc_error *error) {
-    HC_TRY(hc_chunks_load(self->chunks, self->at, hc_min(self->end - self->at, 20), head, error));
+    HC_TRY(hc_chunks_load(self->chunks, self->at, hc_min(self->end - self->at, 2 * HC_LONGEST_VARINT), head, error));
     hc_reader reader = hc_reader_of(hc_buffer_bytes(head));
     uint64_t shards = hc_read_bounded(&reader, UINT32_MAX), size = hc_read_varint(&reader);
     self->at += head->size - reader.left;

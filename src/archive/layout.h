@@ -23,6 +23,9 @@
 #define HC_SMALL_BODY 64
 #define HC_SMALL_OBJECT ((size_t)64 << 10)
 
+/* The most bytes that a varint takes. */
+#define HC_LONGEST_VARINT ((size_t)10)
+
 /* This number is stored. */
 enum { HC_FEATURE_PARITY = 1 };
 

@@ -94,7 +94,8 @@ static bool code_fresh(hc_coder *coder, lean_model *model, uint64_t id, uint64_t
     if (count > hc_min(id, HC_MOST_LEANS)) return false;
     for (size_t i = 0; i < count; i++) {
         gap = hc_code_magnitude(coder, &model->gaps[gap > 15], coder->decoding ? 0 : model->fresh.at[i] - last - 1);
-        if (gap >= id || (last += gap + 1) >= id) return false;
+        last += gap + 1;
+        if (gap >= id || last >= id) return false;
         if (coder->decoding) HC_PUSH(&model->fresh, last);
     }
     model->work += NUMBER_WORK * count;

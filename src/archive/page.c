@@ -25,7 +25,7 @@ struct hc_page {
 };
 
 static hc_status read_head(hc_page *page, uint64_t start, hc_error *error) {
-    uint8_t head[10 * (HC_SECTIONS + 1)];
+    uint8_t head[HC_LONGEST_VARINT * (HC_SECTIONS + 1)];
     uint64_t left = page->chunks->size - hc_min(start, page->chunks->size);
     size_t size = hc_min(left, sizeof head);
     HC_TRY(hc_chunks_read(page->chunks, start, size, head, error));
@@ -171,7 +171,8 @@ static hc_status copy_texts(hc_page *page, size_t index, hc_item *item, hc_error
     HC_TRY(need_text(page, HC_SECTION_TITLES, index, error));
     HC_TRY(need_text(page, HC_SECTION_FILES, index, error));
     hc_bytes title = hc_texts_at(&page->titles, index);
-    if ((item->title_size = title.size)) memcpy(item->title, title.data, title.size);
+    item->title_size = title.size;
+    if (title.size) memcpy(item->title, title.data, title.size);
     bool sound = hc_item_set_name(item, hc_texts_at(&page->names, index)) &&
                  hc_filename_from_pattern(&item->file, item->name, hc_texts_at(&page->patterns, index));
     return sound ? HC_OK : hc_fail_catalogue(page->chunks, error);

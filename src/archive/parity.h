@@ -60,7 +60,7 @@ uint64_t hc_parity_places(const hc_parity *plan);
 typedef struct {
     uint64_t end; /* of its span, among the chunks */
     uint64_t index;
-    bool last; /* the span is */
+    bool last; /* its span ends the file */
 } hc_frame_name;
 
 /* Writes the head and the checksum around the content. */

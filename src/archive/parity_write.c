@@ -52,16 +52,20 @@ static void add_units(hc_parity_writer *w, const uint8_t *data, size_t count) {
 
 /* Copies what the frames hold from `at` on, as far as that lies in one piece, and returns how much. */
 static size_t copy_content(const hc_parity_writer *w, uint64_t at, size_t room, uint8_t *out) {
-    const hc_parity *plan = &w->plan;
-    uint64_t row = plan->stripes * plan->unit, within = (at + span_units(w) * plan->unit) % row;
     if (at < w->parity.size) {
-        room = hc_min(room, row - hc_max(within, at % row));
-        memcpy(out, w->parity.data + at / row * row + within, room);
-    } else if ((at -= w->parity.size) < w->hints.size) {
-        memcpy(out, w->hints.data + at, room = hc_min(room, w->hints.size - at));
-    } else {
-        memset(out, 0, room);
+        /* Each row is rotated, as hc_parity_place() has it. */
+        uint64_t row = w->plan.stripes * w->plan.unit, within = (at + span_units(w) * w->plan.unit) % row;
+        size_t size = hc_min(room, row - hc_max(within, at % row));
+        memcpy(out, w->parity.data + at / row * row + within, size);
+        return size;
     }
+    uint64_t in_hints = at - w->parity.size;
+    if (in_hints < w->hints.size) {
+        size_t size = hc_min(room, w->hints.size - in_hints);
+        memcpy(out, w->hints.data + in_hints, size);
+        return size;
+    }
+    memset(out, 0, room);
     return room;
 }
 
@@ -100,7 +104,8 @@ static void run_addition(hc_task *task) {
 static int pass_on(hc_parity_writer *w, const uint8_t *data, size_t size) {
     int code = 0;
     for (size_t step; size && !code; size -= step, data += step) {
-        if (w->in_span == w->plan.span && (code = end_span(w, false))) break;
+        if (w->in_span == w->plan.span) code = end_span(w, false);
+        if (code) break;
         step = hc_min(hc_min(size, w->plan.span - w->in_span), MOST_AT_ONCE);
         addition beside = {{.run = run_addition}, w, data, step / w->plan.unit};
         hc_workers_submit(w->workers, &beside.task);

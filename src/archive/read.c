@@ -72,8 +72,8 @@ static hc_status open_with_parity(hc_archive *archive, hc_error *error) {
     archive->file.version = HC_FORMAT_VERSION;
     HC_TRY(hc_chunks_open(&archive->chunks, &archive->file, error));
     hc_status status = hc_chunks_read(&archive->chunks, 0, sizeof header, header, error);
-    if (status != HC_ERR_DAMAGED)
-        HC_TRY(status == HC_OK ? hc_archive_file_judge(&archive->file, header, error) : status);
+    if (status != HC_OK && status != HC_ERR_DAMAGED) return status;
+    if (status == HC_OK) HC_TRY(hc_archive_file_judge(&archive->file, header, error));
     return read_root(archive, error);
 }
 

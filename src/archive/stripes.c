@@ -171,7 +171,8 @@ static hc_status mend_unit(hc_stripes *s, uint64_t unit, hc_trust trust, uint8_t
     }
     const uint8_t *row =
         stripe->trust == trust ? memchr(stripe->rows, (int)(unit / plan->stripes), stripe->count) : NULL;
-    if ((*solved = row != NULL)) memcpy(out, stripe->units + (size_t)(row - stripe->rows) * plan->unit, plan->unit);
+    *solved = row != NULL;
+    if (row) memcpy(out, stripe->units + (size_t)(row - stripe->rows) * plan->unit, plan->unit);
     return HC_OK;
 }
 

@@ -24,12 +24,12 @@ bool hc_tally_code(hc_coder *coder, hc_tally *tally, uint64_t *value) {
     while (!coder->decoding && place < tally->count && tally->values[place] != *value) place++;
     if (tally->last && hc_code_flag(coder, &tally->repeats[tally->outcome], place + 1 == tally->last)) {
         place = tally->last - 1;
-        tally->outcome = 0;
+        tally->outcome = HC_TALLY_SAME;
     } else if (tally->count > (tally->last > 0) && hc_code_flag(coder, &tally->known, place < tally->count)) {
         place = code_place(coder, tally, place);
-        tally->outcome = 1;
+        tally->outcome = HC_TALLY_KNOWN;
     } else {
-        tally->outcome = 2;
+        tally->outcome = HC_TALLY_NEW;
         return false;
     }
     tally->weights[place] += WEIGHT;

@@ -7,12 +7,15 @@
 /* Later values are not kept. */
 #define HC_TALLIED 256
 
+/* How a value came: as the one before it, as another that is in the tally, or for the first time. */
+typedef enum { HC_TALLY_SAME, HC_TALLY_KNOWN, HC_TALLY_NEW, HC_TALLY_OUTCOMES } hc_tally_outcome;
+
 /* Zeroed, it is empty. */
 typedef struct {
     unsigned count, total;
-    unsigned last;    /* the place of the last value, plus one; 0 if it was not kept */
-    unsigned outcome; /* of the last value: 0 the same again, 1 known, 2 new */
-    hc_node repeats[3], known;
+    unsigned last;            /* the place of the last value, plus one; 0 if it was not kept */
+    hc_tally_outcome outcome; /* of the last value */
+    hc_node repeats[HC_TALLY_OUTCOMES], known;
     uint32_t weights[HC_TALLIED];
     uint64_t values[HC_TALLIED];
 } hc_tally;

@@ -170,7 +170,8 @@ hc_status hc_archive_finish(hc_archive_writer *writer, hc_error *error) {
     put_table(tail, &writer->page_starts, writer->chunks.size);
 
     size_t root_start = tail->size;
-    const uint64_t root[] = {0, writer->count, writer->references.count, width, index_size};
+    const uint64_t later_sections = 0;
+    const uint64_t root[] = {later_sections, writer->count, writer->references.count, width, index_size};
     for (size_t i = 0; i < HC_COUNT_OF(root); i++) hc_buffer_put_varint(tail, root[i]);
     hc_buffer_put_byte(tail, (uint8_t)(tail->size - root_start));
     HC_TRY(drain(writer, tail, 0, error));

@@ -4,6 +4,7 @@
 #include "base/sort.h"
 
 #define NO_RUN UINT32_MAX
+#define CANNOT_FOLLOW INT32_MIN
 /* Runs further apart than this, in the list or in bases, are in different chains. */
 #define LOOKBACK 400
 #define WIDEST_GAP ((uint64_t)1 << 22)
@@ -29,13 +30,13 @@ typedef struct {
     hc_chains *chains;
 } chainer;
 
-/* What following `a` with `b`, which is later in the sample, adds to a score; negative if it cannot. */
+/* What following `a` with `b`, which is later in the sample, adds to a score, or CANNOT_FOLLOW. */
 static int64_t gain_of(const hc_run *a, const hc_run *b, bool *adjacent) {
     int64_t ours = (int64_t)(b->sample - a->sample - a->length);
     int64_t theirs = hc_reference_gap(a, b);
     int64_t fresh = (int64_t)b->length + (theirs < 0 ? theirs : 0);
     if (a->reversed != b->reversed || fresh <= 0 || ours > (int64_t)WIDEST_GAP || theirs > (int64_t)WIDEST_GAP)
-        return INT32_MIN;
+        return CANNOT_FOLLOW;
     *adjacent = ours <= ADJACENT && theirs >= 0 && theirs <= ADJACENT;
     return fresh - (*adjacent ? 0 : GAP_BASES + llabs(ours - theirs) / SHIFT_PER_BASE);
 }
@@ -46,7 +47,7 @@ static void link_run(const chainer *c, size_t i) {
         bool adjacent = false;
         if (c->links[j].records != own->records) continue;
         int64_t gain = gain_of(&c->runs[j], &c->runs[i], &adjacent), score = (int64_t)c->links[j].score + gain;
-        if (gain != INT32_MIN && score > (int64_t)own->score) {
+        if (gain != CANNOT_FOLLOW && score > (int64_t)own->score) {
             own->score = (uint64_t)score;
             own->before = (uint32_t)j;
         }
@@ -76,6 +77,14 @@ static bool keep_part(chainer *c, const hc_runs *path, uint64_t low, uint64_t hi
     return true;
 }
 
+static void reverse_runs(hc_runs *runs) {
+    for (size_t i = 0; i < runs->count / 2; i++) {
+        hc_run spare = runs->at[i];
+        runs->at[i] = runs->at[runs->count - 1 - i];
+        runs->at[runs->count - 1 - i] = spare;
+    }
+}
+
 static void keep_chain(chainer *c, size_t last, hc_runs *path) {
     path->count = 0;
     for (size_t i = last; i != NO_RUN && !c->links[i].used; i = c->links[i].before) {
@@ -83,11 +92,7 @@ static void keep_chain(chainer *c, size_t last, hc_runs *path) {
         HC_PUSH(path, c->runs[i]);
     }
     if (!path->count) return;
-    for (size_t i = 0; i < path->count / 2 && !c->runs[last].reversed; i++) {
-        hc_run spare = path->at[i];
-        path->at[i] = path->at[path->count - 1 - i];
-        path->at[path->count - 1 - i] = spare;
-    }
+    if (!c->runs[last].reversed) reverse_runs(path); /* so that they rise along the reference */
     const hc_chains *chains = c->chains;
     if (c->copies == HC_ALL_COPIES) {
         (void)keep_part(c, path, 0, UINT64_MAX, chains->count);

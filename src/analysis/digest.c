@@ -65,30 +65,41 @@ static hc_status digest_record(hc_sample *sample, uint64_t record, uint8_t *lett
     return HC_OK;
 }
 
+/* Closes an array, and adds its digest to the collection's object after `before`. */
+static void add_attribute(struct sha512_ctx *object, const char *before, struct sha512_ctx *array) {
+    char digest[HC_DIGEST_SIZE];
+    add_text(array, "]");
+    finish_ga4gh(array, digest);
+    add_text(object, before);
+    add_text(object, digest);
+}
+
+static void finish_collection(struct sha512_ctx *names, struct sha512_ctx *sequences, char collection[HC_DIGEST_SIZE]) {
+    struct sha512_ctx object;
+    sha512_init(&object);
+    add_attribute(&object, "{\"names\":\"", names);
+    add_attribute(&object, "\",\"sequences\":\"", sequences);
+    add_text(&object, "\"}");
+    finish_ga4gh(&object, collection);
+}
+
 hc_status hc_sample_digest(hc_sample *sample, hc_digests_fn report, void *user, char collection[HC_DIGEST_SIZE],
                            hc_error *error) {
     uint8_t *letters = malloc(STEP);
     hc_status status = letters ? HC_OK : hc_fail_memory(error);
-    struct sha512_ctx arrays[2], whole;
-    sha512_init(&whole);
-    add_text(&whole, "[");
-    arrays[0] = arrays[1] = whole;
+    struct sha512_ctx names;
+    sha512_init(&names);
+    add_text(&names, "[");
+    struct sha512_ctx sequences = names;
     for (uint64_t i = 0; i < hc_sample_record_count(sample) && status == HC_OK; i++) {
         hc_digests digests;
-        if ((status = digest_record(sample, i, letters, &digests, error)) != HC_OK) break;
-        add_element(&arrays[0], i, hc_sample_record(sample, i).name);
-        add_element(&arrays[1], i, digests.refget);
+        status = digest_record(sample, i, letters, &digests, error);
+        if (status != HC_OK) break;
+        add_element(&names, i, hc_sample_record(sample, i).name);
+        add_element(&sequences, i, digests.refget);
         if (report) report(user, i, &digests);
     }
     free(letters);
-    sha512_init(&whole);
-    for (size_t i = 0; i < HC_COUNT_OF(arrays); i++) {
-        add_text(&arrays[i], "]");
-        finish_ga4gh(&arrays[i], collection);
-        add_text(&whole, i ? "\",\"sequences\":\"" : "{\"names\":\"");
-        add_text(&whole, collection);
-    }
-    add_text(&whole, "\"}");
-    finish_ga4gh(&whole, collection);
+    finish_collection(&names, &sequences, collection);
     return status;
 }

@@ -14,8 +14,9 @@ hc_letter_pair *hc_letter_pair_new(hc_sample *sample, hc_sample *reference, hc_e
 }
 
 static uint8_t letter_of(uint8_t residue) {
-    unsigned rank = (unsigned)(residue | ' ') - 'a';
-    if (rank < 26) return (uint8_t) "ABCDNNGHNNKNMNNNNRSTTVWNYN"[rank];
+    static const uint8_t FROM_A_TO_Z[] = "ABCDNNGHNNKNMNNNNRSTTVWNYN";
+    unsigned lower_case = residue | ('a' - 'A');
+    if (lower_case >= 'a' && lower_case <= 'z') return FROM_A_TO_Z[lower_case - 'a'];
     return hc_is_gap(residue) ? HC_GAP : 'N';
 }
 

@@ -47,8 +47,9 @@ HC_INLINE uint8_t hc_residue_at(hc_letters *letters, uint64_t at) {
 
 /* The i-th of `count` letters from `at` on, as seen from the other strand if `reversed`. */
 HC_INLINE uint8_t hc_letter_along(hc_letters *letters, uint64_t at, uint64_t count, bool reversed, uint64_t i) {
+    static const uint8_t COMPLEMENTS[] = "TVGHNNCDNNMNKNNNNYSANBWNRN"; /* of A to Z */
     uint8_t letter = hc_letter_at(letters, reversed ? at + count - 1 - i : at + i);
-    return reversed && letter != HC_GAP ? (uint8_t) "TVGHNNCDNNMNKNNNNYSANBWNRN"[letter - 'A'] : letter;
+    return reversed && letter != HC_GAP ? COMPLEMENTS[letter - 'A'] : letter;
 }
 
 /* How many letters from `start` to `end` are not gaps; it stops counting beyond `most`. */

@@ -19,11 +19,13 @@ typedef struct {
     double bits;
 } profiler;
 
+/* Edits must be asked about in order, since it moves `sites` on. */
 static bool is_known(hc_sites *sites, unsigned lanes, const hc_edit *edit, const uint8_t *inserts) {
-    int order = 1;
-    while (sites->count && (order = hc_edit_compare(&sites->at->edit, sites->inserts, edit, inserts)) < 0)
-        sites->at++, sites->count--;
-    return order == 0 && sites->at->carriers & hc_low_bits(lanes);
+    for (; sites->count; sites->at++, sites->count--) {
+        int order = hc_edit_compare(&sites->at->edit, sites->inserts, edit, inserts);
+        if (order >= 0) return order == 0 && (sites->at->carriers & hc_low_bits(lanes));
+    }
+    return false;
 }
 
 /* Adds the weights of a piece that starts at `at`, and returns their sum. */
@@ -77,7 +79,8 @@ static void advance(profiler *p, uint64_t count, double even, const float *own) 
         step = hc_min(stop, end) - p->at;
         p->bits += even * (double)step;
         for (uint64_t i = 0; own && i < step; i++) p->bits += own[i];
-        if ((p->at += step) < stop) continue;
+        p->at += step;
+        if (p->at < stop) continue;
         hc_region region = {p->record, p->start - starts[p->record], stop - starts[p->record], false};
         if (named) p->stopped = p->report(p->user, &region, p->bits);
         p->start = stop;

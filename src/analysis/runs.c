@@ -96,7 +96,12 @@ static void add_stretch(mapper *m, uint64_t at, uint64_t source, uint64_t length
         if (ours + 1 < m->ours.at + m->ours.count) step = hc_min(step, ours[1].symbol - at);
         if (reversed) step = hc_min(step, high - theirs->symbol);
         if (!reversed && theirs + 1 < m->theirs.at + m->theirs.count) step = hc_min(step, theirs[1].symbol - low);
-        uint64_t from = reversed ? (high -= step) : (low += step) - step;
+        uint64_t from = reversed ? high - step : low;
+        if (reversed) {
+            high -= step;
+        } else {
+            low += step;
+        }
         HC_PUSH(m->runs,
                 (hc_run){ours->residue + at - ours->symbol, theirs->residue + from - theirs->symbol, step, reversed});
     }
@@ -157,7 +162,8 @@ static hc_status leave_the_pool(const mapper *m, hc_block *block, uint64_t pool_
         HC_TRY(hc_trace_to_alignment(&block->trace, decoder->item.id, alignment, error));
     for (size_t i = 0; i < alignment->pieces.count; i++) {
         hc_piece *piece = &alignment->pieces.at[i];
-        uses_pool |= piece->pooled = !piece->literal && piece->start >= pool_start;
+        piece->pooled = !piece->literal && piece->start >= pool_start;
+        uses_pool |= piece->pooled;
     }
     if (!uses_pool) return HC_OK;
     HC_TRY(load_reference(m, true, error));
@@ -166,21 +172,24 @@ static hc_status leave_the_pool(const mapper *m, hc_block *block, uint64_t pool_
     return hc_rematch(&search, &block->route, alignment, error);
 }
 
+/* Its lowest two bits are 0 to 3 for A, C, G and T in either case. An N gets a base that follows from its place and
+ * looks random, so that a run of them is no repeat. */
+static uint64_t base_of(uint64_t letter, uint64_t at) {
+    return letter == 'N' || letter == 'n' ? hc_scatter(at * at, 2) : (letter >> 1) ^ (letter >> 2);
+}
+
 /* Appends the bases of residues that start at `at` in their file, and the seams between the two. A gap is left out.
  * What else is not a base becomes one that matches no more than by chance. */
 static void add_bases(const hc_sample *file, uint64_t at, hc_bytes residues, hc_bases *bases, seams *list) {
     const hc_u64s *starts = &file->starts;
     size_t record = hc_lower_bound(starts->at, starts->count, sizeof *starts->at, at);
     for (size_t i = 0; i < residues.size; i++, at++) {
-        uint64_t letter = residues.data[i];
         if (hc_is_gap(residues.data[i])) continue;
         const seam *last = list->count ? &list->at[list->count - 1] : NULL;
         bool in_step = last && at - last->residue == bases->count - last->symbol;
         for (; record < starts->count && starts->at[record] <= at; record++) in_step = false;
         if (!in_step) HC_PUSH(list, (seam){bases->count, at});
-        uint64_t base =
-            (letter | ' ') == 'n' ? at * at * UINT64_C(0x9E3779B97F4A7C15) >> 62 : letter >> 1 ^ letter >> 2;
-        hc_bases_put(bases, base, 1);
+        hc_bases_put(bases, base_of(residues.data[i], at), 1);
     }
 }
 

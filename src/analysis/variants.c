@@ -9,8 +9,12 @@
 /* So many short runs in a row, over so many residues, may be a detour around ambiguous letters. */
 #define DETOUR_RUNS 8
 #define DETOUR_RESIDUES 20000
-/* A lone chain is taken on to the ends of its records if it misses no more of them than this, or a fiftieth. */
+/* A longer one stays one change, as a long stretch of N should. */
+#define LONGEST_SPELLED_DETOUR 64
+/* A lone chain is taken on to the ends of its records if it misses no more of them than this, or one part in
+ * so many. */
 #define END_REACH 1000
+#define END_SHARE 50
 
 /* Its bounds never follow a gap. The last change's letters end the caller's `alts`, from its offset on. */
 typedef struct {
@@ -58,7 +62,8 @@ static void trim_front(caller *c, change *next) {
         if (past == next->end || !agree(alts->data[next->alt + same], hc_letter_at(c->theirs, past - 1))) break;
         next->start = past;
     }
-    if (same) memmove(alts->data + next->alt, alts->data + next->alt + same, (alts->size -= same) - next->alt);
+    alts->size -= same;
+    if (same) memmove(alts->data + next->alt, alts->data + next->alt + same, alts->size - next->alt);
 }
 
 /* Normalises and keeps a change whose letters have just been added to `alts`. */
@@ -106,7 +111,8 @@ HC_INLINE bool find_difference(caller *c, interval *v, uint64_t *i) {
         uint8_t ours = hc_letter_along(c->ours, v->at, v->count, v->reversed, *i);
         uint8_t theirs = hc_letter_at(c->theirs, v->start);
         if (ours != theirs && (ours == HC_GAP || theirs == HC_GAP)) {
-            ++*(ours == HC_GAP ? i : &v->start);
+            *i += ours == HC_GAP;
+            v->start += theirs == HC_GAP;
             continue;
         }
         if (HC_UNLIKELY(!agree(ours, theirs))) return true;
@@ -134,7 +140,14 @@ static bool is_even(caller *c, interval v, uint64_t most) {
     return count <= most && count == hc_count_letters(c->theirs, v.start, v.end, count);
 }
 
-static void bridge(caller *c, interval v) { (is_even(c, v, LONGEST_SPELLED_GAP) ? compare : replace)(c, v); }
+/* Letter by letter if both sides have as many and at most `longest_spelled`, and otherwise as one change. */
+static void bridge(caller *c, interval v, uint64_t longest_spelled) {
+    if (is_even(c, v, longest_spelled)) {
+        compare(c, v);
+    } else {
+        replace(c, v);
+    }
+}
 
 /* Whether the sides differ in ambiguous letters, and in at most one base. */
 static bool is_only_unclear(caller *c, interval v) {
@@ -143,7 +156,8 @@ static bool is_only_unclear(caller *c, interval v) {
     for (uint64_t i = 0; wrong <= 1 && find_difference(c, &v, &i); i++, v.start++) {
         bool clear = hc_is_base(hc_letter_along(c->ours, v.at, v.count, v.reversed, i)) &&
                      hc_is_base(hc_letter_at(c->theirs, v.start));
-        ++*(clear ? &wrong : &unclear);
+        wrong += clear;
+        unclear += !clear;
     }
     return unclear && wrong <= 1;
 }
@@ -160,10 +174,10 @@ static const hc_run *next_run(caller *c, const hc_run *run, const hc_run *last) 
 }
 
 static void reach_end(caller *c, interval v) {
-    uint64_t reach = hc_max(END_REACH, (c->limit - c->origin) / 50);
+    uint64_t reach = hc_max(END_REACH, (c->limit - c->origin) / END_SHARE);
     if (hc_count_letters(c->theirs, v.start, v.end, reach) <= reach &&
         hc_count_letters(c->ours, v.at, v.at + v.count, reach) <= reach)
-        bridge(c, v);
+        bridge(c, v, LONGEST_SPELLED_GAP);
 }
 
 static void call_chain(caller *c, const hc_run *runs, size_t count, bool lone) {
@@ -175,9 +189,8 @@ static void call_chain(caller *c, const hc_run *runs, size_t count, bool lone) {
         compare(c, (interval){run->reference, run->reference + run->length, run->sample, run->length, reversed});
         if (run == last) break;
         next = next_run(c, run, last);
-        interval v = between(run, next);
-        /* A long stretch of N stays one change. */
-        (next > run + 1 && is_even(c, v, (uint64_t)LONGEST_SPELLED_GAP * 2) ? compare : bridge)(c, v);
+        bool is_detour = next > run + 1;
+        bridge(c, between(run, next), is_detour ? LONGEST_SPELLED_DETOUR : LONGEST_SPELLED_GAP);
     }
     if (lone) reach_end(c, between(last, &(hc_run){own[!reversed], c->limit, 0, reversed}));
 }

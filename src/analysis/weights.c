@@ -92,17 +92,29 @@ static hc_status weigh_trace(scales *s, const hc_trace *trace, hc_error *error) 
     return HC_OK;
 }
 
-/* With `trace` NULL it takes the block's from the lane, and sets how many blocks there are. */
-static hc_status weigh(scales *s, hc_store *store, const hc_item *item, const hc_trace *trace, size_t block,
-                       size_t *blocks, hc_error *error) {
+/* Sets *blocks to how many the lane has. */
+static hc_status weigh_stored_block(scales *s, hc_store *store, const hc_item *item, size_t block, size_t *blocks,
+                                    hc_error *error) {
     hc_family *family;
-    hc_trace own = {0};
+    hc_trace trace = {0};
     HC_TRY(hc_family_take(store, item->reference, &family, error));
     hc_status status = hc_lane_of(family, item->id, &s->lane, error);
-    if (status == HC_OK && !trace && block < (*blocks = s->lane->trail_count) && s->lane->trails[block].present)
-        status = hc_lane_trace(s->lane, block, &own, error);
-    if (status == HC_OK) status = weigh_trace(s, trace ? trace : &own, error);
-    hc_trace_free(&own);
+    if (status == HC_OK) *blocks = s->lane->trail_count;
+    if (status == HC_OK && block < *blocks && s->lane->trails[block].present)
+        status = hc_lane_trace(s->lane, block, &trace, error);
+    if (status == HC_OK) status = weigh_trace(s, &trace, error);
+    hc_trace_free(&trace);
+    hc_buffer_free(&s->known);
+    hc_family_drop(family);
+    return status;
+}
+
+static hc_status weigh_decoded_block(scales *s, hc_store *store, const hc_item *item, const hc_trace *trace,
+                                     hc_error *error) {
+    hc_family *family;
+    HC_TRY(hc_family_take(store, item->reference, &family, error));
+    hc_status status = hc_lane_of(family, item->id, &s->lane, error);
+    if (status == HC_OK) status = weigh_trace(s, trace, error);
     hc_buffer_free(&s->known);
     hc_family_drop(family);
     return status;
@@ -111,7 +123,7 @@ static hc_status weigh(scales *s, hc_store *store, const hc_item *item, const hc
 hc_status hc_rate_lane(hc_store *store, const hc_item *item, hc_lane_rates *rates, hc_error *error) {
     scales s = {0};
     for (size_t block = 0, blocks = hc_item_has_lane(item); block < blocks; block++)
-        HC_TRY(weigh(&s, store, item, NULL, block, &blocks, error));
+        HC_TRY(weigh_stored_block(&s, store, item, block, &blocks, error));
     double lane = 8.0 * (double)item->lane_size, part = 8.0 * (double)item->part_size;
     *rates = (hc_lane_rates){s.sum > 0 ? lane / s.sum : 0, s.own_bases ? part / (double)s.own_bases : 0,
                              (s.sum > 0 ? 0 : lane) + (s.own_bases ? 0 : part)};
@@ -122,6 +134,5 @@ hc_status hc_spread_lane(hc_store *store, const hc_item *item, const hc_trace *t
                          float *symbols, uint64_t count, hc_error *error) {
     scales s = {.rates = rates, .count = count};
     s.symbols = symbols;
-    size_t blocks;
-    return count ? weigh(&s, store, item, trace, 0, &blocks, error) : HC_OK;
+    return count ? weigh_decoded_block(&s, store, item, trace, error) : HC_OK;
 }

@@ -59,10 +59,13 @@ def write_lines(path: Path, lines: Iterable[bytes]) -> None:
 
 def even_parts(sizes: Sequence[int], most: int, most_bytes: int = MOST_BYTES) -> Iterator[slice]:
     """Cuts files of these sizes into few parts of about equal work, each within both bounds."""
-    weights = [min(max(size * most, most_bytes), most_bytes * most) for size in sizes]
-    full, left, start = most_bytes * most, sum(weights), 0
+    # A file weighs the larger of its shares of the two bounds, in units of which a part holds `full`.
+    full = most_bytes * most
+    weights = [min(max(size * most, most_bytes), full) for size in sizes]
+    left, start = sum(weights), 0
     while left:
-        share, load, end = left / -(-left // full), 0, start
+        parts_left = (left + full - 1) // full
+        share, load, end = left / parts_left, 0, start
         while load < share and load + weights[end] <= full:
             load += weights[end]
             end += 1

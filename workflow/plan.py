@@ -68,8 +68,8 @@ class Planner:
 
     def _new_base(self, kind: str, reference: bytes, order: Sequence[int]) -> Path:
         sizes = self._sizes(order)
-        most = min(MOST_IN_BASE, min(self.settings.shard, MOST_BYTES * len(sizes) // (sum(sizes) + 1))
-                   // SHARD_OVER_BASE) or 1
+        in_a_shard = min(self.settings.shard, MOST_BYTES * len(sizes) // (sum(sizes) + 1))
+        most = max(1, min(MOST_IN_BASE, in_a_shard // SHARD_OVER_BASE))
         names = [name for name, item in self.stored.items() if item.reference == reference][:most]
         seed = [Member(b"-", name, self.stored[name].content) for name in (reference, *names)]
         if len(list(even_parts(sizes, self.settings.shard))) == 1:

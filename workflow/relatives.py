@@ -26,7 +26,8 @@ def _grown(items: Sequence[int], signatures: Sequence[int], sign: int) -> list[i
     gaps = dict.fromkeys(items, SIGNATURE_BITS)
     result = []
     while gaps:
-        result.append(last := min(gaps, key=lambda item: sign * gaps[item]))
+        last = min(gaps, key=lambda item: sign * gaps[item])
+        result.append(last)
         del gaps[last]
         for item, gap in gaps.items():
             gaps[item] = min(gap, (signatures[item] ^ signatures[last]).bit_count())

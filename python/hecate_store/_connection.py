@@ -37,7 +37,7 @@ class Entry(NamedTuple):
 
 
 class Way(NamedTuple):
-    """In which an item is opened."""
+    """The library's type and functions for one way of opening an item: for its records, or for its bytes."""
     kind: str
     open: Native
     memory: Native
@@ -98,7 +98,7 @@ class Connection:
             self._store = handle[0] or None
 
     def _enter(self) -> None:
-        """With the lock held, as for the next."""
+        """Call this and _leave() with the lock held."""
         if self._closed:
             raise ArgumentError(f"{self.place.path} has been closed")
         if self._store is None:
@@ -138,17 +138,22 @@ class Connection:
                 self._users += 1
                 return opened
 
+    def _trim(self) -> None:
+        """With the lock held. Closes those that were used longest ago, and that nobody is using."""
+        while len(self._opened) > MOST_OPEN or self._memory > MOST_MEMORY:
+            oldest = next((key for key, other in self._opened.items() if not other.users), None)
+            if oldest is None:
+                break
+            self._memory -= self._opened[oldest].memory
+            self._opened.pop(oldest).close()
+
     def give_back(self, opened: Opened) -> None:
         try:
             memory = opened.way.memory(opened.handle)
             with self._lock:
                 self._memory += memory - opened.memory
                 opened.memory = memory
-                while len(self._opened) > MOST_OPEN or self._memory > MOST_MEMORY:
-                    if not (oldest := next((key for key, other in self._opened.items() if not other.users), None)):
-                        break
-                    self._memory -= self._opened[oldest].memory
-                    self._opened.pop(oldest).close()
+                self._trim()
         finally:
             with self._lock:
                 opened.users -= 1

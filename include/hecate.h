@@ -168,7 +168,7 @@ typedef enum {
     HC_PUT_ALLOW_EMPTY = 1 /* with `replace`: an input without residues may take the place of a sample */
 } hc_put_flag;
 
-/* For an input that has no `name`. The last two are for `split_records`, and the two before them are not. */
+/* For an input that has no `name`. HEADER and PANSN need `split_records`; FOLDER and PATH cannot go with it. */
 typedef enum {
     HC_NAME_BY_DEFAULT = 0, /* the file's name, or the first word of the record's header */
     HC_NAME_BY_FOLDER,      /* the folder that the file lies in */
@@ -288,8 +288,10 @@ typedef struct {
 } hc_region;
 
 HC_API HC_MUST_CHECK hc_status hc_sample_open(hc_sample **sample, hc_store *store, const char *name, hc_error *error);
+/* NULL is allowed. */
 HC_API void hc_sample_close(hc_sample *sample);
 HC_API uint64_t hc_sample_record_count(const hc_sample *sample);
+/* Past the last record, it gives an empty name and a length of 0. */
 HC_API hc_record hc_sample_record(const hc_sample *sample, uint64_t index);
 
 /* Resolves "name", "name:from", "name:from-to" or "{name}:from-to" as samtools does: positions count from 1, both
@@ -441,7 +443,8 @@ HC_API HC_MUST_CHECK hc_status hc_summarize(hc_store *store, hc_summary *summary
 /* ---- Reading in place ---- */
 
 /* As hc_sample_open(), for what an entry of this handle stood for, even if that has been renamed, replaced or removed
- * since. */
+ * since. Of the entry it reads `number`, `size` and `checksum`, and `name` for messages. After hc_compact() or
+ * hc_repair() it may fail with HC_ERR_NOT_FOUND; then list the store again. */
 HC_API HC_MUST_CHECK hc_status hc_sample_open_entry(hc_sample **sample, hc_store *store, const hc_entry *entry,
                                                     hc_error *error);
 
@@ -480,8 +483,8 @@ HC_API HC_MUST_CHECK hc_status hc_rename(hc_store *store, const char *from, cons
  * first. */
 HC_API HC_MUST_CHECK hc_status hc_compact(hc_store *store, bool drop_cache, hc_error *error);
 
-/* Likewise, but encodes every sample that has a reference afresh, against more relatives than hc_put() takes, wherever
- * they came from. The store gets smaller, and its regions slower to read. The order of the samples stays. */
+/* As hc_compact(), but encodes every sample that has a reference afresh, against more relatives than hc_put() takes,
+ * wherever they came from. The store gets smaller, and its regions slower to read. The order of the samples stays. */
 HC_API HC_MUST_CHECK hc_status hc_repack(hc_store *store, bool drop_cache, hc_error *error);
 
 /* Writes a .hec file with the named samples and references, and the references they need; with `names` NULL, with
@@ -499,7 +502,7 @@ typedef struct {
     uint64_t reserved[4];
 } hc_export_options;
 
-/* Likewise. `options` may be NULL. */
+/* As hc_export(). `options` may be NULL. */
 HC_API HC_MUST_CHECK hc_status hc_export_with(hc_store *store, const char *const *names, size_t count,
                                               const hc_export_options *options, const hc_output *output,
                                               hc_error *error);
@@ -554,8 +557,9 @@ typedef struct hc_compressor hc_compressor;
 
 HC_API HC_MUST_CHECK hc_status hc_compressor_open(hc_compressor **compressor, hc_store *store, hc_compression kind,
                                                   const hc_output *output, hc_error *error);
+/* Where to write the bytes that are to be compressed. It lasts as long as the compressor. */
 HC_API hc_output hc_compressor_input(hc_compressor *compressor);
-/* Writes what is left. */
+/* Writes what is left. Without this the output is incomplete, since closing writes nothing. */
 HC_API HC_MUST_CHECK hc_status hc_compressor_finish(hc_compressor *compressor, hc_error *error);
 /* NULL is allowed. */
 HC_API void hc_compressor_close(hc_compressor *compressor);

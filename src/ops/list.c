@@ -55,8 +55,6 @@ static hc_status hand_over(const listing *list, hc_entry **entries, size_t *coun
 
 static hc_status list_entries(hc_store *store, hc_entry **entries, size_t *count, hc_error *error) {
     listing list = {0};
-    *entries = NULL;
-    *count = 0;
     hc_status status = gather(store, &list, error);
     if (status == HC_OK) status = hand_over(&list, entries, count, error);
     if (status == HC_OK && list.damaged)
@@ -72,6 +70,8 @@ static hc_status list_entries(hc_store *store, hc_entry **entries, size_t *count
 
 hc_status hc_list(hc_store *store, hc_entry **entries, size_t *count, hc_error *error) {
     hc_store *session;
+    *entries = NULL;
+    *count = 0;
     HC_TRY(hc_begin_reading(store, &session, error));
     return hc_end_reading(session, list_entries(session, entries, count, error));
 }

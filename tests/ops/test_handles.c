@@ -91,8 +91,37 @@ static void a_file_finds_its_reference_in_an_open_store_and_leaves_its_locks(voi
     hc_buffer_free(&archive);
 }
 
+/* A sanitizer brings a malloc() of its own. */
+#ifndef HC_SANITIZED
+static volatile bool has_no_memory;
+
+void *real_malloc(size_t size) __asm__("__libc_malloc");
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): the C library's is reserved */
+void *malloc(size_t size) { return has_no_memory ? NULL : real_malloc(size); }
+#endif
+
+static void a_list_that_gets_no_memory_leaves_nothing_to_free(void **state) {
+    (void)state;
+#ifdef HC_SANITIZED
+    skip();
+#else
+    hc_store *store = open_store(NULL, HC_OPEN_READ);
+    hc_entry stale, *entries = &stale;
+    size_t count = 1;
+    hc_error error;
+    has_no_memory = true;
+    hc_status status = hc_list(store, &entries, &count, &error);
+    has_no_memory = false;
+    hc_store_close(store);
+    assert_int_equal(status, HC_ERR_MEMORY);
+    assert_null(entries);
+    assert_int_equal(count, 0);
+#endif
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {scratch_test(closing_frees_the_store_though_a_forked_child_lives_on),
-                                       scratch_test(a_file_finds_its_reference_in_an_open_store_and_leaves_its_locks)};
+                                       scratch_test(a_file_finds_its_reference_in_an_open_store_and_leaves_its_locks),
+                                       cmocka_unit_test(a_list_that_gets_no_memory_leaves_nothing_to_free)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

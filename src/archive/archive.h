@@ -48,8 +48,7 @@ typedef struct {
     hc_workers *workers; /* may be NULL */
 } hc_protection;
 
-/* The output is copied, and what it points to must outlast the writer. Only hc_archive_finish() makes the file whole.
- */
+/* The output's `user` must outlast the writer. Only hc_archive_finish() makes the file whole. */
 HC_MUST_CHECK hc_status hc_archive_create(hc_archive_writer **writer, const hc_output *output, hc_protection parity,
                                           hc_error *error);
 void hc_archive_writer_free(hc_archive_writer *writer);

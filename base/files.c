@@ -7,6 +7,7 @@
 #include <sys/file.h>
 #include <sys/random.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -47,6 +48,12 @@ int hc_read_at(int fd, void *data, size_t size, uint64_t offset) {
         if (got > 0) done += (size_t)got;
     }
     return 0;
+}
+
+hc_warmth hc_warmth_at(int fd, uint64_t offset) {
+    char byte;
+    if (preadv2(fd, &(struct iovec){&byte, 1}, 1, (off_t)offset, RWF_NOWAIT) >= 0) return HC_WARM;
+    return errno == EAGAIN ? HC_COLD : HC_WARMTH_UNKNOWN;
 }
 
 int hc_read_text(const char *path, char *text, size_t capacity) {

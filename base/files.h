@@ -20,6 +20,11 @@ HC_MUST_CHECK int hc_read_at(int fd, void *data, size_t size, uint64_t offset);
 /* Reads a small file, or as much as fits, as a string. */
 HC_MUST_CHECK int hc_read_text(const char *path, char *text, size_t capacity);
 
+typedef enum { HC_WARM, HC_COLD, HC_WARMTH_UNKNOWN } hc_warmth;
+
+/* Whether a byte of the file is in the page cache. */
+hc_warmth hc_warmth_at(int fd, uint64_t offset);
+
 /* Makes the folder and its missing parents, and puts each new name on disk. */
 HC_MUST_CHECK int hc_make_folder(const char *path);
 /* Puts the folder's list of names on disk. */

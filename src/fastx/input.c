@@ -5,10 +5,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "fastx/unwrap.h"
 
 /* Twice happens by accident. The limit is for files that unpack to themselves. */
 #define MAX_WRAPPERS 4
+/* A cold file leaves the page cache in steps of at least this, which is a multiple of any page's size. */
+#define FORGOTTEN_AT_ONCE ((uint64_t)4 << 20)
 
 /* The bottom layer: the bytes as they come. */
 typedef struct {
@@ -19,6 +22,8 @@ typedef struct {
     const hc_buffer *bytes;
     hc_tap *tap;
     uint64_t consumed;
+    bool cold;
+    uint64_t passed; /* the whole steps of a file that have been consumed, in bytes */
 } origin;
 
 struct hc_stream {
@@ -27,8 +32,9 @@ struct hc_stream {
     hc_compression compression;
 };
 
-/* The library's own inputs are marked by this callback, and say in a reserved word what `user` points to. */
-enum { FROM_BYTES = 1, FROM_TAP, FROM_STREAM };
+/* The library's own inputs are marked by this callback, and say in a reserved word what `user` points to. A
+ * file has no callback. */
+enum { FROM_BYTES = 1, FROM_TAP, FROM_STREAM, FROM_COLD_FILE };
 
 static int read_nothing(void *user, void *data, size_t capacity, size_t *size) {
     (void)user, (void)data, (void)capacity;
@@ -49,6 +55,7 @@ static void *content_of(const hc_input *input, uint64_t from) {
 void hc_input_from_bytes(hc_input *input, hc_buffer *bytes) { mark(input, FROM_BYTES, bytes); }
 void hc_input_from_tap(hc_input *input, hc_tap *tap) { mark(input, FROM_TAP, tap); }
 void hc_input_from_stream(hc_input *input, hc_stream **stream) { mark(input, FROM_STREAM, stream); }
+void hc_input_was_cold(hc_input *input) { input->reserved[0] = FROM_COLD_FILE; }
 
 uint64_t hc_input_size(const hc_input *input) {
     const hc_buffer *bytes = content_of(input, FROM_BYTES);
@@ -78,19 +85,38 @@ static hc_status take(origin *self, hc_room room, size_t *size, hc_error *error)
     return code ? hc_fail_system(error, code, "cannot read it") : HC_OK;
 }
 
+/* Probes well past what the kernel has read ahead. */
+static bool is_large_and_cold(const origin *self) {
+    struct stat info;
+    return fstat(self->descriptor, &info) == 0 && S_ISREG(info.st_mode) &&
+           hc_warmth_at(self->descriptor, (self->consumed + (uint64_t)info.st_size) / 2) == HC_COLD;
+}
+
+static void forget_behind(origin *self) {
+    uint64_t end = self->consumed - self->consumed % FORGOTTEN_AT_ONCE;
+    if (self->descriptor < 0 || end == self->passed) return;
+    if (!self->passed && !self->cold) self->cold = is_large_and_cold(self);
+    if (self->cold)
+        (void)posix_fadvise(self->descriptor, (off_t)self->passed, (off_t)(end - self->passed), POSIX_FADV_DONTNEED);
+    self->passed = end;
+}
+
 static hc_status produce(hc_layer *layer, hc_room *room, hc_error *error) {
     origin *self = (origin *)layer;
     size_t size = 0;
     HC_TRY(take(self, *room, &size, error));
     if (size > room->left) return hc_fail(error, HC_ERR_ARGUMENT, "the read callback gave more than was asked for");
     self->consumed += size;
+    forget_behind(self);
     hc_room_advance(room, size);
     return HC_OK;
 }
 
 static void destroy(hc_layer *layer) {
     const origin *self = (origin *)layer;
-    if (self->descriptor >= 0) close(self->descriptor);
+    if (self->descriptor < 0) return;
+    if (self->cold) (void)posix_fadvise(self->descriptor, (off_t)self->passed, 0, POSIX_FADV_DONTNEED);
+    close(self->descriptor);
 }
 
 static hc_status open_file(origin *self, const char *path, hc_error *error) {
@@ -132,7 +158,8 @@ hc_status hc_stream_open(hc_stream **stream, const hc_input *input, hc_workers *
                             .user = input->user,
                             .descriptor = -1,
                             .bytes = content_of(input, FROM_BYTES),
-                            .tap = content_of(input, FROM_TAP)};
+                            .tap = content_of(input, FROM_TAP),
+                            .cold = !input->read && input->reserved[0] == FROM_COLD_FILE};
     self->compression = HC_COMPRESSION_NONE;
     self->top = &self->bottom.layer;
 

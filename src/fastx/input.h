@@ -19,6 +19,10 @@ void hc_input_from_bytes(hc_input *input, hc_buffer *bytes);
 void hc_input_from_tap(hc_input *input, hc_tap *tap);
 void hc_input_from_stream(hc_input *input, hc_stream **stream);
 
+/* For a file that was not in the page cache, but may have been brought there since. What is read of a cold file is let
+ * go of again: it is read once, and would only push out what others need. A large one is found to be cold by itself. */
+void hc_input_was_cold(hc_input *input);
+
 /* Of one that can be opened again: a regular file, or bytes. Otherwise 0. */
 uint64_t hc_input_size(const hc_input *input);
 

@@ -164,6 +164,7 @@ static hc_status offer_file(hc_batch *b, size_t place, hc_error *error) {
     HC_TRY(choose_reference(b, place, error));
     if (!b->item.reference) return HC_OK;
     b->waiting += size;
+    if (b->member->cold) hc_input_was_cold(&b->member->input); /* only now, since picking has read it too */
     return let_wait(b, (hc_arrival){.owned = b->member}, size, error);
 }
 

@@ -30,7 +30,7 @@ static hc_status take_file(putting *p, hc_member *member, hc_error *error) {
     hc_batch *b = &p->batch;
     hc_picks *picks = &b->picks;
     picks->members[picks->count++] = member;
-    picks->held += member->held.size;
+    if (!member->fetched) picks->held += member->held.size;
     b->intake.wave.coming = hc_max(b->intake.wave.coming, ++p->files);
     if (member->file) b->progress.total = 0; /* which counted a folder or an archive for its own size */
     bool due = picks->count == HC_PICKED_AHEAD || picks->held >= MOST_HELD || hc_member_holds_up_walk(member);

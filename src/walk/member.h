@@ -29,6 +29,8 @@ typedef struct hc_member {
     hc_status status;
     int system_error;
     hc_buffer held; /* the content of one that came out of a stream */
+    bool fetched;   /* or of a small file that was read ahead, which must make no difference to what is stored */
+    bool cold;      /* a file that was not in the page cache */
     struct hc_member *next;
 } hc_member;
 

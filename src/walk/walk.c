@@ -2,30 +2,17 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #include "fastx/name.h"
 #include "walk/contents.h"
+#include "walk/fetcher.h"
 #include "walk/relay.h"
 
 /* Fewer files that say what they are do not repay a thread. */
 #define FEWEST_RELAYED 4
-/* One file of so many shows whether they have to come from the disk. */
-#define PROBED_EVERY 32
-/* The kernel cuts a longer request short, and reads ahead by itself once a file is being read. */
-#define FETCHED_AT_ONCE ((off_t)1 << 20)
-#define MOST_FETCHED ((off_t)16 << 20)
-
-typedef struct {
-    const hc_walk_plan *plan;
-    bool relayed;
-    uint64_t files;
-    bool cold;
-} course;
 
 /* A folder, and those that it lies in. */
 typedef struct ancestry {
@@ -34,24 +21,11 @@ typedef struct ancestry {
     unsigned depth;
 } ancestry;
 
-/* Has the disk work on the files that are coming, while those before them are stored. */
-static void fetch_ahead(course *c, const char *path, off_t size) {
-    bool probes = c->files++ % PROBED_EVERY == 0;
-    int fd = c->relayed && (probes || c->cold) ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
-    if (fd < 0) return;
-    char byte;
-    if (probes) c->cold = preadv2(fd, &(struct iovec){&byte, 1}, 1, size / 2, RWF_NOWAIT) < 0;
-    for (off_t at = 0; c->cold && at < size && at < MOST_FETCHED; at += FETCHED_AT_ONCE)
-        (void)posix_fadvise(fd, at, FETCHED_AT_ONCE, POSIX_FADV_WILLNEED);
-    close(fd);
-}
-
-static hc_status walk_regular(course *c, hc_walker *walker, const hc_place *place, off_t size, hc_error *error) {
-    const hc_input *input = &c->plan->inputs[walker->index];
+static hc_status walk_regular(hc_walker *walker, const hc_place *place, off_t size, hc_error *error) {
+    const hc_input *input = &walker->plan->inputs[walker->index];
     hc_member member = {HC_MEMBER_FILE,
                         .input = {place->label, .name = input->name, .flags = place->file ? 0 : input->flags},
                         .size = (uint64_t)size};
-    if (hc_suffix_of(place->label) == HC_SUFFIX_SEQUENCE) fetch_ahead(c, place->label, size);
     return hc_walk_file(walker, place, &member, error);
 }
 
@@ -67,12 +41,10 @@ static bool is_barred(const hc_walk_plan *plan, const ancestry *here) {
     return plan->store && stat(plan->store, &store) == 0 && is_same(&store, &here->folder);
 }
 
-static hc_status walk_folder(course *c, hc_walker *walker, const hc_place *place, const ancestry *here,
-                             hc_error *error);
+static hc_status walk_folder(hc_walker *walker, const hc_place *place, const ancestry *here, hc_error *error);
 
 /* NOLINTNEXTLINE(misc-no-recursion): folders lie only so deep */
-static hc_status walk_child(course *c, hc_walker *walker, const hc_place *place, const ancestry *above,
-                            hc_error *error) {
+static hc_status walk_child(hc_walker *walker, const hc_place *place, const ancestry *above, hc_error *error) {
     ancestry here = {.above = above, .depth = above->depth + 1};
     hc_path_kind kind = hc_path_kind_of(place->file);
     int code = kind != HC_PATH_DISCARD && stat(place->label, &here.folder) != 0 ? errno : 0;
@@ -81,8 +53,9 @@ static hc_status walk_child(course *c, hc_walker *walker, const hc_place *place,
         hc_error_set_system(error, code, leads_nowhere ? "it is a link that leads nowhere" : "cannot open it");
         return hc_walker_fail(walker, place->label, error);
     }
-    if (S_ISREG(here.folder.st_mode)) return walk_regular(c, walker, place, here.folder.st_size, error);
-    if (S_ISDIR(here.folder.st_mode) && !is_barred(c->plan, &here)) return walk_folder(c, walker, place, &here, error);
+    if (S_ISREG(here.folder.st_mode)) return walk_regular(walker, place, here.folder.st_size, error);
+    if (S_ISDIR(here.folder.st_mode) && !is_barred(walker->plan, &here))
+        return walk_folder(walker, place, &here, error);
     hc_walker_pass_over(walker, place->file);
     return HC_OK;
 }
@@ -94,8 +67,7 @@ static int is_child(const struct dirent *entry) {
 static int by_bytes(const struct dirent **a, const struct dirent **b) { return strcmp((*a)->d_name, (*b)->d_name); }
 
 /* NOLINTNEXTLINE(misc-no-recursion): folders lie only so deep */
-static hc_status walk_folder(course *c, hc_walker *walker, const hc_place *place, const ancestry *here,
-                             hc_error *error) {
+static hc_status walk_folder(hc_walker *walker, const hc_place *place, const ancestry *here, hc_error *error) {
     struct dirent **children = NULL;
     if (here->depth > HC_MOST_FOLDERS) {
         hc_error_set(error, HC_ERR_LIMIT, "folders can lie %d deep, and this is one more; put it by itself",
@@ -111,7 +83,7 @@ static hc_status walk_folder(course *c, hc_walker *walker, const hc_place *place
     for (int i = 0; i < count && status == HC_OK; i++) {
         hc_inner_place inner;
         status = hc_place_inside(&inner, place, false, children[i]->d_name, error) == HC_OK
-                     ? walk_child(c, walker, &inner.place, here, error)
+                     ? walk_child(walker, &inner.place, here, error)
                      : hc_walker_fail(walker, place->label, error);
         hc_buffer_free(&inner.label);
     }
@@ -133,16 +105,16 @@ static hc_status sum_up(hc_walker *walker, const char *label, hc_error *error) {
     return hc_walker_say(walker, HC_MEMBER_NOTE, error->message, error);
 }
 
-static hc_status walk_input(course *c, size_t index, const hc_taker *taker, hc_error *error) {
-    const hc_input *input = &c->plan->inputs[index];
-    hc_walker walker = {c->plan, taker, index, .nested = 0};
+static hc_status walk_input(const hc_walk_plan *plan, size_t index, const hc_taker *taker, hc_error *error) {
+    const hc_input *input = &plan->inputs[index];
+    hc_walker walker = {plan, taker, index, .nested = 0};
     hc_place place = {input->path, NULL, NULL};
     ancestry top = {.above = NULL};
     bool is_there = !input->read && input->path && stat(input->path, &top.folder) == 0;
     if (S_ISDIR(top.folder.st_mode)) {
-        if (!is_barred(c->plan, &top)) HC_TRY(walk_folder(c, &walker, &place, &top, error));
+        if (!is_barred(plan, &top)) HC_TRY(walk_folder(&walker, &place, &top, error));
     } else if (S_ISREG(top.folder.st_mode)) {
-        HC_TRY(walk_regular(c, &walker, &place, top.folder.st_size, error));
+        HC_TRY(walk_regular(&walker, &place, top.folder.st_size, error));
     } else {
         hc_member member = {is_there || input->read ? HC_MEMBER_PIPE : HC_MEMBER_FILE, index, .input = *input};
         return hc_member_pass(taker, &member, error);
@@ -151,9 +123,15 @@ static hc_status walk_input(course *c, size_t index, const hc_taker *taker, hc_e
 }
 
 static hc_status walk_all(void *user, const hc_taker *taker, hc_error *error) {
-    course *c = user;
-    for (size_t i = 0; i < c->plan->count; i++) HC_TRY(walk_input(c, i, taker, error));
+    const hc_walk_plan *plan = user;
+    for (size_t i = 0; i < plan->count; i++) HC_TRY(walk_input(plan, i, taker, error));
     return HC_OK;
+}
+
+static hc_status walk_and_fetch(void *plan, const hc_taker *taker, hc_error *error) {
+    hc_fetcher fetcher = {.next = taker};
+    hc_taker fetching = hc_fetcher_taker(&fetcher);
+    return hc_fetcher_finish(&fetcher, walk_all(plan, &fetching, error), error);
 }
 
 typedef struct {
@@ -174,12 +152,18 @@ static hc_status receive(void *user, hc_member *member, hc_error *error) {
     return sum_up(&walker, input->path, error);
 }
 
+/* Whether there are so many files, or may be, that the walk is worth doing ahead of the taker. */
+static bool is_long(const hc_walk_plan *plan) {
+    bool found = plan->count >= FEWEST_RELAYED || plan->naming == HC_NAME_BY_PANSN;
+    for (const hc_input *input = plan->inputs; !found && input < plan->inputs + plan->count; input++)
+        found = !input->read && input->path && hc_suffix_of(input->path) != HC_SUFFIX_SEQUENCE;
+    return found;
+}
+
 hc_status hc_walk_inputs(const hc_walk_plan *plan, const hc_taker *taker, hc_error *error) {
-    course c = {plan, .relayed = plan->count >= FEWEST_RELAYED || plan->naming == HC_NAME_BY_PANSN};
+    hc_walk_plan own = *plan;
     hc_taker first = {receive, &(receiver){plan, taker}};
-    for (size_t i = 0; i < plan->count && !c.relayed; i++)
-        c.relayed =
-            !plan->inputs[i].read && plan->inputs[i].path && hc_suffix_of(plan->inputs[i].path) != HC_SUFFIX_SEQUENCE;
-    c.relayed &= hc_workers_threads(plan->workers) > 1;
-    return c.relayed ? hc_relay(walk_all, &c, &first, error) : walk_all(&c, &first, error);
+    if (!is_long(plan)) return walk_all(&own, &first, error);
+    return hc_workers_threads(plan->workers) > 1 ? hc_relay(walk_and_fetch, &own, &first, error)
+                                                 : walk_and_fetch(&own, &first, error);
 }

@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 #include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/bits.h"
@@ -10,16 +9,19 @@
 #define MAX_THREADS 256
 /* Far more than any task uses, and small enough for many threads under a limit on address space. */
 #define STACK_SIZE ((size_t)1 << 20)
+/* A few microseconds' work is not worth going to sleep for. */
+#define SPINS 20000
 
 struct hc_workers {
     pthread_mutex_t lock;
     pthread_cond_t queued;
-    pthread_cond_t changed; /* a task was queued or finished */
+    pthread_cond_t changed; /* a task was queued or finished, or a flag raised */
     hc_task *head;
     size_t waiting_tasks;
     unsigned limit;
     unsigned started;
     unsigned idle;
+    atomic_uint awaiting; /* threads in hc_workers_await() */
     bool stopping;
     pthread_t threads[MAX_THREADS];
 };
@@ -39,8 +41,8 @@ static hc_task **link_to_next(hc_workers *workers) {
 }
 
 /* Called and left with the lock held. */
-static void run_next(hc_workers *workers) {
-    hc_task **link = link_to_next(workers), *task = *link;
+static void run_task(hc_workers *workers, hc_task **link) {
+    hc_task *task = *link;
     *link = task->next;
     task->has_run = true;
     task->thread = pthread_self();
@@ -59,7 +61,7 @@ static void *serve(void *argument) {
     while (!workers->stopping) {
         if (workers->head) {
             workers->idle--;
-            run_next(workers);
+            run_task(workers, link_to_next(workers));
             workers->idle++;
         } else {
             pthread_cond_wait(&workers->queued, &workers->lock);
@@ -132,7 +134,7 @@ void hc_workers_wait(hc_workers *workers, hc_task *task) {
     pthread_mutex_lock(&workers->lock);
     while (task->state != HC_TASK_IDLE) {
         if (workers->head) {
-            run_next(workers);
+            run_task(workers, link_to_next(workers));
         } else {
             pthread_cond_wait(&workers->changed, &workers->lock);
         }
@@ -149,6 +151,32 @@ void hc_workers_withdraw(hc_workers *workers, hc_task *task) {
         task->state = HC_TASK_IDLE;
     }
     while (task->state != HC_TASK_IDLE) pthread_cond_wait(&workers->changed, &workers->lock);
+    pthread_mutex_unlock(&workers->lock);
+}
+
+void hc_workers_await(hc_workers *workers, const atomic_bool *flag) {
+    for (unsigned i = 0; i < SPINS; i++)
+        if (atomic_load(flag)) return;
+    pthread_mutex_lock(&workers->lock);
+    workers->awaiting++;
+    while (!atomic_load(flag)) {
+        hc_task **link = &workers->head;
+        while (*link && !(*link)->is_chore) link = &(*link)->next;
+        if (*link) {
+            run_task(workers, link);
+        } else {
+            pthread_cond_wait(&workers->changed, &workers->lock);
+        }
+    }
+    workers->awaiting--;
+    pthread_mutex_unlock(&workers->lock);
+}
+
+void hc_workers_raise(hc_workers *workers, atomic_bool *flag) {
+    atomic_store(flag, true);
+    if (!workers || !workers->awaiting) return;
+    pthread_mutex_lock(&workers->lock);
+    pthread_cond_broadcast(&workers->changed);
     pthread_mutex_unlock(&workers->lock);
 }
 
@@ -170,14 +198,22 @@ static void take_turns(shared_loop *loop) {
 
 static void help(hc_task *task) { take_turns(((loop_helper *)task)->loop); }
 
-void hc_workers_for(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context) {
-    shared_loop loop = {body, context, count, 0};
+static void run_loop(hc_workers *workers, shared_loop *loop, bool of_chores) {
     loop_helper helpers[MAX_THREADS];
-    size_t helper_count = count ? hc_min(count, hc_workers_threads(workers)) - 1 : 0;
+    size_t helper_count = loop->count ? hc_min(loop->count, hc_workers_threads(workers)) - 1 : 0;
     for (size_t i = 0; i < helper_count; i++) {
-        helpers[i] = (loop_helper){{.run = help}, &loop};
+        helpers[i] = (loop_helper){{.run = help, .is_chore = of_chores}, loop};
         hc_workers_submit(workers, &helpers[i].task);
     }
-    take_turns(&loop);
+    take_turns(loop);
     for (size_t i = 0; i < helper_count; i++) hc_workers_withdraw(workers, &helpers[i].task);
+}
+
+void hc_workers_for(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context) {
+    run_loop(workers, &(shared_loop){body, context, count, 0}, false);
+}
+
+void hc_workers_for_chores(hc_workers *workers, size_t count, void (*body)(void *context, size_t index),
+                           void *context) {
+    run_loop(workers, &(shared_loop){body, context, count, 0}, true);
 }

@@ -4,6 +4,7 @@
 #define BASE_WORKERS_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -16,6 +17,7 @@ typedef struct hc_task {
     struct hc_task *next;
     enum { HC_TASK_IDLE = 0, HC_TASK_QUEUED, HC_TASK_RUNNING } state;
     bool has_run;
+    bool is_chore;
     pthread_t thread;
 } hc_task;
 
@@ -39,5 +41,11 @@ void hc_workers_withdraw(hc_workers *workers, hc_task *task);
 /* Calls body(context, i) for each i below `count`, on this thread and any that are idle. May be used inside a task.
  * With `workers` NULL it is a plain loop. */
 void hc_workers_for(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context);
+
+/* As hc_workers_for(), for chores: a body that waits for no other task, so that a task can do it while it waits. */
+void hc_workers_for_chores(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context);
+/* Does the chores of others until hc_workers_raise() has set the flag. For use with no lock held. */
+void hc_workers_await(hc_workers *workers, const atomic_bool *flag);
+void hc_workers_raise(hc_workers *workers, atomic_bool *flag);
 
 #endif

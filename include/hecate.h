@@ -206,6 +206,7 @@ typedef struct {
     uint64_t matched_bases; /* found in the reference or in earlier samples */
     bool repeated; /* with `unchanged`: an earlier input or record of this call had the same name and content */
     bool mended;   /* the store's copy was damaged, and hc_import() or hc_repair() has made it sound */
+    bool more;     /* another result follows at once, or the call fails; so output need not be flushed yet */
 } hc_put_result;
 
 typedef void (*hc_result_fn)(void *user, const hc_put_result *result);
@@ -419,6 +420,7 @@ typedef struct {
     hc_lean_kind kind; /* the first that applies */
     bool direct;       /* the sample names it; otherwise another of its leans does */
     bool removed;      /* it is kept for the sake of those that lean on it, until hc_compact() */
+    uint64_t reserved[2];
 } hc_lean;
 
 /* All of them, at any remove, in the order stored; none for format 1, which leans on all before it. One free() of

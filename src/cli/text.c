@@ -27,6 +27,11 @@ bool is_utf8(const char *text) {
 /* Terminals act on U+0080 to U+009F too. */
 static bool is_control(const uint8_t *at) { return at[0] < ' ' || at[0] == 0x7F || (at[0] == 0xC2 && at[1] < 0xA0); }
 
+bool is_printable(const char *text) {
+    while (*text >= ' ' && *text <= '~') text++;
+    return !*text;
+}
+
 size_t print_escaped(FILE *stream, const char *text, size_t limit) {
     size_t columns = 0;
     for (const uint8_t *at = (const uint8_t *)text; *at;) {

@@ -17,6 +17,8 @@
     } while (0)
 
 bool is_utf8(const char *text);
+/* Whether it is all printable ASCII, and so needs no escapes. */
+bool is_printable(const char *text);
 
 /* Writes `text` with control characters and bytes that are not UTF-8 as \xNN, stopping at `limit` columns. Returns the
  * columns taken, one for each character. With `stream` NULL it only counts. */

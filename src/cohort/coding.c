@@ -7,8 +7,6 @@
 /* A sample with this many steps is worth a lesson of its own. */
 #define MANY_STEPS 20000
 #define LEAST_SAVED_BITS 32
-/* A donor of a few microseconds' work is not worth going to sleep for. */
-#define SPINS 20000
 #define LOOK_AHEAD 63
 /* A lesson learns little from more steps. */
 #define ENOUGH_STEPS 100000
@@ -16,9 +14,6 @@
 typedef struct {
     hc_entrants wave;
     const hc_encoding *encoding;
-    pthread_mutex_t mutex;
-    pthread_cond_t finished;
-    atomic_uint sleepers;
     atomic_size_t begun; /* all entrants before this one are */
 } coding;
 
@@ -40,9 +35,9 @@ static bool is_ready(hc_entrants wave, size_t index) {
     return !left;
 }
 
-/* One that will not have to wait, or else the first. Either way, all that it needs have been begun. */
+/* One that will not have to wait, or else the first. Either way, all that it needs have been begun. NULL if all are. */
 static hc_entrant *take_next(coding *c) {
-    for (size_t first = c->begun;; first++) {
+    for (size_t first = c->begun; first < c->wave.count; first++) {
         if (atomic_load(&c->wave.at[first]->begun)) continue;
         c->begun = first;
         for (size_t i = first; i < hc_min(first + LOOK_AHEAD, c->wave.count); i++)
@@ -51,17 +46,11 @@ static hc_entrant *take_next(coding *c) {
                 return c->wave.at[i];
         if (!atomic_exchange(&c->wave.at[first]->begun, true)) return c->wave.at[first];
     }
+    return NULL;
 }
 
 static hc_status wait_for(coding *c, hc_entrant *other, hc_error *error) {
-    for (unsigned i = 0; i < SPINS && !atomic_load(&other->done); i++) continue;
-    if (!atomic_load(&other->done)) {
-        pthread_mutex_lock(&c->mutex);
-        c->sleepers++;
-        while (!atomic_load(&other->done)) pthread_cond_wait(&c->finished, &c->mutex);
-        c->sleepers--;
-        pthread_mutex_unlock(&c->mutex);
-    }
+    hc_workers_await(c->encoding->store->workers, &other->done);
     if (other->status != HC_OK) *error = other->error;
     return other->status;
 }
@@ -147,19 +136,22 @@ static hc_status code_lane(coding *c, hc_entrant *e, hc_error *error) {
     return hc_lane_adopt(draft->family, &draft->item, &draft->leans, hc_buffer_bytes(&draft->coded_lane), &lane, error);
 }
 
-static void code_entrant(void *user, size_t index) {
+static void code_entrant(coding *c, hc_entrant *e, hc_store *session) {
+    hc_workers *workers = c->encoding->store->workers;
+    e->draft.store = session;
+    e->draft.workers = workers;
+    e->status = !session ? hc_fail_memory(&e->error) : hc_entrant_has_lane(e) ? code_lane(c, e, &e->error) : HC_OK;
+    hc_workers_raise(workers, &e->done);
+}
+
+/* One thread's share of the wave. Once all are begun, it helps those that are left. */
+static void code_some(void *user, size_t index) {
     coding *c = user;
-    hc_entrant *e = take_next(c);
     (void)index;
     hc_store *store = c->encoding->store, *session = c->wave.count > 1 ? hc_session_take_quiet(store->root) : store;
-    e->draft.store = session;
-    e->status = !session ? hc_fail_memory(&e->error) : hc_entrant_has_lane(e) ? code_lane(c, e, &e->error) : HC_OK;
+    for (hc_entrant *e; (e = take_next(c));) code_entrant(c, e, session);
     if (session && session != store) hc_session_give_back(session);
-    atomic_store(&e->done, true);
-    if (!c->sleepers) return;
-    pthread_mutex_lock(&c->mutex);
-    pthread_cond_broadcast(&c->finished);
-    pthread_mutex_unlock(&c->mutex);
+    for (size_t i = c->wave.count; i--;) hc_workers_await(store->workers, &c->wave.at[i]->done);
 }
 
 /* The last entrant of a cohort teaches, from all of them, if they take its size past a power of two. More lessons would
@@ -178,8 +170,9 @@ static void appoint_teachers(hc_entrants wave, hc_cohort *cohorts) {
 }
 
 void hc_code_entrants(hc_entrants wave, const hc_encoding *encoding) {
-    coding c = {wave, encoding, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0, 0};
+    coding c = {wave, encoding, 0};
+    hc_workers *workers = encoding->store->workers;
     appoint_teachers(wave, encoding->store->held[HC_HELD_COHORTS].data);
     note_waits(wave);
-    hc_workers_for(encoding->store->workers, wave.count, code_entrant, &c);
+    hc_workers_for(workers, hc_min(wave.count, hc_workers_threads(workers)), code_some, &c);
 }

@@ -94,7 +94,7 @@ static void run_step(void *context, size_t index) {
 hc_status hc_draft_for(const hc_draft *draft, size_t first, size_t end,
                        hc_status (*step)(void *user, size_t index, hc_error *error), void *user, hc_error *error) {
     loop self = {step, user, first, PTHREAD_MUTEX_INITIALIZER, SIZE_MAX, error};
-    hc_workers_for(draft->store->workers, end - first, run_step, &self);
+    hc_workers_for_chores(draft->workers, end - first, run_step, &self);
     return self.failed == SIZE_MAX ? HC_OK : error->status;
 }
 

@@ -36,7 +36,8 @@ typedef struct {
 } hc_draft_pane;
 
 typedef struct {
-    hc_store *store; /* for its threads; its table is only read */
+    hc_store *store;     /* its table is only read */
+    hc_workers *workers; /* for its chores; may be NULL */
     hc_family *family;
     size_t asked;   /* so many of its donors, the first, offer their lists */
     bool may_renew; /* no other draft that is not stored has anything in the family */

@@ -111,7 +111,7 @@ hc_status hc_draft_choose_steps(hc_draft *draft, hc_error *error) {
             HC_PUSH(&s.starts, i);
     hc_status status = s.starts.failed ? hc_fail_memory(error) : HC_OK;
     size_t count = s.starts.count - 1,
-           step = draft->may_renew ? hc_max(WINDOWS_AT_ONCE, hc_workers_threads(draft->store->workers)) : count;
+           step = draft->may_renew ? hc_max(WINDOWS_AT_ONCE, hc_workers_threads(draft->workers)) : count;
     for (size_t first = 0; status == HC_OK && first < count; first += step)
         status = step_windows(&s, first, hc_min(first + step, count), error);
     HC_ARRAY_FREE(&s.donors);

@@ -90,19 +90,35 @@ static bool looks_like_protein(const hc_sequence *sequence, size_t most) {
     return count > most;
 }
 
+static bool has_uracil(const hc_sequence *sequence) {
+    for (size_t i = 0; i < sequence->holes.count; i++)
+        if ((sequence->holes.at[i].letter | CASE_BIT) == 'u') return true;
+    return false;
+}
+
+/* DNA is tried first, since that settles most blocks without a look at the sample. */
+static bool pack_dna_or_rna(hc_cpu cpu, hc_streams *streams, size_t most_holes) {
+    hc_bytes residues = hc_buffer_bytes(&streams->residues);
+    hc_sequence *sequence = &streams->sequence;
+    hc_sequence_clear(sequence);
+    streams->alphabet = HC_ALPHABET_DNA;
+    bool packed = pack_two_bits(cpu, residues, 'T', most_holes, sequence);
+    if ((packed && !has_uracil(sequence)) || !looks_like_rna(residues)) return packed;
+    hc_sequence_clear(sequence);
+    streams->alphabet = HC_ALPHABET_RNA;
+    return pack_two_bits(cpu, residues, 'U', most_holes, sequence);
+}
+
 hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_block_start start, hc_error *error) {
     hc_bytes residues = hc_buffer_bytes(&streams->residues);
     hc_sequence *sequence = &streams->sequence;
     size_t most_holes = residues.size / RESIDUES_PER_HOLE + FREE_HOLES;
     size_t in_lane = start.reads ? 0 : hc_min(start.lane_holes, residues.size / 2);
-    bool rna = looks_like_rna(residues);
-    hc_sequence_clear(sequence);
-    streams->alphabet = rna ? HC_ALPHABET_RNA : HC_ALPHABET_DNA;
-    bool packed = pack_two_bits(cpu, residues, rna ? 'U' : 'T', hc_max(most_holes, in_lane), sequence) &&
+    bool packed = pack_dna_or_rna(cpu, streams, hc_max(most_holes, in_lane)) &&
                   (sequence->holes.count <= most_holes || !looks_like_protein(sequence, most_holes));
     bool aligned = start.unmatched && looks_aligned(sequence);
     if (!packed && !aligned) {
-        streams->alphabet = rna ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA;
+        streams->alphabet = streams->alphabet == HC_ALPHABET_RNA ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA;
         packed = pack_wide(residues, streams->alphabet, most_holes, sequence);
     }
     if (!packed || aligned) (void)pack_wide(residues, streams->alphabet = HC_ALPHABET_BYTES, most_holes, sequence);

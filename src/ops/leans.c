@@ -59,7 +59,7 @@ static hc_status walk(walker *w, uint64_t start, hc_error *error) {
         hc_item item;
         HC_TRY(hc_shelf_item(w->store, roles >> ROLE_BITS, &item, error));
         hc_lean_kind kind = roles & DONOR ? HC_LEAN_DONOR : roles & OWNER ? HC_LEAN_SEQUENCE : HC_LEAN_MODEL;
-        HC_PUSH(&w->list, (hc_lean){NULL, kind, roles & DIRECT, item.removed});
+        HC_PUSH(&w->list, (hc_lean){.kind = kind, .direct = roles & DIRECT, .removed = item.removed});
         hc_buffer_append(&w->names, item.name, strlen(item.name) + 1);
     }
     return w->found.failed || w->list.failed ? hc_fail_memory(error) : hc_buffer_status(&w->names, error);

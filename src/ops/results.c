@@ -54,7 +54,8 @@ static hc_status report_success(const hc_results *results, const hc_result *resu
                                                     .bases = result->bases,
                                                     .matched_bases = result->matched_bases,
                                                     .repeated = result->repeated,
-                                                    .mended = result->mended});
+                                                    .mended = result->mended,
+                                                    .more = result + 1 != HC_END(&results->waiting)});
     return HC_OK;
 }
 

@@ -41,6 +41,23 @@ HC_AVX2 static uint64_t skip_common_vectors(const hc_strand *a, uint64_t a_at, c
     return done;
 }
 
+/* It does not branch on the bases, since mismatches come at random. */
+HC_AVX2 static size_t list_unlike_vectors(hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint32_t vectors,
+                                          uint8_t *words) {
+    /* For each set of four words that are alike: the numbers of the others, a byte each, and how many they are. */
+    static const uint32_t others[16] = {0x03020100, 0x030201, 0x030200, 0x0302, 0x030100, 0x0301, 0x0300, 0x03,
+                                        0x020100,   0x0201,   0x0200,   0x02,   0x0100,   0x01,   0x00,   0};
+    static const uint8_t counts[16] = {4, 3, 3, 2, 3, 2, 2, 1, 3, 2, 2, 1, 2, 1, 1, 0};
+    size_t count = 0;
+    for (uint32_t i = 0; i < vectors; i++, a_at += VECTOR_BASES, b_at += VECTOR_BASES) {
+        int alike =
+            _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(strand_vector(a, a_at), strand_vector(b, b_at))));
+        hc_store32(words + count, others[alike] + i * 0x04040404);
+        count += counts[alike];
+    }
+    return count;
+}
+
 HC_AVX2 static uint64_t copy_vectors(uint8_t *to, hc_strand from, uint64_t at, uint64_t count) {
     uint64_t done = 0;
     for (; count - done >= VECTOR_BASES; done += VECTOR_BASES)
@@ -64,6 +81,24 @@ uint64_t hc_common_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, u
 #endif
     }
     return limit;
+}
+
+size_t hc_list_unlike_words(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint64_t count,
+                            uint8_t words[HC_MOST_COMPARED / HC_WORD_BASES + 4]) {
+    (void)cpu;
+    uint64_t done = 0;
+    size_t listed = 0;
+#if HC_HAVE_AVX2
+    if (cpu == HC_CPU_AVX2 && count >= VECTOR_BASES) {
+        listed = list_unlike_vectors(a, a_at, b, b_at, (uint32_t)(count / VECTOR_BASES), words);
+        done = count - count % VECTOR_BASES;
+    }
+#endif
+    for (; done < count; done += HC_WORD_BASES) {
+        words[listed] = (uint8_t)(done / HC_WORD_BASES);
+        listed += hc_strand_word(a, a_at + done) != hc_strand_word(b, b_at + done);
+    }
+    return listed;
 }
 
 /* Fills whole bytes, and leaves at most a word of the bases. */

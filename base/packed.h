@@ -57,6 +57,13 @@ HC_INLINE uint64_t hc_strand_word(hc_strand strand, uint64_t at) {
 /* How many bases agree from a[a_at] and b[b_at] on, up to `limit`, which must stay within both. */
 uint64_t hc_common_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint64_t limit);
 
+#define HC_MOST_COMPARED 8192
+
+/* Lists the words, counted from `a_at` and `b_at`, in which at most HC_MOST_COMPARED bases may differ, and returns how
+ * many. The last word may be listed for what follows them. */
+size_t hc_list_unlike_words(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint64_t count,
+                            uint8_t words[HC_MOST_COMPARED / HC_WORD_BASES + 4]);
+
 /* A growing run of bases. The unused bits of its last byte are zero. */
 typedef struct {
     hc_buffer bytes;

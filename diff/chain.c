@@ -21,6 +21,8 @@
 #define FAR_QUERY 224
 #define FAR_TARGET 2048
 #define FAR_TABLE_BITS 13
+/* So many runs start in one word. */
+#define FAR_STRIDE (HC_WORD_BASES - FAR_RUN + 1)
 /* An alignment ends once it has lost this many bits since its best point. */
 #define GIVE_UP_BITS 64
 
@@ -144,20 +146,33 @@ static size_t far_slot(uint64_t word) {
     return (word << (64 - 2 * FAR_K) >> 32) * 0x9E3779B1U >> (32 - FAR_TABLE_BITS) & hc_low_bits(FAR_TABLE_BITS);
 }
 
+/* Enters each of the query's next k-mers as its distance plus one. The nearest wins a slot. */
+static void list_far_kmers(const hc_pairing *p, uint64_t query, uint8_t *table) {
+    for (uint64_t end = hc_min(FAR_QUERY, p->query_end - query - FAR_RUN + 1), first; end; end = first) {
+        first = end - hc_min(end, FAR_STRIDE);
+        uint64_t word = hc_strand_word(p->query, query + first);
+        for (uint64_t skip = end; skip-- > first;) table[far_slot(word >> 2 * (skip - first))] = (uint8_t)(skip + 1);
+    }
+}
+
 static bool find_far(const hc_pairing *p, uint64_t query, uint64_t target, bridge *found) {
     _Static_assert(FAR_QUERY < HC_MAX_INSERTED, "a skip must fit an edit, and a byte of the table");
     if (room_at(p, query, target) < FAR_RUN) return false;
     uint8_t table[1 << FAR_TABLE_BITS] = {0};
-    for (uint64_t skip = hc_min(FAR_QUERY, p->query_end - query - FAR_RUN + 1); skip--;)
-        table[far_slot(hc_strand_word(p->query, query + skip))] = (uint8_t)(skip + 1);
+    list_far_kmers(p, query, table);
 
-    uint64_t word = 0;
-    for (uint64_t skip = 0, end = hc_min(FAR_TARGET, p->target.count - target - FAR_RUN + 1); skip < end; skip++) {
-        word = skip % 8 ? word >> 2 : hc_strand_word(p->target, target + skip);
-        uint64_t entry = table[far_slot(word)];
-        if (!entry || (hc_strand_word(p->query, query + entry - 1) ^ word) << (64 - 2 * FAR_RUN)) continue;
-        *found = (bridge){entry - 1, skip, indel_bits(entry - 1, skip) + (int)hc_min(entry - 1, skip) * HC_BASE_BITS};
-        return true;
+    uint64_t end = hc_min(FAR_TARGET, p->target.count - target - FAR_RUN + 1);
+    for (uint64_t first = 0; first < end; first += FAR_STRIDE) {
+        uint64_t word = hc_strand_word(p->target, target + first), hits = 0;
+        for (unsigned i = 0; i < FAR_STRIDE; i++) hits |= (uint64_t)(table[far_slot(word >> 2 * i)] != 0) << i;
+        for (hits &= hc_low_bits(end - first); hits; hits &= hits - 1) {
+            uint64_t theirs = word >> 2 * hc_lowest_bit(hits), target_skip = first + hc_lowest_bit(hits);
+            uint64_t query_skip = table[far_slot(theirs)] - 1U;
+            if ((hc_strand_word(p->query, query + query_skip) ^ theirs) << (64 - 2 * FAR_RUN)) continue;
+            int bits = indel_bits(query_skip, target_skip) + (int)hc_min(query_skip, target_skip) * HC_BASE_BITS;
+            *found = (bridge){query_skip, target_skip, bits};
+            return true;
+        }
     }
     return false;
 }

@@ -91,12 +91,22 @@ HC_INLINE void fetch_middles(const hc_index *index, const uint32_t *suffixes, si
     }
 }
 
+static const uint32_t *range_of(const hc_index *index, uint64_t word) {
+    const uint32_t *prefixes = (const uint32_t *)index->image->sections[HC_INDEX_PREFIXES].data;
+    return prefixes + (__builtin_bswap64(word) >> (64 - index->shape.prefix_bits));
+}
+
+void hc_index_fetch(const hc_index *index, uint64_t word, bool second_stage) {
+    const uint32_t *suffixes = (const uint32_t *)index->image->sections[HC_INDEX_SUFFIXES].data;
+    const uint32_t *range = range_of(index, word);
+    __builtin_prefetch(second_stage ? suffixes + hc_min(*range, index->shape.entries) : range);
+}
+
 unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t limit,
                        uint64_t hits[HC_INDEX_HITS]) {
     const uint32_t *suffixes = (const uint32_t *)index->image->sections[HC_INDEX_SUFFIXES].data;
-    const uint32_t *prefixes = (const uint32_t *)index->image->sections[HC_INDEX_PREFIXES].data;
     uint64_t word = hc_strand_word(query, at), step = index->shape.step;
-    const uint32_t *range = prefixes + (__builtin_bswap64(word) >> (64 - index->shape.prefix_bits));
+    const uint32_t *range = range_of(index, word);
     if (!hc_image_check(index->image, range, 8) ||
         !hc_image_check(index->image, suffixes + range[0], 4 * (size_t)(range[1] - range[0])))
         return 0;

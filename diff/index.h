@@ -42,6 +42,10 @@ void hc_index_free(hc_index *index);
 /* Bit i is set if the k-mer at `at + i`, for i below `count` (at most 32), may be in the index on either strand. */
 uint32_t hc_index_screen(const hc_index *index, hc_strand query, uint64_t at, unsigned count);
 
+/* Starts the wait for memory of hc_index_find(), so that several can overlap: the first stage for all, then the second.
+ */
+void hc_index_fetch(const hc_index *index, uint64_t word, bool second_stage);
+
 #define HC_INDEX_HITS 4
 
 /* The positions in the segment, below `limit`, whose suffixes are most like the query from `at` on, and share at least

@@ -66,9 +66,23 @@ static void try_kmer(const hc_search *search, const hc_route *route, const hc_se
     }
 }
 
+/* For the first few of the k-mers that passed the filter, on both strands. */
+static void fetch_kmers(const hc_search *search, const hc_index *index, uint64_t at, uint32_t found) {
+    uint64_t words[2 * (FRUITLESS_KMERS + 1)];
+    size_t count = 0;
+    for (; found && count < HC_COUNT_OF(words); found &= found - 1) {
+        uint64_t place = at + hc_lowest_bit(found);
+        words[count++] = hc_strand_word(search->query, place);
+        words[count++] = hc_strand_word(hc_strand_flipped(search->query), search->query.count - place - index->shape.k);
+    }
+    for (size_t i = 0; i < count; i++) hc_index_fetch(index, words[i], false);
+    for (size_t i = 0; i < count; i++) hc_index_fetch(index, words[i], true);
+}
+
 static void try_stretch(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
                         unsigned count, uint64_t floor, hc_seed *best) {
     uint32_t found = hc_index_screen(segment->index, search->query, at, count);
+    fetch_kmers(search, segment->index, at, found);
     for (unsigned left = FRUITLESS_KMERS; found && left; found &= found - 1) {
         int32_t before = best->gain;
         try_kmer(search, route, segment, at + hc_lowest_bit(found), floor, best);

@@ -121,21 +121,27 @@ static uint64_t left_in_window(const copier *c, uint64_t target) {
     return c->source.reversed ? at + 1 : size - at;
 }
 
+/* Of a word's first bases, at most `count`. */
+static void put_word_substitutions(const copier *c, uint64_t query, uint64_t target, uint64_t count) {
+    uint64_t ours = hc_packed_word(c->tracer->query.data, query);
+    uint64_t found = hc_word_mismatches(ours, hc_strand_word(c->source, target)) & hc_low_bits(2 * count);
+    for (; found; found &= found - 1) {
+        unsigned bit = hc_lowest_bit(found);
+        uint64_t at = address_of(c, target + bit / 2, 1);
+        HC_PUSH(&c->tracer->trace->changes,
+                (hc_change){at, hc_edit_word(at, 1, 1, (c->source.reversed ? ~ours : ours) >> bit)});
+    }
+}
+
 static void put_substitutions(const copier *c, uint64_t query, uint64_t target, uint64_t count) {
     const hc_tracer *t = c->tracer;
-    for (uint64_t done = 0; done < count; done += HC_WORD_BASES) {
-        uint64_t ours = hc_packed_word(t->query.data, query + done),
-                 found = hc_word_mismatches(ours, hc_strand_word(c->source, target + done));
-        if (!found) {
-            done += hc_common_length(t->aligner->cpu, t->query, query + done, c->source, target + done, count - done) -
-                    HC_WORD_BASES;
-            continue;
-        }
-        for (found &= hc_low_bits(2 * (count - done)); found; found &= found - 1) {
-            unsigned bit = hc_lowest_bit(found);
-            uint64_t at = address_of(c, target + done + bit / 2, 1);
-            HC_PUSH(&t->trace->changes,
-                    (hc_change){at, hc_edit_word(at, 1, 1, (c->source.reversed ? ~ours : ours) >> bit)});
+    uint8_t words[HC_MOST_COMPARED / HC_WORD_BASES + 4];
+    for (uint64_t done = 0; done < count; done += HC_MOST_COMPARED) {
+        size_t unlike = hc_list_unlike_words(t->aligner->cpu, t->query, query + done, c->source, target + done,
+                                             hc_min(count - done, HC_MOST_COMPARED), words);
+        for (size_t i = 0; i < unlike; i++) {
+            uint64_t skipped = done + (uint64_t)words[i] * HC_WORD_BASES;
+            put_word_substitutions(c, query + skipped, target + skipped, count - skipped);
         }
     }
 }
@@ -168,7 +174,7 @@ static void put_edit(const copier *c, const hc_span *a, const hc_span *b) {
         uint64_t step = left ? hc_min(left, left_in_window(c, target)) : 0, at = address_of(c, target, step);
         bool inserts = c->source.reversed ? step == left : target == a->target + a->length;
         if (inserts && step == 1 && count == 1) {
-            put_substitutions(c, hc_span_end(a), target, 1);
+            put_word_substitutions(c, hc_span_end(a), target, 1);
         } else {
             HC_PUSH(&c->tracer->trace->changes,
                     (hc_change){at, hc_edit_word(at, step, inserts ? count : 0,

@@ -8,12 +8,14 @@
 #define MANY_STEPS 20000
 #define LEAST_SAVED_BITS 32
 #define LOOK_AHEAD 63
+#define LOOK_FOR_OWN 8
 /* A lesson learns little from more steps. */
 #define ENOUGH_STEPS 100000
 
 typedef struct {
     hc_entrants wave;
     const hc_encoding *encoding;
+    bool teaches;        /* one of them does, from the drafts of the others */
     atomic_size_t begun; /* all entrants before this one are */
 } coding;
 
@@ -35,15 +37,25 @@ static bool is_ready(hc_entrants wave, size_t index) {
     return !left;
 }
 
+/* Begins the first of so many entrants that will not have to wait, if any. With `own`, it must be one that this thread
+ * has read, and so has in its cache. */
+static hc_entrant *take_ready(const coding *c, size_t first, size_t count, bool own) {
+    for (size_t i = first; i < hc_min(first + count, c->wave.count); i++) {
+        hc_entrant *e = c->wave.at[i];
+        if (atomic_load(&e->begun) || (own && !pthread_equal(e->reader, pthread_self()))) continue;
+        if (is_ready(c->wave, i) && !atomic_exchange(&e->begun, true)) return e;
+    }
+    return NULL;
+}
+
 /* One that will not have to wait, or else the first. Either way, all that it needs have been begun. NULL if all are. */
 static hc_entrant *take_next(coding *c) {
     for (size_t first = c->begun; first < c->wave.count; first++) {
         if (atomic_load(&c->wave.at[first]->begun)) continue;
         c->begun = first;
-        for (size_t i = first; i < hc_min(first + LOOK_AHEAD, c->wave.count); i++)
-            if (!atomic_load(&c->wave.at[i]->begun) && is_ready(c->wave, i) &&
-                !atomic_exchange(&c->wave.at[i]->begun, true))
-                return c->wave.at[i];
+        hc_entrant *e = take_ready(c, first, LOOK_FOR_OWN, true);
+        if (!e) e = take_ready(c, first, LOOK_AHEAD, false);
+        if (e) return e;
         if (!atomic_exchange(&c->wave.at[first]->begun, true)) return c->wave.at[first];
     }
     return NULL;
@@ -141,6 +153,7 @@ static void code_entrant(coding *c, hc_entrant *e, hc_store *session) {
     e->draft.store = session;
     e->draft.workers = workers;
     e->status = !session ? hc_fail_memory(&e->error) : hc_entrant_has_lane(e) ? code_lane(c, e, &e->error) : HC_OK;
+    if (!c->teaches) hc_draft_shed(&e->draft);
     hc_workers_raise(workers, &e->done);
 }
 
@@ -170,9 +183,10 @@ static void appoint_teachers(hc_entrants wave, hc_cohort *cohorts) {
 }
 
 void hc_code_entrants(hc_entrants wave, const hc_encoding *encoding) {
-    coding c = {wave, encoding, 0};
+    coding c = {wave, encoding, .teaches = false};
     hc_workers *workers = encoding->store->workers;
     appoint_teachers(wave, encoding->store->held[HC_HELD_COHORTS].data);
+    for (size_t i = 0; i < wave.count; i++) c.teaches |= wave.at[i]->teaches;
     note_waits(wave);
     hc_workers_for(workers, hc_min(wave.count, hc_workers_threads(workers)), code_some, &c);
 }

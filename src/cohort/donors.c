@@ -18,7 +18,8 @@ void hc_meet_entrants(hc_entrants wave, size_t index) {
     for (size_t back = 1; e->neighbours.effort && back <= hc_min(index, e->neighbours.effort->met); back++) {
         const hc_entrant *other = wave.at[index - back];
         unsigned naming = hc_naming_distance(e->cohort, back), limit = hc_neighbours_limit(&e->neighbours);
-        if (other->cohort != e->cohort || naming >= limit || !hc_entrant_has_lane(other)) continue;
+        if (naming + hc_least_distance(&e->gist, &other->gist) >= limit) continue;
+        if (other->cohort != e->cohort || !hc_entrant_has_lane(other)) continue;
         hc_likeness theirs = hc_entrant_likeness(other);
         hc_neighbours_offer(&e->neighbours, other->draft.item.id,
                             naming + hc_distance_between(&ours, &theirs, limit - naming));

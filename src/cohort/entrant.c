@@ -70,6 +70,7 @@ void hc_entrant_judge(const hc_entrant *e, const hc_store *store) {
 
 static hc_status search(hc_entrant *e, hc_error *error) {
     hc_likeness likeness = hc_entrant_likeness(e);
+    e->gist = hc_gist_of(&likeness);
     e->neighbours = (hc_neighbours){&hc_wide_search, HC_MOST_NEIGHBOURS, .enough = 0};
     if (e->cohort->small)
         e->neighbours = (hc_neighbours){e->lavish ? &hc_wide_search : &hc_quick_search, 8, .enough = WORTH_MORE_DONORS};
@@ -204,6 +205,7 @@ void hc_entrant_begin(hc_entrant *e, hc_store *store, bool may_mend) {
     free_findings(e);
     e->matched_bases = 0;
     e->layered = false;
+    e->reader = pthread_self();
     e->draft.store = store;
     e->draft.asked = e->lavish || hc_cohort_is_large(e->cohort) ? SIZE_MAX : USUALLY_ASKED;
     e->partner =

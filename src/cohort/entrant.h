@@ -26,6 +26,7 @@ typedef struct {
     hc_aligner aligner;
     hc_u64s hashes;
     hc_u32s sketch;
+    hc_gist gist;
     hc_neighbours neighbours;
     hc_buffer body;
     unsigned reach; /* at most so many lanes besides the founders' will be needed to decode it */
@@ -33,6 +34,7 @@ typedef struct {
     bool layered;
     bool teaches;
     uint64_t awaits; /* a bit for each of the entrants before it, from the nearest on */
+    pthread_t reader;
     atomic_bool begun;
     atomic_bool done;
     hc_error error;

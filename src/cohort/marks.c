@@ -20,17 +20,38 @@ hc_status hc_marks_add(hc_marks *marks, uint64_t id, const hc_u32s *own, hc_sket
 
 static size_t size_of(const hc_image *run) { return run->sections[POSTINGS].size + run->sections[SKETCHES].size; }
 
-static void merge_postings(hc_image_writer *writer, hc_bytes older, hc_bytes newer) {
-    const uint64_t *a = (const uint64_t *)older.data, *b = (const uint64_t *)newer.data;
-    const uint64_t *a_end = a + older.size / sizeof *a, *b_end = b + newer.size / sizeof *b;
-    uint64_t batch[2048];
-    while (a < a_end && b < b_end) {
-        size_t count = 0;
-        for (; count < HC_COUNT_OF(batch) && a < a_end && b < b_end; count++) batch[count] = *a < *b ? *a++ : *b++;
+typedef struct {
+    const uint64_t *at, *end;
+} postings_left;
+
+static postings_left postings_of(hc_bytes section) {
+    const uint64_t *first = (const uint64_t *)section.data;
+    return (postings_left){first, first + section.size / sizeof *first};
+}
+
+static uint64_t next_mark(postings_left list) { return list.at < list.end ? *list.at >> 32 : UINT64_MAX; }
+
+/* Moves past the postings of a mark, and returns how many there were. */
+static size_t pass_mark(postings_left *list, uint64_t mark) {
+    const uint64_t *first = list->at;
+    while (next_mark(*list) == mark) list->at++;
+    return (size_t)(list->at - first);
+}
+
+/* Of a common mark only the latest holders are kept. No search looks further, and the rest would spoil its guesses. */
+static void merge_postings(hc_image_writer *writer, postings_left older, postings_left newer) {
+    uint64_t batch[2048 + HC_COMMON_MARK];
+    size_t count = 0;
+    for (uint64_t mark; (mark = hc_min(next_mark(older), next_mark(newer))) != UINT64_MAX;) {
+        size_t new_count = hc_min(pass_mark(&newer, mark), HC_COMMON_MARK);
+        size_t old_count = hc_min(pass_mark(&older, mark), HC_COMMON_MARK - new_count);
+        for (; old_count; old_count--) batch[count++] = *(older.at - old_count);
+        for (; new_count; new_count--) batch[count++] = *(newer.at - new_count);
+        if (count + HC_COMMON_MARK <= HC_COUNT_OF(batch)) continue;
         hc_image_append(writer, batch, count * sizeof *batch);
+        count = 0;
     }
-    hc_image_append(writer, a, (size_t)(a_end - a) * sizeof *a);
-    hc_image_put_section(writer, b, (size_t)(b_end - b) * sizeof *b);
+    hc_image_put_section(writer, batch, count * sizeof *batch);
 }
 
 static hc_status merge_last(hc_marks *marks, const hc_image_place *place, hc_error *error) {
@@ -41,7 +62,7 @@ static hc_status merge_last(hc_marks *marks, const hc_image_place *place, hc_err
             return hc_fail_damaged(error, "cache");
     const hc_bytes *older = runs[0]->sections, *newer = runs[1]->sections;
     HC_TRY(hc_image_begin(&writer, place, error));
-    merge_postings(writer, older[POSTINGS], newer[POSTINGS]);
+    merge_postings(writer, postings_of(older[POSTINGS]), postings_of(newer[POSTINGS]));
     hc_image_append(writer, older[DIRECTORY].data, older[DIRECTORY].size);
     for (size_t i = 0; i < newer[DIRECTORY].size / sizeof(hc_pair); i++) {
         hc_pair entry = ((const hc_pair *)newer[DIRECTORY].data)[i];

@@ -28,6 +28,22 @@ static unsigned pane_distance(const hc_draft_pane *ours, const hc_pane *theirs, 
     return bits;
 }
 
+hc_gist hc_gist_of(const hc_likeness *likeness) {
+    hc_gist gist = {{0}};
+    if (!likeness->cohort->small || !likeness->pane) return gist;
+    for (const uint64_t *word = likeness->pane->wishes[HC_EDITS].words.at; *word != HC_NO_WORD; word++) {
+        uint64_t bit = hc_scatter(*word ^ *word >> 32, 9);
+        gist.bits[bit / 64] |= UINT64_C(1) << bit % 64;
+    }
+    return gist;
+}
+
+unsigned hc_least_distance(const hc_gist *ours, const hc_gist *theirs) {
+    unsigned lacking = 0;
+    for (size_t i = 0; i < HC_COUNT_OF(ours->bits); i++) lacking += hc_count_bits(ours->bits[i] & ~theirs->bits[i]);
+    return lacking * HC_LACKING_BITS;
+}
+
 unsigned hc_distance_between(const hc_likeness *ours, const hc_likeness *theirs, unsigned limit) {
     if (!ours->cohort->small)
         return theirs->sketch.count ? (unsigned)hc_min(hc_sketch_distance(ours->sketch, theirs->sketch), limit) : limit;

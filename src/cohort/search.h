@@ -51,6 +51,16 @@ typedef struct {
     hc_sketch sketch;
 } hc_likeness;
 
+/* In a small cohort, a bit for each edit of a sample's first pane, by its hash. */
+typedef struct {
+    uint64_t bits[8];
+} hc_gist;
+
+hc_gist hc_gist_of(const hc_likeness *likeness);
+
+/* No more than hc_distance_between() would give, and far quicker to find. */
+unsigned hc_least_distance(const hc_gist *ours, const hc_gist *theirs);
+
 /* These give `limit` if the distance is no less. In a small cohort it is roughly in bits. */
 unsigned hc_distance_between(const hc_likeness *ours, const hc_likeness *theirs, unsigned limit);
 /* A member that is damaged or removed is far away. */

@@ -98,16 +98,20 @@ hc_status hc_draft_for(const hc_draft *draft, size_t first, size_t end,
     return self.failed == SIZE_MAX ? HC_OK : error->status;
 }
 
-void hc_draft_free(hc_draft *draft) {
+void hc_draft_shed(hc_draft *draft) {
     for (size_t i = 0; i < draft->blocks.count; i++) {
         hc_trace_free(&draft->blocks.at[i].trace);
         hc_buffer_free(&draft->blocks.at[i].coded);
     }
     for (size_t i = 0; i < draft->panes.count; i++) HC_ARRAY_FREE(&draft->panes.at[i].ops);
-    HC_ARRAY_FREE(&draft->blocks);
     HC_ARRAY_FREE(&draft->panes);
     HC_ARRAY_FREE(&draft->words);
     HC_ARRAY_FREE(&draft->ranges);
+}
+
+void hc_draft_free(hc_draft *draft) {
+    hc_draft_shed(draft);
+    HC_ARRAY_FREE(&draft->blocks);
     HC_ARRAY_FREE(&draft->leans);
     hc_buffer_free(&draft->part.bytes);
     hc_buffer_free(&draft->coded_part);

@@ -4,6 +4,8 @@
 #include "draft/parse.h"
 
 #define MOST_PASSED_OVER 24
+#define WORDS_PER_LINE 8
+#define MOST_FETCHED 4096
 /* Prices in bits, beside those of the counts and distances. */
 #define FRESH_BITS 1
 #define DROP_BITS 3
@@ -62,7 +64,7 @@ unsigned hc_list_distance(const hc_wish *wish, bool masks, hc_words list, unsign
         if (masks && is_like(*wished, *theirs)) {
             bits += ALTER_BITS + mask_shift_bits(*wished++, *theirs++);
         } else if (*wished == word) {
-            bits += 16 +
+            bits += HC_LACKING_BITS +
                     (masks ? hc_bit_width(hc_mask_length(word)) : 2U * (unsigned)hc_max(hc_word_inserted(word), 1) - 2);
             wished++;
         } else {
@@ -205,6 +207,11 @@ static hc_status parse(parser *p, hc_ops *ops, hc_error *error) {
     }
 }
 
+/* The lists are searched by leaps, each of which would otherwise wait for memory. */
+static void fetch_list(hc_words list) {
+    for (size_t i = 0; i < hc_min(list.count, MOST_FETCHED); i += WORDS_PER_LINE) __builtin_prefetch(list.at + i, 0, 2);
+}
+
 hc_status hc_parse_list(const hc_wish *wish, bool masks, uint64_t window, hc_offer *offers, size_t count, hc_ops *ops,
                         hc_u64s *result, hc_error *error) {
     hc_offer **scratch = calloc(count * sizeof(hc_offer *) + wish->words.count + 1, 1);
@@ -218,7 +225,10 @@ hc_status hc_parse_list(const hc_wish *wish, bool masks, uint64_t window, hc_off
                 hc_follower_of(offers->words, window, result),
                 offers,
                 .previous = NULL};
-    for (size_t i = 0; i < count; i++) offers[i].at = offers[i].words.at;
+    for (size_t i = 0; i < count; i++) {
+        offers[i].at = offers[i].words.at;
+        fetch_list(offers[i].words);
+    }
     hc_status status = parse(&p, ops, error);
     free(scratch);
     return status;

@@ -31,6 +31,9 @@ HC_INLINE bool hc_steps_use(const hc_ops *ops, hc_lead lead) {
     return at < ops->count;
 }
 
+/* What hc_list_distance() counts at the least for an edit that the list lacks. */
+#define HC_LACKING_BITS 16
+
 /* Roughly the bits that the steps would take with no other offer than `list`, or `limit` if that is less. */
 unsigned hc_list_distance(const hc_wish *wish, bool masks, hc_words list, unsigned limit);
 

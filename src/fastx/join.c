@@ -26,6 +26,14 @@ static void compare_text(const joiner *j, size_t least) {
     j->text->size = 0;
 }
 
+static void put_residues(joiner *j, uint64_t count) {
+    for (uint64_t step; count; count -= step) {
+        step = hc_min(count, HC_SPELLED_AT_ONCE);
+        hc_buffer_append(j->text, hc_speller_take(&j->speller, step), step);
+        compare_text(j, HC_SPELLED_AT_ONCE / 2);
+    }
+}
+
 static bool put_lines(joiner *j, uint64_t count, hc_bytes shape) {
     hc_buffer *text = j->text;
     hc_reader pieces = hc_reader_of(shape);
@@ -37,18 +45,17 @@ static bool put_lines(joiner *j, uint64_t count, hc_bytes shape) {
         if (pieces.failed || text->size > HC_MAX_BLOCK_SIZE) return false;
         if (width == 0 || width >= count) {
             space = hc_last_space(&pieces, space);
-            hc_buffer_append(text, hc_speller_take(&j->speller, count), count);
+            put_residues(j, count);
             hc_buffer_append(text, space.data, space.size);
             return !pieces.failed;
         }
-        bool even = first && pieces.left == 0 && space.size <= 8;
-        size_t lines = even ? hc_min((count - 1) / width, HC_SPELLED_AT_ONCE / width + 1) : 1;
-        const uint8_t *residues = hc_speller_take(&j->speller, lines * width);
+        bool even = first && pieces.left == 0 && space.size <= 8 && width <= HC_SPELLED_AT_ONCE;
+        size_t lines = even ? hc_min(count - 1, HC_SPELLED_AT_ONCE) / width : 1;
         if (!even) {
-            hc_buffer_append(text, residues, width);
+            put_residues(j, width);
             hc_buffer_append(text, space.data, space.size);
         } else if (hc_buffer_reserve(text, lines * (width + space.size))) {
-            put_even_lines(text, residues, lines, width, space);
+            put_even_lines(text, hc_speller_take(&j->speller, lines * width), lines, width, space);
         }
         count -= lines * width;
     }

@@ -182,7 +182,8 @@ hc_status hc_speller_start(hc_speller *speller, hc_cpu cpu, hc_streams *streams,
     *speller = (hc_speller){cpu, streams, .count = hc_count_residues(&streams->sequence)};
     if (speller->count > HC_MAX_BLOCK_SIZE) return hc_fail_damaged(error, "EXTRA stream");
     streams->residues.size = 0;
-    return hc_buffer_reserve(&streams->residues, speller->count) ? HC_OK : hc_fail_memory(error);
+    size_t most = hc_min(speller->count, hc_max(HC_SPELLED_AT_ONCE, streams->qual.size));
+    return hc_buffer_reserve(&streams->residues, most) ? HC_OK : hc_fail_memory(error);
 }
 
 const uint8_t *hc_speller_take(hc_speller *s, uint64_t count) {

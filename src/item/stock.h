@@ -31,6 +31,10 @@ uint64_t hc_stock_filled(const hc_stock *stock);
 HC_MUST_CHECK hc_status hc_stock_bases(hc_stock *stock, uint64_t start, uint64_t end, hc_strand *bases,
                                        hc_error *error);
 
+/* Decodes a stretch that will be asked for bit by bit, which is slower, and does so on any threads that are idle. What
+ * fails is left to those requests. */
+void hc_stock_fetch(hc_stock *stock, uint64_t start, uint64_t end);
+
 /* What a body has of the block that holds a base: its toggles, its holes and its number of symbols, but not those. */
 typedef struct {
     uint64_t first_base;

@@ -5,6 +5,7 @@
 
 /* A thread decodes up to this many tiles in one go, while others may be waiting for them. */
 #define TILES_AT_ONCE 16
+#define TILES_A_SHARE 4
 #define ZEROS_AFTER (HC_STOCK_MARGIN / 4 + HC_SLACK)
 
 enum { MISSING, COMING, THERE };
@@ -129,4 +130,25 @@ hc_status hc_stock_bases(hc_stock *stock, uint64_t start, uint64_t end, hc_stran
         if (atomic_load_explicit(&stock->tiles[tile], memory_order_acquire) != THERE)
             HC_TRY(provide(stock, tile, last, error));
     return HC_OK;
+}
+
+typedef struct {
+    hc_stock *stock;
+    size_t first, end; /* tiles */
+} fetching;
+
+static void fetch_share(void *user, size_t share) {
+    const fetching *f = user;
+    size_t first = f->first + share * TILES_A_SHARE, end = hc_min(first + TILES_A_SHARE, f->end);
+    hc_error ignored;
+    for (size_t tile = first; tile < end; tile++)
+        if (f->stock->tiles[tile] == MISSING && provide(f->stock, tile, end - 1, &ignored) != HC_OK) return;
+}
+
+void hc_stock_fetch(hc_stock *stock, uint64_t start, uint64_t end) {
+    fetching f = {stock, start / HC_TILE_BASES, hc_divide_up(hc_min(end, stock->count), HC_TILE_BASES)};
+    if (stock->cached || !stock->tiles) return;
+    while (f.first < f.end && stock->tiles[f.first] != MISSING) f.first++;
+    if (f.first < f.end)
+        hc_workers_for(stock->root->workers, hc_divide_up(f.end - f.first, TILES_A_SHARE), fetch_share, &f);
 }

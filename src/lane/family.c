@@ -6,6 +6,8 @@
 #define FULL_SIZE_IF_SMALL ((size_t)32 << 20)
 #define FULL_PER_BASE 4
 #define FULLEST ((size_t)512 << 20)
+/* No window is smaller than a tile. */
+#define LEAST_WINDOW_BITS 16
 #define FIRST_CHUNK ((size_t)256 << 10)
 #define LARGEST_CHUNK ((size_t)4 << 20)
 /* Of so many references at a time. */
@@ -69,8 +71,9 @@ static hc_family *create(hc_store *root, uint64_t id, hc_stock *reference) {
         return NULL;
     }
     uint64_t size = hc_stock_count(reference);
-    int bits =
-        size <= HC_SMALL_REFERENCE ? HC_POSITION_BITS : hc_clamp((int)hc_bit_width(size) - 6, 16, HC_POSITION_BITS);
+    int bits = size <= HC_SMALL_REFERENCE
+                   ? HC_POSITION_BITS
+                   : hc_clamp((int)hc_bit_width(size) - 6, LEAST_WINDOW_BITS, HC_LARGE_WINDOW_BITS);
     self->stores = (hc_family_stores){.holders = 1, .mutex = PTHREAD_MUTEX_INITIALIZER};
     self->stores.largest_chunk = size <= HC_SMALL_REFERENCE ? FIRST_CHUNK : LARGEST_CHUNK;
     self->family = (hc_family){root, id, reference, size, (unsigned)bits, &self->stores};

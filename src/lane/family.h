@@ -9,6 +9,9 @@
 /* A reference of up to this many bases is small: it is one window, and its samples' lanes may be joined. */
 #define HC_SMALL_REFERENCE (UINT64_C(1) << 18)
 
+/* The windows of a large reference. One bit more saves about 1% of the lanes, and doubles the time of a region. */
+#define HC_LARGE_WINDOW_BITS 19
+
 typedef struct hc_family_stores hc_family_stores;
 
 typedef struct {

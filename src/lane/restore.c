@@ -24,6 +24,14 @@ static void gather_pane(const hc_pane *pane, uint64_t start, uint64_t end, hc_tr
     trace->changes.count = (size_t)(out - trace->changes.at);
 }
 
+/* Edits are coded by the bases around them, and those of a large window lie in nearly all of its tiles. */
+static hc_status pane_at(hc_lane *lane, uint64_t window, uint32_t layer, const hc_pane **pane, hc_error *error) {
+    const hc_family *family = lane->names.family;
+    if (family->window_bits == HC_LARGE_WINDOW_BITS && !hc_owner_of(window))
+        hc_stock_fetch(family->reference, window, window + (UINT64_C(1) << HC_LARGE_WINDOW_BITS));
+    return hc_lane_pane(lane, window, layer, pane, error);
+}
+
 hc_status hc_lane_gather(hc_lane *lane, uint64_t most, size_t first, hc_trace *trace, hc_error *error) {
     uint64_t size = UINT64_C(1) << lane->names.family->window_bits;
     for (size_t i = first; i < trace->legs.count; i++) {
@@ -33,7 +41,7 @@ hc_status hc_lane_gather(hc_lane *lane, uint64_t most, size_t first, hc_trace *t
         for (uint64_t at = leg->at, end = at + leg->span, stop; changed && at < end; at = stop) {
             const hc_pane *pane;
             stop = hc_min(end, at - at % size + size);
-            HC_TRY(hc_lane_pane(lane, at - at % size, leg->layer, &pane, error));
+            HC_TRY(pane_at(lane, at - at % size, leg->layer, &pane, error));
             gather_pane(pane, at, stop, trace);
             if (trace->changes.count > 2 * most + 2) return hc_fail_damaged(error, "lane");
         }

@@ -102,6 +102,8 @@ hc_taker hc_fetcher_taker(hc_fetcher *fetcher) { return (hc_taker){take, fetcher
 
 hc_status hc_fetcher_finish(hc_fetcher *fetcher, hc_status status, hc_error *error) {
     status = pass_waiting(fetcher, status, error);
+    if (status == HC_OK && fetcher->reader.context)
+        status = hc_member_pass(fetcher->next, &(hc_member){.kind = HC_MEMBER_END}, error);
     hc_direct_close(&fetcher->reader);
     return status;
 }

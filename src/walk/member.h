@@ -14,7 +14,8 @@ typedef enum {
     HC_MEMBER_WARNING,
     HC_MEMBER_DOUBT, /* a checksum will show whether the next are right, up to the matching one of these two: */
     HC_MEMBER_SOUND,
-    HC_MEMBER_UNSOUND
+    HC_MEMBER_UNSOUND,
+    HC_MEMBER_END /* no more will come, though the walk may take a while to return */
 } hc_member_kind;
 
 typedef struct hc_member {

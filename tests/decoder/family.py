@@ -7,6 +7,7 @@ from .items import FORMAT_2, Item
 PART_BITS, FIRST_PART = 34, 4
 PART_SLAB = 2**26
 POSITION_BITS = 20
+LEAST_WINDOW_BITS, LARGE_WINDOW_BITS = 16, 19
 SMALL_REFERENCE = 2**18
 WAYS = 2**64
 
@@ -14,7 +15,7 @@ WAYS = 2**64
 def window_size(reference_size: int) -> int:
     if reference_size <= SMALL_REFERENCE:
         return 2**POSITION_BITS
-    return 2**clamp(width(reference_size) - 6, 16, POSITION_BITS)
+    return 2**clamp(width(reference_size) - 6, LEAST_WINDOW_BITS, LARGE_WINDOW_BITS)
 
 
 def origin_of(owner: int) -> int:

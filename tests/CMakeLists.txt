@@ -19,4 +19,4 @@ if(NOT HECATE_SANITIZE)
     endforeach()
 endif()
 
-add_custom_target(threaded DEPENDS ops_api ops_many hecate-store)
+add_custom_target(threaded DEPENDS base_workers ops_api ops_many hecate-store)

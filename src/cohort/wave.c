@@ -6,7 +6,7 @@
 #define MOST_ENTRANTS 512
 #define MOST_SIZE ((uint64_t)128 << 20)
 #define ITEMS_PER_ENTRANT 8
-#define COMING_PER_ENTRANT 128
+#define COMING_PER_ENTRANT 64
 #define MOST_AT_FIRST 16
 /* Each brings its pool and its family into memory. */
 #define MOST_COHORTS 32

@@ -12,6 +12,7 @@
 #define RESIDUES_PER_GAP 4000
 #define FREE_GAPS 8
 #define FOURTH_LETTER_SAMPLE 4096
+#define FOURTH_LETTER_GLANCE 256
 
 static const char *letters_of(hc_alphabet alphabet) {
     bool rna = alphabet == HC_ALPHABET_RNA || alphabet == HC_ALPHABET_IUPAC_RNA;
@@ -96,17 +97,26 @@ static bool has_uracil(const hc_sequence *sequence) {
     return false;
 }
 
-/* DNA is tried first, since that settles most blocks without a look at the sample. */
+static bool begins_with_uracil(hc_bytes residues) {
+    size_t size = hc_min(residues.size, FOURTH_LETTER_GLANCE);
+    return size && (memchr(residues.data, 'U', size) || memchr(residues.data, 'u', size));
+}
+
+static bool pack_as(hc_cpu cpu, hc_streams *streams, hc_alphabet alphabet, size_t most_holes) {
+    hc_sequence_clear(&streams->sequence);
+    streams->alphabet = alphabet;
+    return pack_two_bits(cpu, hc_buffer_bytes(&streams->residues), letters_of(alphabet)[3], most_holes,
+                         &streams->sequence);
+}
+
+/* As looks_like_rna() has it, but that takes longer than packing a small genome, and most have no U at all. */
 static bool pack_dna_or_rna(hc_cpu cpu, hc_streams *streams, size_t most_holes) {
     hc_bytes residues = hc_buffer_bytes(&streams->residues);
-    hc_sequence *sequence = &streams->sequence;
-    hc_sequence_clear(sequence);
-    streams->alphabet = HC_ALPHABET_DNA;
-    bool packed = pack_two_bits(cpu, residues, 'T', most_holes, sequence);
-    if ((packed && !has_uracil(sequence)) || !looks_like_rna(residues)) return packed;
-    hc_sequence_clear(sequence);
-    streams->alphabet = HC_ALPHABET_RNA;
-    return pack_two_bits(cpu, residues, 'U', most_holes, sequence);
+    if (begins_with_uracil(residues) && looks_like_rna(residues))
+        return pack_as(cpu, streams, HC_ALPHABET_RNA, most_holes);
+    bool packed = pack_as(cpu, streams, HC_ALPHABET_DNA, most_holes);
+    bool is_dna = (packed && !has_uracil(&streams->sequence)) || !looks_like_rna(residues);
+    return is_dna ? packed : pack_as(cpu, streams, HC_ALPHABET_RNA, most_holes);
 }
 
 hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_block_start start, hc_error *error) {

@@ -100,6 +100,13 @@ static bool is_repeated(hc_slabs *slabs, hc_bytes symbols) {
            hc_repeat_meter_add(&slabs->repeats, (hc_strand){symbols.data, 4 * symbols.size, false}) >= MOSTLY_PERCENT;
 }
 
+/* A slab that is well under way gets all its room at once. Growing by steps would touch twice the memory. */
+static hc_status append(hc_buffer *slab, hc_bytes symbols, hc_error *error) {
+    if (slab->size >= SLAB_SIZE / 16 && slab->size < SLAB_SIZE) (void)hc_buffer_reserve(slab, SLAB_SIZE - slab->size);
+    hc_buffer_append(slab, symbols.data, symbols.size);
+    return hc_buffer_status(slab, error);
+}
+
 hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_error *error) {
     const hc_slab_job *job = slabs->filling;
     bool open = job && job->entry.bits == bits;
@@ -112,8 +119,7 @@ hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_erro
         (void)is_repeated(slabs, symbols);
     }
     if (is_max(slabs) && bits == 2) slabs->neural_work += symbols.size * (slabs->verify ? 8 : 4);
-    hc_buffer_append(&slabs->filling->symbols, symbols.data, symbols.size);
-    return hc_buffer_status(&slabs->filling->symbols, error);
+    return append(&slabs->filling->symbols, symbols, error);
 }
 
 hc_status hc_slabs_finish(hc_slabs *slabs, hc_error *error) {

@@ -32,6 +32,31 @@ static void copies_and_common_lengths_agree_with_one_base_at_a_time(void **state
     hc_buffer_free(&copy.bytes);
 }
 
+static void the_words_that_are_listed_as_unlike_are_those_with_a_mismatch(void **state) {
+    (void)state;
+    test_rng rng = {3};
+    hc_bases packed = {0}, copy = {0};
+    for (size_t i = 0; i < 2 * (size_t)HC_MOST_COMPARED; i++) hc_bases_put(&packed, rng_below(&rng, 4), 1);
+    for (int round = 0; round < 400; round++) {
+        hc_strand from = {packed.bytes.data, packed.count, rng_below(&rng, 2)};
+        uint64_t at = rng_below(&rng, HC_MOST_COMPARED),
+                 words = round < 4 ? HC_MOST_COMPARED / HC_WORD_BASES : 1 + rng_below(&rng, 40);
+        uint8_t wanted[HC_MOST_COMPARED / HC_WORD_BASES], found[HC_COUNT_OF(wanted) + 4];
+        size_t count = 0;
+        hc_bases_clear(&copy);
+        for (uint64_t i = 0; i < words; i++) {
+            uint64_t change = round < 2 || rng_below(&rng, 2) ? UINT64_C(1) << rng_below(&rng, 64) : 0;
+            hc_bases_put(&copy, hc_strand_word(from, at + i * HC_WORD_BASES) ^ change, HC_WORD_BASES);
+            if (change) wanted[count++] = (uint8_t)i;
+        }
+        hc_cpu cpu = round % 2 ? hc_cpu_detect() : HC_CPU_PORTABLE;
+        assert_int_equal(hc_list_unlike_words(cpu, hc_bases_strand(&copy), 0, from, at, copy.count, found), count);
+        assert_bytes_equal(((hc_bytes){found, count}), ((hc_bytes){wanted, count}));
+    }
+    hc_buffer_free(&packed.bytes);
+    hc_buffer_free(&copy.bytes);
+}
+
 static void varints_have_the_usual_form_and_a_cut_one_fails(void **state) {
     (void)state;
     hc_buffer out = {0};
@@ -74,6 +99,7 @@ static void of_equal_names_the_first_is_found(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(copies_and_common_lengths_agree_with_one_base_at_a_time),
+                                       cmocka_unit_test(the_words_that_are_listed_as_unlike_are_those_with_a_mismatch),
                                        cmocka_unit_test(varints_have_the_usual_form_and_a_cut_one_fails),
                                        cmocka_unit_test(sorting_keeps_the_order_of_ties),
                                        cmocka_unit_test(of_equal_names_the_first_is_found)};

@@ -8,6 +8,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* For a mutex that is taken often and held briefly: a thread tries for a moment before it goes to sleep. */
+#ifdef PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
+#define HC_BUSY_MUTEX PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
+#else
+#define HC_BUSY_MUTEX PTHREAD_MUTEX_INITIALIZER
+#endif
+
 typedef struct hc_workers hc_workers;
 
 /* Make this the first member of a job's struct, zeroed but for `run`. The rest belongs to the pool, which gives a task

@@ -15,6 +15,8 @@
 #include "table.h"
 
 #define NAME_ATTEMPTS 1000
+/* From this size on, a copy costs more than the calls that it saves. */
+#define LEAST_UNBUFFERED (OUTPUT_BUFFER_SIZE / 4)
 
 void say_unwritten(const char *label, int code) {
     if (code == EEXIST) {
@@ -107,8 +109,9 @@ bool output_flush(output *out) {
 
 static int take(void *user, const void *data, size_t size) {
     output *out = user;
-    if (size >= OUTPUT_BUFFER_SIZE - out->buffered) (void)output_flush(out);
-    if (size >= OUTPUT_BUFFER_SIZE) {
+    bool is_large = size >= LEAST_UNBUFFERED;
+    if (is_large || size >= OUTPUT_BUFFER_SIZE - out->buffered) (void)output_flush(out);
+    if (is_large) {
         write_through(out, data, size);
     } else if (size) {
         memcpy(out->buffer + out->buffered, data, size);

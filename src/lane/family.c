@@ -74,7 +74,7 @@ static hc_family *create(hc_store *root, uint64_t id, hc_stock *reference) {
     int bits = size <= HC_SMALL_REFERENCE
                    ? HC_POSITION_BITS
                    : hc_clamp((int)hc_bit_width(size) - 6, LEAST_WINDOW_BITS, HC_LARGE_WINDOW_BITS);
-    self->stores = (hc_family_stores){.holders = 1, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    self->stores = (hc_family_stores){.holders = 1, .mutex = HC_BUSY_MUTEX};
     self->stores.largest_chunk = size <= HC_SMALL_REFERENCE ? FIRST_CHUNK : LARGEST_CHUNK;
     self->family = (hc_family){root, id, reference, size, (unsigned)bits, &self->stores};
     return &self->family;

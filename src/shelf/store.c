@@ -50,7 +50,7 @@ static hc_status create_root(hc_store **store, const char *path, const hc_store_
                        .workers = workers,
                        .root = self,
                        .access = PTHREAD_RWLOCK_INITIALIZER,
-                       .mutex = PTHREAD_MUTEX_INITIALIZER,
+                       .mutex = HC_BUSY_MUTEX,
                        .borrows_workers = workers != NULL};
     if (options) self->options = *options;
     if (!workers) self->workers = hc_workers_create(self->options.threads ? self->options.threads : hc_cpu_count());

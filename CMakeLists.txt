@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(hecate-store VERSION 0.1.0 LANGUAGES C)
+project(hecate-store VERSION 0.2.0 LANGUAGES C)
 
 option(HECATE_TESTS "Build the unit tests (needs cmocka)" OFF)
 option(HECATE_FUZZ "Build the fuzzers; see scripts/fuzz" OFF)

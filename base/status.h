@@ -20,6 +20,12 @@ void hc_error_prefix(hc_error *error, const char *format, ...) __attribute__((fo
 /* Puts "; <text>" after the message. */
 void hc_error_advise(hc_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Passes on a failure that was kept in another hc_error. */
+static inline hc_status hc_fail_with(hc_error *error, const hc_error *kept) {
+    *error = *kept;
+    return kept->status;
+}
+
 /* These are macros so that compilers and analysers see which status comes back. */
 #define hc_fail(error, status, ...) (hc_error_set((error), (status), __VA_ARGS__), (hc_status)(status))
 /* Adds the text of the errno value `code` to the message. */

@@ -93,7 +93,7 @@ static hc_status store_as_wave(hc_batch *b, hc_wave *wave, bool *wanted, hc_erro
     HC_TRY(hc_wave_enter(wave, cohort, 0, &entrant, error));
     entrant->draft.item = b->item;
     HC_TRY(hc_wave_read(wave, error));
-    if (entrant->status != HC_OK) return (*error = entrant->error).status;
+    if (entrant->status != HC_OK) return hc_fail_with(error, &entrant->error);
     HC_TRY(hc_confirm_replacement(b, &entrant->draft.item, wanted, error));
     if (!*wanted) return HC_OK;
     hc_entrant_judge(entrant, b->store);
@@ -196,7 +196,7 @@ static hc_status note_failure(hc_batch *b, uint64_t mark, hc_error *error) {
     const char *label = hc_label_of(&b->member->input);
     bool own = hc_is_own_failure(status, b->refused || b->feed.failed);
     if (b->stopped) return status;
-    if (hc_batch_flush(b, &later) != HC_OK) return (*error = later).status;
+    if (hc_batch_flush(b, &later) != HC_OK) return hc_fail_with(error, &later);
     if (label) hc_error_prefix(error, "%s", label);
     if (hc_refstore_discard(b->store->refstore, &later) != HC_OK ||
         (b->feed.failed && hc_doubt_take_back(&b->doubts, mark, &later) != HC_OK) || !own || !b->results.report ||

@@ -54,7 +54,7 @@ static hc_status compress_against(compression *c, hc_error *error) {
     HC_TRY(hc_wave_enter(&c->wave, cohort, 0, &entrant, error));
     entrant->draft.item = c->item;
     HC_TRY(hc_wave_read(&c->wave, error));
-    if (entrant->status != HC_OK) return (*error = entrant->error).status;
+    if (entrant->status != HC_OK) return hc_fail_with(error, &entrant->error);
     hc_entrant_judge(entrant, c->wave.encoding.store);
     c->matched_bases = entrant->matched_bases;
     return hc_wave_store(&c->wave, error);

@@ -80,7 +80,7 @@ static hc_status store_wave(hc_intake *intake, hc_error *error) {
         status != HC_OK && wave->stored < end ? hc_label_of(intake->arrivals.at[wave->stored].input) : NULL;
     if (label) hc_error_prefix(error, "%s", label);
     for (size_t i = 0; i < hc_min(end, wave->stored); i++) HC_TRY(note_result(intake, i, error));
-    if (status == HC_OK && end < wave->entrants.count) status = (*error = wave->entrants.at[end]->error).status;
+    if (status == HC_OK && end < wave->entrants.count) status = hc_fail_with(error, &wave->entrants.at[end]->error);
     hc_status discarded = hc_refstore_discard(wave->encoding.store->refstore, status == HC_OK ? error : &later);
     return status == HC_OK ? discarded : status;
 }

@@ -58,9 +58,7 @@ static void run_batch(hc_task *task) {
 }
 
 static hc_status tell(const runner *r, size_t index, const hc_error *outcome, hc_error *error) {
-    bool stops = outcome->status == HC_ERR_CANCELLED || outcome->status == HC_ERR_MEMORY;
-    if (stops) *error = *outcome;
-    if (stops) return outcome->status;
+    if (outcome->status == HC_ERR_CANCELLED || outcome->status == HC_ERR_MEMORY) return hc_fail_with(error, outcome);
     return r->many->done(r->many->user, index, outcome->status == HC_OK ? NULL : outcome)
                ? HC_OK
                : hc_fail(error, HC_ERR_CANCELLED, "cancelled");

@@ -87,7 +87,7 @@ hc_status hc_package_open(hc_package_reader **reader, hc_stream *stream, hc_pack
     hc_status status = hc_libarchive_load(&r->calls, error);
     if (status == HC_OK && !start(r)) status = hc_fail_memory(error);
     if (status == HC_OK && r->calls.read_open(r->archive, r, NULL, give, NULL) != ARCHIVE_OK)
-        status = r->cut.status != HC_OK ? (*error = r->cut).status : fail_damaged(r, error);
+        status = r->cut.status != HC_OK ? hc_fail_with(error, &r->cut) : fail_damaged(r, error);
     if (status == HC_OK) return HC_OK;
     hc_package_close(r);
     *reader = NULL;
@@ -118,7 +118,7 @@ hc_status hc_package_next(hc_package_reader *r, hc_package_entry *entry, hc_erro
     }
     if (before) (void)uselocale(before);
     if (!entry->path) entry->kind = HC_ENTRY_END;
-    return r->damage.status == HC_ERR_MEMORY ? (*error = r->damage).status : HC_OK;
+    return r->damage.status == HC_ERR_MEMORY ? hc_fail_with(error, &r->damage) : HC_OK;
 }
 
 static hc_status check_zip_end(const hc_package_reader *r, hc_error *error) {
@@ -138,8 +138,8 @@ static hc_status check_zip_end(const hc_package_reader *r, hc_error *error) {
 hc_status hc_package_finish(hc_package_reader *r, hc_error *error) {
     int64_t after_entries = r->calls.filter_bytes(r->archive, 0) - r->calls.read_header_position(r->archive);
     while (!r->drained) (void)read_on(r);
-    if (r->cut.status != HC_OK) return (*error = r->cut).status;
-    if (r->damage.status != HC_OK) return (*error = r->damage).status;
+    if (r->cut.status != HC_OK) return hc_fail_with(error, &r->cut);
+    if (r->damage.status != HC_OK) return hc_fail_with(error, &r->damage);
     if (r->kind == HC_PACKAGE_ZIP) return check_zip_end(r, error);
     return after_entries >= TAR_BLOCK ? HC_OK : hc_fail(error, HC_ERR_INPUT, "the tar archive is truncated; " ADVICE);
 }

@@ -79,5 +79,5 @@ hc_status hc_relay(hc_walk_fn walk, void *user, const hc_taker *taker, hc_error 
         }
     }
     pthread_join(thread, NULL);
-    return status == HC_OK && r.status != HC_OK ? (*error = r.error).status : status;
+    return status == HC_OK && r.status != HC_OK ? hc_fail_with(error, &r.error) : status;
 }

@@ -59,7 +59,8 @@ static hc_status append(void *user, hc_bytes bytes, hc_error *error) {
 
 static hc_status add_in_place_of_old(void *user, const hc_item *item, const hc_u64s *leans, hc_error *error) {
     hc_batch *b = user;
-    b->store->uncommitted = b->old.removed = true;
+    b->store->uncommitted = true;
+    b->old.removed = true;
     HC_TRY(hc_refstore_end_object(b->store->refstore, error));
     if (b->old.id) HC_TRY(hc_refstore_change(b->store->refstore, &b->old, error));
     return hc_refstore_add(b->store->refstore, item, leans, error);
@@ -112,9 +113,12 @@ static hc_status store_sample(hc_batch *b, hc_error *error) {
     hc_wave_clear(&wave);
     HC_TRY(status);
     b->result.unchanged = !wanted;
-    b->result.id = wanted ? b->item.id : b->old.id;
-    if (!wanted) b->result.bases = 0;
-    if (!wanted) return hc_refstore_discard(b->store->refstore, error);
+    if (!wanted) {
+        b->result.id = b->old.id;
+        b->result.bases = 0;
+        return hc_refstore_discard(b->store->refstore, error);
+    }
+    b->result.id = b->item.id;
     b->result.replaced = b->old.id;
     if (b->old.id) hc_release(b->store, HC_HELD_FAMILIES); /* which has the old one as not removed */
     return b->old_damaged && b->item.reference ? hc_warn_if_still_damaged(b, error) : HC_OK;
@@ -148,14 +152,15 @@ static hc_status offer_record(hc_batch *b, bool *waits, hc_error *error) {
     hc_arrival arrival = {.is_record = true};
     const hc_buffer *text;
     HC_TRY(hc_feed_peek(&b->feed, 0, &text, &arrival.cut, error));
-    if (!(*waits = b->roster.references.count && !b->old.id && arrival.cut.last)) return HC_OK;
+    *waits = b->roster.references.count && !b->old.id && arrival.cut.last;
+    if (!*waits) return HC_OK;
     HC_TRY(choose_reference(b, UNPICKED, error));
     HC_TRY(hc_feed_next(&b->feed, &arrival.text, &arrival.cut, error));
     return let_wait(b, arrival, arrival.text.size, error);
 }
 
-/* So does a small file with a new name, since that can be read on any thread. Whatever is amiss with it is left for the
- * slow way to find. */
+/* A small file with a new name waits for a wave, since it can be read on any thread; b->member is then NULL. Whatever
+ * is amiss with it is left for put_samples() to find. */
 static hc_status offer_file(hc_batch *b, size_t place, hc_error *error) {
     uint64_t size = b->roster.references.count && !b->options.split_records ? b->member->size : 0;
     start_sample(b);
@@ -198,10 +203,9 @@ static hc_status note_failure(hc_batch *b, uint64_t mark, hc_error *error) {
     if (b->stopped) return status;
     if (hc_batch_flush(b, &later) != HC_OK) return hc_fail_with(error, &later);
     if (label) hc_error_prefix(error, "%s", label);
-    if (hc_refstore_discard(b->store->refstore, &later) != HC_OK ||
-        (b->feed.failed && hc_doubt_take_back(&b->doubts, mark, &later) != HC_OK) || !own || !b->results.report ||
-        b->kind == HC_KIND_REFERENCE)
-        return status;
+    if (hc_refstore_discard(b->store->refstore, &later) != HC_OK) return status;
+    if (b->feed.failed && hc_doubt_take_back(&b->doubts, mark, &later) != HC_OK) return status;
+    if (!own || !b->results.report || b->kind == HC_KIND_REFERENCE) return status;
     hc_results_add_failure(&b->results, b->result.input, b->item.name, error);
     return HC_OK;
 }

@@ -83,8 +83,10 @@ static hc_status compress(hc_store *store, const hc_input *input, const hc_put_o
     if (status == HC_OK)
         status = hc_archive_create(&c.writer, output, (hc_protection){chosen.parity, 0, store->workers}, error);
     if (status == HC_OK && chosen.reference) status = cite_reference(&c, chosen.reference, error);
-    if (status == HC_OK && (status = compress_input(&c, input, error)) != HC_OK && input->path)
-        hc_error_prefix(error, "%s", input->path);
+    if (status == HC_OK) {
+        status = compress_input(&c, input, error);
+        if (status != HC_OK && input->path) hc_error_prefix(error, "%s", input->path);
+    }
     if (status == HC_OK && on_result)
         on_result(user, &(hc_put_result){.name = c.item.name,
                                          .reference = c.item.reference ? c.reference.name : NULL,

@@ -32,11 +32,11 @@ static hc_status decode_text(hc_store *session, const hc_item *item, hc_buffer *
     HC_TRY(hc_open_item(&decoder, session, item, HC_DECODE_TEXT, error));
     hc_status status;
     for (hc_job *job; (status = hc_decoder_next(decoder, &job, error)) == HC_OK && job;) {
-        hc_buffer spare = *text;
-        if (spare.size) hc_buffer_append(text, job->text.data, job->text.size);
-        if (spare.size) continue;
-        *text = job->text;
-        job->text = spare;
+        if (text->size) {
+            hc_buffer_append(text, job->text.data, job->text.size);
+        } else {
+            hc_buffer_swap(text, &job->text); /* most items are one block, which then needs no copy */
+        }
     }
     hc_decoder_close(decoder);
     return status == HC_OK ? hc_buffer_status(text, error) : status;
@@ -105,7 +105,9 @@ static hc_status decode_alone(runner *r, size_t index, const hc_item *item, hc_e
 /* Moves *next past the items that it has taken. */
 static hc_status start_batch(runner *r, size_t *next, hc_error *error) {
     const hc_many *many = r->many;
-    batch **slot = &r->ring[(r->oldest + r->busy) % r->size], *b = *slot ? *slot : (*slot = calloc(1, sizeof *b));
+    batch **slot = &r->ring[(r->oldest + r->busy) % r->size];
+    if (!*slot) *slot = calloc(1, sizeof **slot);
+    batch *b = *slot;
     if (!b) return hc_fail_memory(error);
     b->task.run = run_batch;
     b->root = r->store->root;
@@ -115,9 +117,11 @@ static hc_status start_batch(runner *r, size_t *next, hc_error *error) {
     uint64_t size = 0;
     for (b->count = 0; *next < many->count && b->count < BATCH_ITEMS && size < BATCH_SIZE; b->count++) {
         hc_item *item = &b->items[b->count];
-        if ((b->errors[b->count].status = many->item(many->user, (*next)++, item, &b->errors[b->count])) != HC_OK)
-            item->id = 0;
-        if ((alone = goes_alone(item))) break;
+        hc_error *outcome = &b->errors[b->count];
+        outcome->status = many->item(many->user, (*next)++, item, outcome);
+        if (outcome->status != HC_OK) item->id = 0;
+        alone = goes_alone(item);
+        if (alone) break;
         size += item->id ? item->size : 0;
     }
     if (b->count) {

@@ -30,6 +30,7 @@ static hc_status take_file(putting *p, hc_member *member, hc_error *error) {
     hc_batch *b = &p->batch;
     hc_picks *picks = &b->picks;
     picks->members[picks->count++] = member;
+    /* Counting what was read ahead would let the page cache decide when references are picked. */
     if (!member->fetched) picks->held += member->held.size;
     b->intake.wave.coming = hc_max(b->intake.wave.coming, ++p->files);
     if (member->file) b->progress.total = 0; /* which counted a folder or an archive for its own size */
@@ -123,9 +124,9 @@ static hc_status list_references(hc_batch *b, hc_error *error) {
     if (options->no_reference || b->kind == HC_KIND_REFERENCE) return HC_OK;
     if (options->reference) {
         HC_TRY(hc_shelf_reference(b->store, options->reference, &item, error));
-        HC_TRY(hc_roster_add(&b->roster, &item, error));
+        return hc_roster_add(&b->roster, &item, error);
     }
-    while (!options->reference) {
+    for (;;) {
         HC_TRY(hc_shelf_next_reference(b->store, item.id, &item, error));
         if (!item.id) break;
         HC_TRY(hc_roster_add(&b->roster, &item, error));
@@ -206,7 +207,9 @@ hc_status hc_add_ref(hc_store *store, const hc_input *input, const hc_put_option
     p.batch.options.name_by = HC_NAME_BY_DEFAULT;
     HC_TRY(hc_begin_writing(store, error));
     hc_status status = run_batch(&p, input, 1, error);
-    if (status == HC_OK && (status = index_reference(&p.batch, error)) != HC_OK)
-        hc_error_prefix(error, "%s is stored, but not indexed", p.batch.item.name);
+    if (status == HC_OK) {
+        status = index_reference(&p.batch, error);
+        if (status != HC_OK) hc_error_prefix(error, "%s is stored, but not indexed", p.batch.item.name);
+    }
     return hc_end_writing(store, status);
 }

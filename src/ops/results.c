@@ -4,6 +4,7 @@
 
 #include "cohort/cohort.h"
 
+/* Results wait for a commit until their samples have so many bytes, or are so many. */
 #define DUE_SIZE ((uint64_t)32 << 20)
 #define DUE_COUNT 2048
 

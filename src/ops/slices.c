@@ -44,22 +44,27 @@ static hc_status learn_facts(const request *r, hc_error *error) {
     return HC_OK;
 }
 
+/* The kept slice that begins at `start`, or else the one that has gone unused for longest. */
+static hc_slice *choose_kept(const hc_slices *slices, uint64_t start) {
+    hc_slice *oldest = slices->kept;
+    for (hc_slice *kept = slices->kept; kept < slices->kept + slices->most_kept; kept++) {
+        if (kept->last_used && kept->start == start) return kept;
+        if (kept->last_used < oldest->last_used) oldest = kept;
+    }
+    return oldest;
+}
+
 static hc_status from_block(const request *r, const hc_slice **slice, hc_error *error) {
     hc_slices *slices = r->slices;
-    if (!slices->kept && !(slices->kept = calloc(slices->most_kept, sizeof *slices->kept)))
-        return hc_fail_memory(error);
-    hc_slice *chosen = slices->kept;
-    for (hc_slice *kept = chosen; kept < slices->kept + slices->most_kept; kept++) {
-        bool has_it = kept->last_used && kept->start == r->entry->first_residue;
-        if (has_it || kept->last_used < chosen->last_used) chosen = kept;
-        if (has_it) break;
-    }
-    if (!chosen->last_used || chosen->start != r->entry->first_residue) {
+    uint64_t start = r->entry->first_residue;
+    if (!slices->kept) slices->kept = calloc(slices->most_kept, sizeof *slices->kept);
+    if (!slices->kept) return hc_fail_memory(error);
+    hc_slice *chosen = choose_kept(slices, start);
+    if (!chosen->last_used || chosen->start != start) {
         hc_job *job;
         HC_TRY(hc_decoder_block(r->decoder, r->wanted.block, &job, error));
         hc_streams *streams = &job->block.streams;
         hc_sequence spare = chosen->sequence;
-        uint64_t start = r->entry->first_residue;
         *chosen = (hc_slice){start, start + r->entry->residues, 0, streams->alphabet, streams->sequence};
         streams->sequence = spare;
     }

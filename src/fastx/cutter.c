@@ -78,16 +78,21 @@ static size_t cut_between_reads(hc_bytes text, hc_block_start *next) {
     return end ? end : text.size;
 }
 
+/* Steps back from `at` over white space, to just after a residue or the end of a line, or to 0. */
+static size_t start_of_indent(hc_bytes text, size_t at) {
+    while (at && !hc_is_residue(text.data[at - 1]) && text.data[at - 1] != '\n' && text.data[at - 1] != '\r') at--;
+    return at;
+}
+
 /* The first header that is not the current record's own, or the size of the text. */
 static size_t find_next_record(hc_bytes text, hc_block_start start, bool *record_begun) {
     for (size_t at = 0; at < text.size; at++) {
         const uint8_t *mark = memchr(text.data + at, '>', text.size - at);
         if (!mark) break;
-        size_t before = at = (size_t)(mark - text.data);
-        while (before && !hc_is_residue(text.data[before - 1]) && text.data[before - 1] != '\n' &&
-               text.data[before - 1] != '\r')
-            before--;
-        if (before ? hc_is_residue(text.data[before - 1]) : start.position != HC_AT_LINE_START) continue;
+        at = (size_t)(mark - text.data);
+        size_t before = start_of_indent(text, at);
+        bool starts_line = before ? !hc_is_residue(text.data[before - 1]) : start.position == HC_AT_LINE_START;
+        if (!starts_line) continue;
         if (*record_begun) return before;
         *record_begun = true;
     }

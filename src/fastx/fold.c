@@ -19,7 +19,8 @@ static group take_group(hc_reader *reader) {
     while (reader->left && (reader->at == start || *reader->at >= HC_TOKEN_NOTE)) {
         unsigned token = hc_read_byte(reader);
         reader->failed |= token > HC_TOKEN_SAME_LINES;
-        if (!(taken.ends_in_lines = token >= HC_TOKEN_LINES)) continue;
+        taken.ends_in_lines = token >= HC_TOKEN_LINES;
+        if (!taken.ends_in_lines) continue;
         count_start = reader->at;
         uint64_t count = hc_read_bounded(reader, HC_MAX_BLOCK_SIZE + 1);
         count_end = reader->at;

@@ -92,6 +92,7 @@ static bool is_large_and_cold(const origin *self) {
            hc_warmth_at(self->descriptor, (self->consumed + (uint64_t)info.st_size) / 2) == HC_COLD;
 }
 
+/* Drops from the page cache what has been read of a cold file. */
 static void forget_behind(origin *self) {
     uint64_t end = self->consumed - self->consumed % FORGOTTEN_AT_ONCE;
     if (self->descriptor < 0 || end == self->passed) return;
@@ -146,9 +147,10 @@ static hc_status unwrap_all(hc_stream *stream, hc_workers *workers, hc_error *er
 }
 
 hc_status hc_stream_open(hc_stream **stream, const hc_input *input, hc_workers *workers, hc_error *error) {
-    hc_stream **open = content_of(input, FROM_STREAM);
-    if ((*stream = open ? *open : NULL)) {
-        *open = NULL;
+    hc_stream **handed_over = content_of(input, FROM_STREAM);
+    *stream = handed_over ? *handed_over : NULL;
+    if (*stream) {
+        *handed_over = NULL;
         return HC_OK;
     }
     hc_stream *self = malloc(sizeof *self);

@@ -2,12 +2,16 @@
 #include "fastx/tokens.h"
 #include "fastx/utf16.h"
 
+/* Text is compared once there is this much of it, while it is still in the processor's cache. */
+#define LEAST_COMPARED (HC_SPELLED_AT_ONCE / 2)
+#define COPIED_AT_ONCE 32
+
 /* Writes lines of one width, overshooting each into what the next will cover. */
 static void put_even_lines(hc_buffer *text, const uint8_t *residues, size_t lines, size_t width, hc_bytes ending) {
     uint8_t *out = text->data + text->size;
     uint64_t ending_word = hc_load64(ending.data);
     for (size_t line = 0; line < lines; line++, residues += width, out += width + ending.size) {
-        for (size_t i = 0; i < width; i += 32) memcpy(out + i, residues + i, 32);
+        for (size_t i = 0; i < width; i += COPIED_AT_ONCE) memcpy(out + i, residues + i, COPIED_AT_ONCE);
         hc_store64(out + width, ending_word);
     }
     text->size = (size_t)(out - text->data);
@@ -30,14 +34,16 @@ static void put_residues(joiner *j, uint64_t count) {
     for (uint64_t step; count; count -= step) {
         step = hc_min(count, HC_SPELLED_AT_ONCE);
         hc_buffer_append(j->text, hc_speller_take(&j->speller, step), step);
-        compare_text(j, HC_SPELLED_AT_ONCE / 2);
+        compare_text(j, LEAST_COMPARED);
     }
 }
 
+/* A shape is a list of pieces, each a width and the space that follows so many residues. It repeats until `count`
+ * residues are out. False if it is damaged. */
 static bool put_lines(joiner *j, uint64_t count, hc_bytes shape) {
     hc_buffer *text = j->text;
     hc_reader pieces = hc_reader_of(shape);
-    for (;; compare_text(j, HC_SPELLED_AT_ONCE / 2)) {
+    for (;;) {
         if (pieces.left == 0) pieces = hc_reader_of(shape);
         bool first = pieces.left == shape.size;
         uint64_t width = hc_read_varint(&pieces);
@@ -49,7 +55,8 @@ static bool put_lines(joiner *j, uint64_t count, hc_bytes shape) {
             hc_buffer_append(text, space.data, space.size);
             return !pieces.failed;
         }
-        bool even = first && pieces.left == 0 && space.size <= 8 && width <= HC_SPELLED_AT_ONCE;
+        bool only_piece = first && pieces.left == 0;
+        bool even = only_piece && space.size <= sizeof(uint64_t) && width <= HC_SPELLED_AT_ONCE;
         size_t lines = even ? hc_min(count - 1, HC_SPELLED_AT_ONCE) / width : 1;
         if (!even) {
             put_residues(j, width);
@@ -58,6 +65,7 @@ static bool put_lines(joiner *j, uint64_t count, hc_bytes shape) {
             put_even_lines(text, hc_speller_take(&j->speller, lines * width), lines, width, space);
         }
         count -= lines * width;
+        compare_text(j, LEAST_COMPARED);
     }
 }
 
@@ -70,7 +78,7 @@ static hc_status join(hc_cpu cpu, hc_streams *streams, joiner *j, hc_error *erro
 
     hc_token_reader reader = hc_read_tokens(streams, count);
     hc_reader scores = hc_reader_of(hc_buffer_bytes(&streams->qual));
-    for (hc_token next; hc_next_token(&reader, &next); compare_text(j, HC_SPELLED_AT_ONCE / 2)) {
+    for (hc_token next; hc_next_token(&reader, &next);) {
         if (next.kind == HC_TOKEN_READS) {
             hc_bytes own = hc_read_bytes(&scores, next.residues);
             hc_put_read(out, &reader.style, next.line, next.plus, hc_speller_take(&j->speller, own.size), own.data,
@@ -83,6 +91,7 @@ static hc_status join(hc_cpu cpu, hc_streams *streams, joiner *j, hc_error *erro
             hc_buffer_append(out, next.line.data, next.line.size);
             hc_buffer_append(out, hc_line_end(next.end).data, hc_line_end(next.end).size);
         }
+        compare_text(j, LEAST_COMPARED);
     }
     return out->failed ? hc_fail_memory(error) : hc_finish_tokens(&reader, error);
 }

@@ -11,6 +11,8 @@
 /* With more gaps than this it is an alignment, whose rows repeat each other gaps and all. */
 #define RESIDUES_PER_GAP 4000
 #define FREE_GAPS 8
+/* Whether the fourth letter is T or U is judged by about so many residues. A glance at the first few decides which is
+ * tried first. */
 #define FOURTH_LETTER_SAMPLE 4096
 #define FOURTH_LETTER_GLANCE 256
 
@@ -109,7 +111,8 @@ static bool pack_as(hc_cpu cpu, hc_streams *streams, hc_alphabet alphabet, size_
                          &streams->sequence);
 }
 
-/* As looks_like_rna() has it, but that takes longer than packing a small genome, and most have no U at all. */
+/* Packs in the alphabet that looks_like_rna() picks, but asks it only once a U has been seen: asking takes longer than
+ * packing a small genome, and most have no U at all. */
 static bool pack_dna_or_rna(hc_cpu cpu, hc_streams *streams, size_t most_holes) {
     hc_bytes residues = hc_buffer_bytes(&streams->residues);
     if (begins_with_uracil(residues) && looks_like_rna(residues))
@@ -131,7 +134,10 @@ hc_status hc_pack_residues(hc_cpu cpu, hc_streams *streams, hc_block_start start
         streams->alphabet = streams->alphabet == HC_ALPHABET_RNA ? HC_ALPHABET_IUPAC_RNA : HC_ALPHABET_IUPAC_DNA;
         packed = pack_wide(residues, streams->alphabet, most_holes, sequence);
     }
-    if (!packed || aligned) (void)pack_wide(residues, streams->alphabet = HC_ALPHABET_BYTES, most_holes, sequence);
+    if (!packed || aligned) {
+        streams->alphabet = HC_ALPHABET_BYTES;
+        (void)pack_wide(residues, streams->alphabet, most_holes, sequence);
+    }
     return hc_sequence_status(sequence, error);
 }
 
@@ -196,14 +202,21 @@ hc_status hc_speller_start(hc_speller *speller, hc_cpu cpu, hc_streams *streams,
     return hc_buffer_reserve(&streams->residues, most) ? HC_OK : hc_fail_memory(error);
 }
 
+static void pass_holes_before_start(hc_speller *s) {
+    const hc_holes *holes = &s->streams->sequence.holes;
+    for (; s->hole < holes->count; s->hole++) {
+        hc_hole hole = holes->at[s->hole];
+        if (hole.at + s->in_holes + hole.length > s->start) return;
+        s->in_holes += hole.length;
+    }
+}
+
 const uint8_t *hc_speller_take(hc_speller *s, uint64_t count) {
     const hc_sequence *sequence = &s->streams->sequence;
     if (s->taken + count > s->end) {
         s->start = s->taken;
         s->end = hc_min(s->start + hc_max(count, HC_SPELLED_AT_ONCE), s->count);
-        for (const hc_hole *holes = sequence->holes.at;
-             s->hole < sequence->holes.count && holes[s->hole].at + s->in_holes + holes[s->hole].length <= s->start;)
-            s->in_holes += holes[s->hole++].length;
+        pass_holes_before_start(s);
         spell_from(s->cpu, s->streams->alphabet, sequence, s->hole, s->in_holes, s->start, s->end,
                    s->streams->residues.data);
     }

@@ -30,7 +30,8 @@ typedef struct {
 
 HC_MUST_CHECK hc_status hc_speller_start(hc_speller *speller, hc_cpu cpu, hc_streams *streams, hc_error *error);
 
-/* The next residues, of which there must be so many left. They last until the next call. */
+/* The next residues, of which there must be so many left. They last until the next call. `count` is at most
+ * HC_SPELLED_AT_ONCE or the size of the QUAL stream, whichever is larger, so that a read can be taken whole. */
 const uint8_t *hc_speller_take(hc_speller *speller, uint64_t count);
 
 #endif

@@ -67,7 +67,10 @@ static hc_status walk_pansn(hc_walker *walker, const hc_place *place, const hc_i
     if (hc_pansn_open(&pansn, input, stream, walker->plan->workers, error) != HC_OK)
         return hc_walker_fail(walker, place->label, error);
     hc_status status = HC_OK;
-    for (hc_pansn_sample sample; status == HC_OK && (hc_pansn_next(pansn, &sample), sample.name);) {
+    while (status == HC_OK) {
+        hc_pansn_sample sample;
+        hc_pansn_next(pansn, &sample);
+        if (!sample.name) break;
         hc_member member = {.input = {.name = sample.name, .flags = HC_INPUT_NAMELESS}, .file = ""};
         status = from_tap(walker, place, &member, sample.content, sample.size, hc_walker_give, error);
     }

@@ -7,9 +7,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* Of addresses and sizes. A disk that wants more fails the request. */
+/* O_DIRECT needs addresses and sizes aligned. A disk that wants more than this fails the request. */
 #define ALIGNMENT ((size_t)4096)
-/* With a lower limit, it might take those that the other threads need. */
+/* Under a lower limit on open files, a batch might take the descriptors that other threads need. */
 #define FEWEST_DESCRIPTORS 512
 
 typedef struct {

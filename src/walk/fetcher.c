@@ -75,18 +75,18 @@ static hc_status let_wait(hc_fetcher *f, hc_member *member, hc_error *error) {
     return f->count == HC_DIRECT_AT_ONCE || f->size >= HELD_AT_ONCE ? pass_waiting(f, HC_OK, error) : HC_OK;
 }
 
-/* Says whether the member is a file that has to come from the disk. */
-static bool judge(hc_fetcher *f, const hc_member *member) {
+/* Counts the file, and guesses from the latest probes whether it has to come from the disk. */
+static bool guess_cold(hc_fetcher *f, const hc_member *member) {
     if (f->files++ % PROBED_EVERY == 0) probe(f, member);
-    bool cold = f->cold_for > 0;
-    f->cold_for -= cold;
-    return cold;
+    if (!f->cold_for) return false;
+    f->cold_for--;
+    return true;
 }
 
 static hc_status take(void *user, hc_member *member, hc_error *error) {
     hc_fetcher *f = user;
     bool is_file = member->kind == HC_MEMBER_FILE && member->size && !member->input.read;
-    bool cold = is_file && judge(f, member);
+    bool cold = is_file && guess_cold(f, member);
     if (cold && member->size <= LARGEST_HELD && f->files > FEWEST_HELD) return let_wait(f, member, error);
     hc_status status = pass_waiting(f, HC_OK, error);
     if (status != HC_OK) {
@@ -102,6 +102,7 @@ hc_taker hc_fetcher_taker(hc_fetcher *fetcher) { return (hc_taker){take, fetcher
 
 hc_status hc_fetcher_finish(hc_fetcher *fetcher, hc_status status, hc_error *error) {
     status = pass_waiting(fetcher, status, error);
+    /* Closing the reader is slow, so the taker is told that it can store the last files meanwhile. */
     if (status == HC_OK && fetcher->reader.context)
         status = hc_member_pass(fetcher->next, &(hc_member){.kind = HC_MEMBER_END}, error);
     hc_direct_close(&fetcher->reader);

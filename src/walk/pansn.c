@@ -129,7 +129,8 @@ static hc_status read_content(hc_tap *tap, uint8_t *data, size_t capacity, size_
     const run *r = &p->runs.at[p->next];
     uint64_t at = r->start + p->done;
     *size = hc_min(capacity, r->size - p->done);
-    if ((p->done += *size) == r->size) {
+    p->done += *size;
+    if (p->done == r->size) {
         p->next++;
         p->done = 0;
     }

@@ -5,6 +5,8 @@
 
 /* A guess at what a session holds of the reference that scripts need. */
 #define BASIS_MEMORY ((uint64_t)32 << 20)
+/* Reading on a little past a descriptor usually spares a second read. */
+#define OUTLINE_READ (4 * (size_t)HC_MAX_DESCRIPTOR_SIZE)
 
 static bool is_alone(const hc_decoder *decoder) { return decoder->item.manifest_size == 0; }
 
@@ -235,9 +237,8 @@ hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, hc_outline outli
     if (!decoder->current && !(decoder->current = hc_job_take(decoder->store))) return hc_fail_memory(error);
     *block = &decoder->current->block;
     aim_at(decoder, index, *block);
-    /* Reading on a little usually spares a second read. */
-    HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset,
-                         hc_min(entry->size, 4 * (size_t)HC_MAX_DESCRIPTOR_SIZE), coded, error));
+    HC_TRY(
+        hc_shelf_read(decoder->store, &decoder->item, entry->offset, hc_min(entry->size, OUTLINE_READ), coded, error));
     HC_TRY(hc_descriptor_read(hc_buffer_bytes(coded), entry->size, &(*block)->descriptor, error));
     const hc_descriptor *descriptor = &(*block)->descriptor;
     bool text = outline == HC_OUTLINE_TEXT;
@@ -247,8 +248,8 @@ hc_status hc_decoder_outline(hc_decoder *decoder, size_t index, hc_outline outli
     const hc_stream_entry *last = &descriptor->streams[text ? HC_STREAM_HDR : HC_STREAM_NUC];
     if (last->offset + last->size > coded->size)
         HC_TRY(hc_shelf_read(decoder->store, &decoder->item, entry->offset, last->offset + last->size, coded, error));
-    return (text ? hc_block_decode_text : hc_block_decode_skeleton)(&decoder->context, *block, hc_buffer_bytes(coded),
-                                                                    error);
+    if (text) return hc_block_decode_text(&decoder->context, *block, hc_buffer_bytes(coded), error);
+    return hc_block_decode_skeleton(&decoder->context, *block, hc_buffer_bytes(coded), error);
 }
 
 hc_status hc_decoder_drain(hc_decoder *decoder, const hc_output *output, hc_error *error) {

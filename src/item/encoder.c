@@ -163,7 +163,10 @@ static hc_status meet_partner(encoder *e, hc_job *job, hc_error *error) {
     const hc_buffer *hdr = &job->block.streams.hdr;
     HC_TRY(split_block(e, job, error));
     const uint8_t *end = hdr->size ? memchr(hdr->data, '\n', hc_min(hdr->size, HC_TITLE_MAX)) : NULL;
-    if (end) memcpy(item->title, hdr->data, item->title_size = (size_t)(end - hdr->data) + 1);
+    if (end) {
+        item->title_size = (size_t)(end - hdr->data) + 1;
+        memcpy(item->title, hdr->data, item->title_size);
+    }
     e->context.choice.codec.primer = e->context.title = hc_item_title(item);
     return e->encoding->partner->begin(e->encoding->partner, &job->block, error);
 }

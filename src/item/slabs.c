@@ -70,7 +70,8 @@ hc_status hc_slabs_seal(hc_slabs *slabs, hc_error *error) {
     while (slabs->count == (is_max(slabs) ? 1 : HC_SLABS_UNDER_WAY) ||
            (slabs->count && slabs->bytes + job->symbols.size > LARGEST_SLAB))
         HC_TRY(write_oldest(slabs, error));
-    slabs->bytes += job->entry.bytes = job->symbols.size;
+    job->entry.bytes = job->symbols.size;
+    slabs->bytes += job->entry.bytes;
     slabs->under_way[slabs->count++] = job;
     slabs->filling = NULL;
     hc_workers_submit(job->context.codec.workers, &job->task);
@@ -118,6 +119,7 @@ hc_status hc_slabs_add(hc_slabs *slabs, hc_bytes symbols, unsigned bits, hc_erro
         HC_TRY(start_slab(slabs, bits, error));
         (void)is_repeated(slabs, symbols);
     }
+    /* The meter counts bases, four to a byte, and verifying goes over each again. */
     if (is_max(slabs) && bits == 2) slabs->neural_work += symbols.size * (slabs->verify ? 8 : 4);
     return append(&slabs->filling->symbols, symbols, error);
 }

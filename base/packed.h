@@ -59,8 +59,8 @@ uint64_t hc_common_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, u
 
 #define HC_MOST_COMPARED 8192
 
-/* Lists the words, counted from `a_at` and `b_at`, in which at most HC_MOST_COMPARED bases may differ, and returns how
- * many. The last word may be listed for what follows them. */
+/* Compares `count` bases, at most HC_MOST_COMPARED, from a[a_at] and b[b_at] on. Lists the numbers of the words that
+ * differ, and returns how many. The last word is compared whole, so it may be listed for what lies past `count`. */
 size_t hc_list_unlike_words(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint64_t count,
                             uint8_t words[HC_MOST_COMPARED / HC_WORD_BASES + 4]);
 

@@ -59,7 +59,8 @@ static hc_status gather(const hc_script *script, material *m, hc_error *error) {
     for (size_t i = 0; i < alignment->pieces.count; i++) {
         const hc_piece *piece = &alignment->pieces.at[i];
         bool follows = included;
-        if (!(included = is_included(piece, follows))) continue;
+        included = is_included(piece, follows);
+        if (!included) continue;
         size_t start = m->guides.size;
         if (!hc_buffer_resize(&m->guides, start + piece->length)) return hc_fail_memory(error);
         put_guides(script, piece, m->guides.data + start);
@@ -127,7 +128,8 @@ static hc_status restore(hc_cpu cpu, hc_script *script, hc_strand bases, hc_erro
         if (!piece->literal) restore_edits(script, piece, bases, at, &all);
         if (piece->literal && !hc_piece_is_run(piece))
             hc_bases_copy(cpu, &alignment->literals, bases, at, piece->length);
-        if ((included = is_included(piece, included))) at += piece->length;
+        included = is_included(piece, included);
+        if (included) at += piece->length;
     }
     script->fresh = alignment->edits;
     alignment->edits = all;

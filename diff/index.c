@@ -96,10 +96,11 @@ static const uint32_t *range_of(const hc_index *index, uint64_t word) {
     return prefixes + (__builtin_bswap64(word) >> (64 - index->shape.prefix_bits));
 }
 
-void hc_index_fetch(const hc_index *index, uint64_t word, bool second_stage) {
+void hc_index_prefetch(const hc_index *index, const uint64_t *words, size_t count) {
     const uint32_t *suffixes = (const uint32_t *)index->image->sections[HC_INDEX_SUFFIXES].data;
-    const uint32_t *range = range_of(index, word);
-    __builtin_prefetch(second_stage ? suffixes + hc_min(*range, index->shape.entries) : range);
+    for (size_t i = 0; i < count; i++) __builtin_prefetch(range_of(index, words[i]));
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(suffixes + hc_min(*range_of(index, words[i]), index->shape.entries));
 }
 
 unsigned hc_index_find(const hc_index *index, hc_strand query, uint64_t at, uint64_t limit,

@@ -42,9 +42,9 @@ void hc_index_free(hc_index *index);
 /* Bit i is set if the k-mer at `at + i`, for i below `count` (at most 32), may be in the index on either strand. */
 uint32_t hc_index_screen(const hc_index *index, hc_strand query, uint64_t at, unsigned count);
 
-/* Starts the wait for memory of hc_index_find(), so that several can overlap: the first stage for all, then the second.
+/* Asks for the memory that hc_index_find() will need for the k-mers that begin these words, so that the waits overlap.
  */
-void hc_index_fetch(const hc_index *index, uint64_t word, bool second_stage);
+void hc_index_prefetch(const hc_index *index, const uint64_t *words, size_t count);
 
 #define HC_INDEX_HITS 4
 

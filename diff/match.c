@@ -16,6 +16,8 @@
 /* An edit far from the last costs more than the chain's flat price: its distance has to be stated. */
 #define DISTANCE_BITS_INCLUDED 4
 #define LITERAL_PIECE_BITS 8
+/* What a move to another track takes beside its place in the source. */
+#define MOVE_BITS 8
 /* Two pieces become one with an edit between them if they overlap in the source by no more than this. */
 #define MAX_JOIN_OVERLAP 48
 
@@ -75,7 +77,8 @@ static void extend_left(const matcher *m, const hc_pairing *ahead, hc_anchor anc
 static uint64_t gap_price(const matcher *m, size_t i) {
     const hc_anchor *anchor = &m->route->anchors.at[i], *before = anchor - 1;
     uint64_t skipped = anchor->query - hc_anchor_end(before);
-    if (anchor->track != before->track) return skipped * HC_BASE_BITS + hc_bit_width(m->search->source->size) + 8;
+    if (anchor->track != before->track)
+        return skipped * HC_BASE_BITS + hc_bit_width(m->search->source->size) + MOVE_BITS;
     return anchor->gap_bits + hc_max(hc_bit_width(before->length), DISTANCE_BITS_INCLUDED) - DISTANCE_BITS_INCLUDED;
 }
 
@@ -205,10 +208,11 @@ hc_status hc_match_between(const hc_search *search, const hc_seed *first, const 
     hc_seed seed;
     route->tracks.count = route->anchors.count = 0;
     if (first) try_seed(&m, first);
-    for (uint64_t at = route_end(route);
-         !has_failed(route) && hc_seed_next(search, route, route_end(route), &at, &seed);
-         at = hc_max(at, route_end(route)))
+    uint64_t at = route_end(route);
+    while (!has_failed(route) && hc_seed_next(search, route, route_end(route), &at, &seed)) {
         try_seed(&m, &seed);
+        at = hc_max(at, route_end(route));
+    }
     if (last && last->query >= route_end(route) && !has_failed(route)) try_seed(&m, last);
     if (has_failed(route)) return hc_fail_memory(error);
     tidy(&m);

@@ -267,7 +267,7 @@ bool hc_weigh_rivals(const hc_search *search, hc_route *route) {
     if (start == end || !route->anchors.at) return false;
     hc_anchors out = {0};
     race *r = calloc(1, sizeof *r);
-    for (; r && start < end && !route->tracks.failed; end = find_array(route, done = end, &start)) {
+    while (r && start < end && !route->tracks.failed) {
         r->search = search;
         r->route = route;
         r->out = &out;
@@ -275,6 +275,8 @@ bool hc_weigh_rivals(const hc_search *search, hc_route *route) {
         size_t before = out.count;
         run_race(r, route->anchors.at + start, end - start);
         if (out.count == before) keep(&out, route, start, end);
+        done = end;
+        end = find_array(route, done, &start);
     }
     keep(&out, route, done, route->anchors.count);
     out.failed |= !r || r->steps.failed;

@@ -84,8 +84,9 @@ hc_status hc_code_script(hc_coder *coder, const hc_basis *basis, hc_script *scri
         hc_code_edits(coder, piece->dense ? &dense.editor : &editor, &sites, basis->panel.lanes, piece, script);
         if (script->known.failed || script->fresh.failed) return hc_fail_memory(error);
         script->novelty += script->fresh.count;
-        if ((coder->decoding && !gather_edits(script, piece)) || (bases += piece->length) > HC_MAX_SCRIPT_BASES ||
-            alignment->edits.count > HC_MAX_SCRIPT_BASES)
+        if (coder->decoding && !gather_edits(script, piece)) return hc_fail_damaged(error, "edits");
+        bases += piece->length;
+        if (bases > HC_MAX_SCRIPT_BASES || alignment->edits.count > HC_MAX_SCRIPT_BASES)
             return hc_fail_damaged(error, "edits");
         if (piece->dense) hc_add_guides(piece, sites, basis->panel.lanes, script);
     }

@@ -33,6 +33,9 @@ static bool same_diagonal(const hc_seed *a, const hc_seed *b) {
 
 #define SEEDS_OF_A_KMER (2 * (size_t)HC_INDEX_HITS)
 
+/* How far before a base a run of `step` k-mers starts, if it is to be centred on that base. */
+static uint64_t lead_of(hc_index_shape shape) { return (shape.k + shape.step) / 2 - 1; }
+
 /* Looks up the k-mer at `at` on both strands, and returns how many seeds that gave. */
 static size_t look_up(const hc_search *search, const hc_segment *segment, uint64_t at, hc_seed *seeds) {
     uint64_t k = segment->index->shape.k, hits[HC_INDEX_HITS];
@@ -67,7 +70,7 @@ static void try_kmer(const hc_search *search, const hc_route *route, const hc_se
 }
 
 /* For the first few of the k-mers that passed the filter, on both strands. */
-static void fetch_kmers(const hc_search *search, const hc_index *index, uint64_t at, uint32_t found) {
+static void prefetch_kmers(const hc_search *search, const hc_index *index, uint64_t at, uint32_t found) {
     uint64_t words[2 * (FRUITLESS_KMERS + 1)];
     size_t count = 0;
     for (; found && count < HC_COUNT_OF(words); found &= found - 1) {
@@ -75,14 +78,13 @@ static void fetch_kmers(const hc_search *search, const hc_index *index, uint64_t
         words[count++] = hc_strand_word(search->query, place);
         words[count++] = hc_strand_word(hc_strand_flipped(search->query), search->query.count - place - index->shape.k);
     }
-    for (size_t i = 0; i < count; i++) hc_index_fetch(index, words[i], false);
-    for (size_t i = 0; i < count; i++) hc_index_fetch(index, words[i], true);
+    hc_index_prefetch(index, words, count);
 }
 
 static void try_stretch(const hc_search *search, const hc_route *route, const hc_segment *segment, uint64_t at,
                         unsigned count, uint64_t floor, hc_seed *best) {
     uint32_t found = hc_index_screen(segment->index, search->query, at, count);
-    fetch_kmers(search, segment->index, at, found);
+    prefetch_kmers(search, segment->index, at, found);
     for (unsigned left = FRUITLESS_KMERS; found && left; found &= found - 1) {
         int32_t before = best->gain;
         try_kmer(search, route, segment, at + hc_lowest_bit(found), floor, best);
@@ -108,7 +110,7 @@ bool hc_seed_across(const hc_search *search, const hc_route *route, uint64_t at,
     for (size_t i = search->source->count; i--;) {
         const hc_segment *segment = &search->source->segments[i];
         hc_index_shape shape = segment->index->shape;
-        uint64_t back = (shape.k + shape.step) / 2 - 1;
+        uint64_t back = lead_of(shape);
         if (at >= back) try_stretch(search, route, segment, at - back, shape.step, 0, seed);
     }
     return seed->gain != INT32_MIN;
@@ -119,7 +121,7 @@ size_t hc_seeds_around(const hc_search *search, uint64_t at, hc_seed seeds[HC_MO
     for (size_t i = search->source->count; i--;) {
         const hc_segment *segment = &search->source->segments[i];
         hc_index_shape shape = segment->index->shape;
-        uint64_t start = at - hc_min(at, (shape.k + shape.step) / 2 - 1);
+        uint64_t start = at - hc_min(at, lead_of(shape));
         for (uint32_t found = hc_index_screen(segment->index, search->query, start, shape.step);
              found && count + SEEDS_OF_A_KMER <= HC_MOST_SEEDS; found &= found - 1)
             count += look_up(search, segment, start + hc_lowest_bit(found), seeds + count);

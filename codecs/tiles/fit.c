@@ -6,7 +6,10 @@
 #define BIT (INT64_C(1) << 20)
 /* The square of the best unit, times the bases in a context. A finer unit costs more to store than it saves. */
 #define UNIT_SQUARED 7000000
-#define LEVEL_FIELD_BITS 7
+/* A level starts with the scale of its unit, and then the number of low bits in its corrections. */
+#define SCALE_FIELD_BITS 4
+#define LOW_FIELD_BITS 3
+#define LEVEL_FIELD_BITS (SCALE_FIELD_BITS + LOW_FIELD_BITS)
 
 /* How often each choice of a context went either way. */
 typedef uint32_t tally[HC_CHOICES][2];
@@ -77,7 +80,7 @@ static int64_t correct(const fitter *f, size_t first, size_t span, unsigned choi
 /* Returns the bits that the corrections take with the best number of low bits. */
 static int64_t choose_low_bits(const fitter *f, size_t contexts, unsigned *low_bits) {
     int64_t least = INT64_MAX;
-    for (unsigned tried = 0; tried < 8; tried++) {
+    for (unsigned tried = 0; tried < 1U << LOW_FIELD_BITS; tried++) {
         int64_t bits = 0;
         for (size_t context = 0; context < contexts; context++)
             for (unsigned choice = 0; choice < HC_CHOICES; choice++)
@@ -93,7 +96,7 @@ static void fit_level(fitter *f, unsigned level, uint64_t total, hc_bit_writer *
     size_t contexts = hc_model_rows(level), span = level < HC_PRIOR_ORDER ? HC_PRIOR_ROWS >> 2 * level : 1;
     unsigned scale = 0, low_bits = 0;
     int unit = hc_correction_unit(0);
-    while (scale < 15 && (uint64_t)unit * (uint64_t)unit * total < UNIT_SQUARED * contexts)
+    while (scale < hc_low_bits(SCALE_FIELD_BITS) && (uint64_t)unit * (uint64_t)unit * total < UNIT_SQUARED * contexts)
         unit = hc_correction_unit(++scale);
 
     int64_t saved = 0;
@@ -104,7 +107,7 @@ static void fit_level(fitter *f, unsigned level, uint64_t total, hc_bit_writer *
     hc_put_bits(out, pays, 1);
     if (!pays) return;
 
-    hc_put_bits(out, scale | low_bits << 4, LEVEL_FIELD_BITS);
+    hc_put_bits(out, scale | low_bits << SCALE_FIELD_BITS, LEVEL_FIELD_BITS);
     for (size_t context = 0; context < contexts; context++) {
         for (unsigned choice = 0; choice < HC_CHOICES; choice++) {
             int correction = f->corrections[context][choice];

@@ -147,7 +147,8 @@ static verdict judge(matcher *m) {
     m->spots.count = 0;
     uint64_t at = c->copy.start, for_edits = 0, for_ends = 0;
     for (const hc_tile_edit *edit = c->edits.at; edit->kind != HC_TILE_END; edit++) {
-        add_spot(m, at += edit->gap);
+        at += edit->gap;
+        add_spot(m, at);
         at += edit->kind == HC_TILE_INSERT ? edit->length : !edit->length;
     }
     size_t edits = m->spots.count;

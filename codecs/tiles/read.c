@@ -9,8 +9,9 @@
 #define FIRST_READ 1024
 /* Tiles are decoded this many at a time: enough strips to fill the lanes, and few enough for the cache. */
 #define BATCH_TILES 8
-/* A strip that is kept, with room for hc_strand_word() to read on. */
-#define KEPT_SIZE (HC_STRIP_BYTES + 16)
+/* The zeros after bases or coded bytes, since whole words are read past their end. */
+#define PADDING 16
+#define KEPT_SIZE (HC_STRIP_BYTES + PADDING)
 
 struct hc_tiles {
     hc_cpu cpu;
@@ -35,7 +36,7 @@ typedef struct {
 static hc_status append_coded(const hc_tiles *tiles, uint64_t start, uint64_t end, hc_buffer *out, hc_error *error) {
     size_t had = out->size;
     if (!hc_buffer_resize(out, had + (end - start))) return hc_fail_memory(error);
-    memset(out->data + out->size, 0, 16);
+    memset(out->data + out->size, 0, PADDING);
     return end > start ? tiles->coded.read(tiles->coded.user, start, end - start, out->data + had, error) : HC_OK;
 }
 
@@ -156,6 +157,11 @@ static hc_status decode_strips(hc_tiles *tiles, batch *b, hc_error *error) {
 
 HC_INLINE void combine_word(uint8_t *word, uint64_t bases) { hc_store64(word, hc_load64(word) ^ bases); }
 
+/* The 64 bits from bit `shift` on. The second word is shifted in two steps, since `shift` may be 0. */
+HC_INLINE uint64_t word_from_bit(const uint8_t *bytes, unsigned shift) {
+    return hc_load64(bytes) >> shift | hc_load64(bytes + 8) << 1 << (63 - shift);
+}
+
 /* Up to the first whole word, then those, and then the rest. */
 HC_INLINE void combine(uint8_t *bases, uint64_t at, hc_strand from, uint64_t skipped, uint64_t count) {
     uint64_t within = at % HC_WORD_BASES, done = hc_min(HC_WORD_BASES - within, count);
@@ -167,8 +173,7 @@ HC_INLINE void combine(uint8_t *bases, uint64_t at, hc_strand from, uint64_t ski
     word += 8;
     for (size_t i = 0; i < whole; i++)
         combine_word(word + 8 * i, from.reversed ? hc_strand_word(from, skipped + done + i * HC_WORD_BASES)
-                                                 : hc_load64(source + 8 * i) >> shift | hc_load64(source + 8 * i + 8)
-                                                                                            << 1 << (63 - shift));
+                                                 : word_from_bit(source + 8 * i, shift));
     done += whole * HC_WORD_BASES;
     if (done < count)
         combine_word(word + 8 * whole, hc_strand_word(from, skipped + done) & hc_low_bits(2 * (count - done)));
@@ -199,7 +204,7 @@ static hc_status decode_tiles(hc_tiles *tiles, batch *b, size_t first, size_t en
     size_t own = hc_divide_up(head->tiles[end].literals, HC_STRIP_BASES) - b->first_own;
     if (!hc_buffer_resize(&b->bases, size) || !hc_buffer_resize(&b->own, own * HC_STRIP_BYTES))
         return hc_fail_memory(error);
-    memset(b->bases.data, 0, size + 16);
+    memset(b->bases.data, 0, size + PADDING);
     HC_TRY(read_scripts(tiles, b, first, end, error));
     HC_TRY(list_strips(tiles, b, error));
     HC_TRY(decode_strips(tiles, b, error));

@@ -33,7 +33,7 @@ static hc_status code_trail(const hc_draft *draft, size_t index, hc_coder *coder
                        : hc_code_syncs(coder, model, &block->trace, &syncs) ? HC_OK
                                                                             : hc_fail_verification(error);
     HC_ARRAY_FREE(&syncs);
-    if (!names.joined) (void)hc_code_plain(coder, 16, hc_trail_check(legs->at, legs->count));
+    if (!names.joined) (void)hc_code_plain(coder, HC_TRAIL_CHECK_BITS, hc_trail_check(legs->at, legs->count));
     return status;
 }
 
@@ -45,7 +45,7 @@ static hc_status code_pane(const hc_draft *draft, const hc_draft_pane *pane, hc_
         if (!i || pane->ops.at[i - 1].kind == HC_OP_END) hc_start_list(&ops, (unsigned)list++);
         HC_TRY(hc_code_op(&ops, NULL, &op, error));
     }
-    if (!draft->item.joined) (void)hc_code_plain(coder, 8, pane->check);
+    if (!draft->item.joined) (void)hc_code_plain(coder, HC_PANE_CHECK_BITS, pane->check);
     return HC_OK;
 }
 

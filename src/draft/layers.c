@@ -186,8 +186,7 @@ static size_t add_share(gatherer *g, const copy *c, size_t next, uint64_t window
 
 static int compare_panes(const void *left, const void *right) {
     const hc_draft_pane *a = left, *b = right;
-    return a->window != b->window ? (a->window > b->window) - (a->window < b->window)
-                                  : (a->layer > b->layer) - (a->layer < b->layer);
+    return hc_pane_order(a->window, a->layer, b->window, b->layer);
 }
 
 static void point_wishes(hc_draft *draft) {

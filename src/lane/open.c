@@ -123,8 +123,7 @@ static hc_lane *create_lane(const opening *o, hc_family *family) {
 
 static int compare_panes(const void *left, const void *right) {
     const hc_pane_entry *a = left, *b = right;
-    return a->window != b->window ? (a->window > b->window) - (a->window < b->window)
-                                  : (a->layer > b->layer) - (a->layer < b->layer);
+    return hc_pane_order(a->window, a->layer, b->window, b->layer);
 }
 
 static void sort_panes(hc_lane *lane) {

@@ -26,6 +26,12 @@ typedef struct {
 
 extern const hc_pane hc_empty_pane;
 
+/* The order of a lane's panes, by window and then layer, with a result as for qsort(). */
+HC_INLINE int hc_pane_order(uint64_t a_window, uint32_t a_layer, uint64_t b_window, uint32_t b_layer) {
+    if (a_window != b_window) return a_window < b_window ? -1 : 1;
+    return (a_layer > b_layer) - (a_layer < b_layer);
+}
+
 /* Which pane a list can be taken from: the home, none, one of the lane's own layers below, or one of a donor's first.
  */
 typedef uint32_t hc_lead;
@@ -122,6 +128,7 @@ void hc_start_list(hc_op_coder *coder, unsigned list);
 HC_MUST_CHECK hc_status hc_code_op(hc_op_coder *coder, const uint64_t *following, hc_op *op, hc_error *error);
 
 /* A byte that stands for what a pane holds. */
+#define HC_PANE_CHECK_BITS 8
 unsigned hc_pane_check(const hc_pane *pane);
 
 #endif

@@ -117,7 +117,7 @@ static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane 
     for (unsigned list = 0; list < HC_LISTS && status == HC_OK; list++)
         status = decode_list(&r, list, &pane->lists[list], error);
     HC_ARRAY_FREE(&r.words);
-    if (status == HC_OK && !names->joined && hc_code_plain(coder, 8, 0) != hc_pane_check(pane))
+    if (status == HC_OK && !names->joined && hc_code_plain(coder, HC_PANE_CHECK_BITS, 0) != hc_pane_check(pane))
         status = hc_fail_damaged(error, "lane (its check fails)");
     if (status != HC_OK) return status;
     pane->depth = r.deepest + 1;
@@ -205,7 +205,7 @@ static hc_status decode_trail_with(hc_lane *lane, uint64_t block, trail_reader *
     hc_place_syncs(trail->legs, trail->count, names->family->window_bits, names->alone, &r->syncs);
     if (r->syncs.failed) return hc_fail_memory(error);
     if (!hc_code_syncs(coder, r->with.model, NULL, &r->syncs) ||
-        (!names->joined && hc_code_plain(coder, 16, 0) != hc_trail_check(trail->legs, trail->count)))
+        (!names->joined && hc_code_plain(coder, HC_TRAIL_CHECK_BITS, 0) != hc_trail_check(trail->legs, trail->count)))
         return hc_fail_damaged(error, "trail (its check fails)");
     trail->sync_count = r->syncs.count;
     trail->syncs = r->syncs.count ? hc_family_copy(names->family, r->syncs.at, r->syncs.count * sizeof(hc_sync)) : NULL;

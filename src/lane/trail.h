@@ -64,6 +64,7 @@ void hc_place_syncs(const hc_leg *legs, size_t count, unsigned window_bits, bool
 HC_MUST_CHECK bool hc_code_syncs(hc_coder *coder, hc_trail_model *model, const hc_trace *trace, hc_syncs *syncs);
 
 /* Two bytes that stand for the legs, whatever the ids of the samples that they lean on. */
+#define HC_TRAIL_CHECK_BITS 16
 unsigned hc_trail_check(const hc_leg *legs, size_t count);
 
 typedef struct {

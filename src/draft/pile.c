@@ -20,7 +20,7 @@ hc_status hc_pile_start(hc_pile *pile, const hc_draft_pane *panes, size_t count,
     return pile->holders ? HC_OK : hc_fail_memory(error);
 }
 
-static hc_holders *holders_of(const hc_pile *pile, uint64_t word) {
+static hc_word_holders *holders_of(const hc_pile *pile, uint64_t word) {
     return &pile->holders[hc_scatter(word ^ word >> 32, pile->bits)];
 }
 
@@ -36,7 +36,7 @@ static bool rank(hc_pile *pile, uint32_t place) {
     for (uint32_t i = 1; i <= JUST_BELOW; i++) vote(pile, place - i, FULL_VOTE);
     for (unsigned list = 0; list < HC_LISTS; list++) {
         for (const uint64_t *word = wishes[list].words.at; *word != HC_NO_WORD; word++) {
-            const hc_holders *holders = holders_of(pile, *word);
+            const hc_word_holders *holders = holders_of(pile, *word);
             if (holders->word != *word) continue;
             vote(pile, holders->first, FULL_VOTE / holders->count + 1);
             vote(pile, holders->last, FULL_VOTE / holders->count + 1);
@@ -91,8 +91,8 @@ hc_status hc_pile_choose_lenders(hc_pile *pile, uint32_t place, hc_error *error)
 
 static void add_words(hc_pile *pile, uint32_t place, hc_words words) {
     for (const uint64_t *word = words.at; *word != HC_NO_WORD; word++) {
-        hc_holders *holders = holders_of(pile, *word);
-        if (holders->word != *word) *holders = (hc_holders){*word, place, place, 0};
+        hc_word_holders *holders = holders_of(pile, *word);
+        if (holders->word != *word) *holders = (hc_word_holders){*word, place, place, 0};
         holders->last = place;
         holders->count++;
     }

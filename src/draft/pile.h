@@ -18,13 +18,13 @@ typedef struct {
 typedef struct {
     uint64_t word;
     uint32_t first, last, count; /* of the panes that have it */
-} hc_holders;
+} hc_word_holders;
 
 typedef struct {
     const hc_draft_pane *panes;
     hc_piled *piled; /* for each of those */
     size_t count;
-    hc_holders *holders; /* a hash table that forgets; NULL for a low pile */
+    hc_word_holders *holders; /* a hash table that forgets; NULL for a low pile */
     unsigned bits;
     size_t marks;
     HC_ARRAY(hc_pair) voted;

@@ -41,8 +41,7 @@ static hc_status prepare(worker *w, const hc_sequence *sequence, hc_error *error
     return hc_query_impute(query, w->tracer.aligner, 0, query->bases.count, &score, error);
 }
 
-/* A seed on the span's diagonal, for the part of the query from `start` to `end`: at its start, or with `last` its end.
- */
+/* A seed on the span's diagonal near `start` of the query, or with `last` near `end`. NULL if there is none. */
 static const hc_seed *hint(const worker *w, const hc_span *span, uint64_t start, uint64_t end, bool last,
                            hc_seed *seed) {
     for (uint64_t skipped = 0; span && skipped <= CONTEXT - HINT_BASES && start + skipped + HINT_BASES <= end;
@@ -92,6 +91,7 @@ static void clip_found(hc_spans *found, uint64_t low, uint64_t high) {
     found->count = kept;
 }
 
+/* Narrows the gap from `start` to `end` by lengthening the spans on its sides, either of which may be NULL. */
 static void reach_out(const worker *w, hc_span *left, hc_span *right, uint64_t *start, uint64_t *end) {
     hc_cpu cpu = w->tracer.aligner->cpu;
     hc_strand query = w->tracer.query;
@@ -114,7 +114,8 @@ static hc_status fill_gap(worker *w, uint64_t start, hc_span *right, uint64_t en
     if (left) start = hc_span_end(left);
     if (right) end = right->query;
     reach_out(w, left, right, &start, &end);
-    if (left && right ? hc_same_diagonal(left, right) && end - start <= 2 : start == end) return HC_OK;
+    bool closed = left && right ? hc_same_diagonal(left, right) && end - start <= HC_TOUCHING : start == end;
+    if (closed) return HC_OK;
     HC_TRY(match(w, before, right, left ? start - hc_min(left->length - 1, CONTEXT) : start,
                  right ? end + hc_min(right->length - 1, CONTEXT) : end, error));
     hc_spans *found = &w->found;
@@ -156,11 +157,10 @@ static hc_status align_stretch(worker *w, uint64_t start, uint64_t end, hc_error
     w->floor = w->spans.count;
     for (hc_pattern_scan scan = {.at = start, .end = end}; aligner->pattern && scan.at < end;) {
         hc_pattern_next(aligner->pattern, aligner->cpu, w->tracer.query, &scan, &w->inherited);
-        if (w->inherited.count) HC_TRY(fill_gap(w, start, w->inherited.at, end, error));
-        for (size_t i = 0; i < w->inherited.count; i++) {
-            if (i) HC_PUSH(&w->spans, w->inherited.at[i]);
-            if (!i) hc_put_span(&w->spans, w->floor, w->inherited.at[i]);
-        }
+        if (!w->inherited.count) continue;
+        HC_TRY(fill_gap(w, start, w->inherited.at, end, error));
+        hc_put_span(&w->spans, w->floor, w->inherited.at[0]);
+        for (size_t i = 1; i < w->inherited.count; i++) HC_PUSH(&w->spans, w->inherited.at[i]);
     }
     HC_TRY(fill_gap(w, start, NULL, end, error));
     return match_insertions(w, error);

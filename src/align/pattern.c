@@ -124,9 +124,9 @@ static bool try_word(const hc_pattern *pattern, hc_cpu cpu, hc_strand query, hc_
                                       theirs.count - place, at - scan->at);
     bool follows =
         scan->found && scan->reversed == theirs.reversed && place - at - scan->shift + NEARBY <= 2 * (uint64_t)NEARBY;
-    if (back + ahead <
-        (follows ? SHORTEST_STRETCH : hc_min(SHORTEST_ELSEWHERE, hc_max((scan->end - scan->at) / 2, SHORTEST_STRETCH))))
-        return false;
+    uint64_t shortest =
+        follows ? SHORTEST_STRETCH : hc_min(SHORTEST_ELSEWHERE, hc_max((scan->end - scan->at) / 2, SHORTEST_STRETCH));
+    if (back + ahead < shortest) return false;
     uint64_t low = theirs.reversed ? theirs.count - place - ahead : place - back;
     project(pattern, low, low + back + ahead, theirs.reversed, at - back, spans);
     if (spans->count) *scan = (hc_pattern_scan){at + ahead, scan->end, true, theirs.reversed, place - at};

@@ -91,7 +91,8 @@ static void fill(imputer *m, const diagonal *d, uint64_t length) {
     }
 }
 
-/* Moves along it, and along those that a short indel leads to. */
+/* Moves along it, and along those that a short indel leads to. Turn 1 tries the diagonal itself. After that, even turns
+ * skip bases of the track and odd ones bases of the query, one more each time, and any success starts again at 2. */
 static void follow(imputer *m, diagonal *d) {
     for (unsigned turn = 1; turn <= 2 * MOST_SHIFT + 1; turn++) {
         diagonal next = *d;

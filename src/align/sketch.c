@@ -2,6 +2,7 @@
 
 #include "base/sort.h"
 
+/* The bases on either side of the middle of a palindrome. */
 #define HALF 4
 #define BASES_PER_PALINDROME 256
 #define USUAL_SIZE 1024
@@ -62,9 +63,12 @@ void hc_sketch_add(hc_cpu cpu, hc_strand bases, uint64_t size, hc_u64s *hashes) 
             uint64_t middle = (first + i) * HC_WORD_BASES + hc_lowest_bit(found[i]) / 2 + HALF;
             uint64_t hash = mix(hc_packed_word(bases.data, middle - HC_WORD_BASES)) +
                             mix(hc_word_reverse_complement(hc_packed_word(bases.data, middle)));
-            if (hash >> 32 < bound && hash != last) HC_PUSH(hashes, (uint32_t)(last = hash));
+            if (hash >> 32 < bound && hash != last) {
+                HC_PUSH(hashes, (uint32_t)hash);
+                last = hash;
+            }
             found[i] &= found[i] - 1;
-            any &= any - !found[i];
+            any &= any - !found[i]; /* on to the next word once this has no more, without a branch */
         }
     }
 }

@@ -3,7 +3,6 @@
 /* A mismatch is lone with no more than so many in the word after it, or near the end, with none in so many bases. */
 #define MOST_NEIGHBOURS 3
 #define LEAST_TAIL 6
-#define TOUCHING 2
 
 uint64_t hc_similar_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint64_t limit) {
     limit = hc_min(limit, hc_min(a.count - a_at, b.count - b_at));
@@ -20,7 +19,7 @@ uint64_t hc_similar_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, 
 
 void hc_put_span(hc_spans *spans, size_t floor, hc_span span) {
     hc_span *last = spans->count > floor ? &spans->at[spans->count - 1] : NULL;
-    if (last && hc_same_diagonal(last, &span) && span.query <= hc_span_end(last) + TOUCHING) {
+    if (last && hc_same_diagonal(last, &span) && span.query <= hc_span_end(last) + HC_TOUCHING) {
         last->length = hc_span_end(&span) - last->query;
     } else if (span.length) {
         HC_PUSH(spans, span);

@@ -31,6 +31,9 @@ HC_INLINE void hc_span_start_at(hc_span *span, uint64_t query) {
 /* How far two strands agree from these positions on, up to `limit` and but for lone mismatches. */
 uint64_t hc_similar_length(hc_cpu cpu, hc_strand a, uint64_t a_at, hc_strand b, uint64_t b_at, uint64_t limit);
 
+/* Spans on one diagonal all but touch if no more bases lie between them. */
+#define HC_TOUCHING 2
+
 /* Appends a span, or lengthens the last to its end if they all but touch on one diagonal. Those before `floor`, which
  * is a count, are left alone. */
 void hc_put_span(hc_spans *spans, size_t floor, hc_span span);

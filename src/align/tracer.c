@@ -22,8 +22,7 @@ static bool is_mostly_holes(const hc_tracer *t, uint64_t start, uint64_t end) {
 
 static uint64_t room_after(const hc_span *span) { return span->track.part.bases.count - span->target - span->length; }
 
-/* Whether the gap between two spans repeats what either would have there. Then it is one more copy, and no insertion.
- */
+/* A gap that repeats what either span would have there is one more copy and no insertion, so that span takes it. */
 static void cover_repeat(const hc_tracer *t, hc_span *a, hc_span *b) {
     uint64_t start = hc_span_end(a), gap = b->query - start;
     hc_strand source = hc_track_strand(&a->track);
@@ -98,7 +97,8 @@ static void put_unmatched(const hc_tracer *t, uint64_t start, uint64_t end) {
         if (t->holes[i].length <= LONGEST_GUESS) continue;
         uint64_t from = hc_max(t->holes[i].at, start);
         put_literal(t, start, from);
-        put_runs_and_fills(t, from, start = hc_min(t->holes[i].at + t->holes[i].length, end));
+        start = hc_min(t->holes[i].at + t->holes[i].length, end);
+        put_runs_and_fills(t, from, start);
     }
     put_literal(t, start, end);
 }
@@ -121,7 +121,7 @@ static uint64_t left_in_window(const copier *c, uint64_t target) {
     return c->source.reversed ? at + 1 : size - at;
 }
 
-/* Of a word's first bases, at most `count`. */
+/* Looks at one word of bases, or at `count` if that is less. */
 static void put_word_substitutions(const copier *c, uint64_t query, uint64_t target, uint64_t count) {
     uint64_t ours = hc_packed_word(c->tracer->query.data, query);
     uint64_t found = hc_word_mismatches(ours, hc_strand_word(c->source, target)) & hc_low_bits(2 * count);
@@ -199,8 +199,9 @@ static void put_copy(const hc_tracer *t, const hc_span *spans, size_t count) {
     uint64_t span = spans[count - 1].target + spans[count - 1].length - spans->target,
              at = address_of(&c, spans->target, span);
     size_t first = trace->changes.count;
-    (void)!hc_part_check(part, part->start + at - c.origin,
-                         part->start + at - c.origin + span); /* it marks the image */
+    /* A failed check marks the image as damaged, and the caller learns of it from there. */
+    uint64_t in_image = part->start + at - c.origin;
+    (void)!hc_part_check(part, in_image, in_image + span);
     for (size_t i = 0; i < count; i++) {
         if (i) put_edit(&c, &spans[i - 1], &spans[i]);
         put_span(&c, &spans[i]);
@@ -210,12 +211,19 @@ static void put_copy(const hc_tracer *t, const hc_span *spans, size_t count) {
             (hc_leg){at, (uint32_t)span, 0, (uint32_t)(trace->changes.count - first), HC_LEG_COPY, c.source.reversed});
 }
 
+/* How many of the spans, from the first on, make one copy. */
+static size_t spans_in_copy(const hc_tracer *t, const hc_span *spans, size_t count) {
+    size_t taken = 1;
+    while (taken < count && is_one_edit_apart(t, &spans[taken - 1], &spans[taken]) &&
+           spans[taken].target - spans->target < HC_MAX_SPAN / 2)
+        taken++;
+    return taken;
+}
+
 void hc_trace_record(const hc_tracer *t, hc_span *spans, size_t count, uint64_t start, uint64_t end) {
     count = close_gaps(t, spans, count, start, end);
     for (size_t first = 0, next; first < count; first = next) {
-        for (next = first + 1; next < count && is_one_edit_apart(t, &spans[next - 1], &spans[next]) &&
-                               spans[next].target - spans[first].target < HC_MAX_SPAN / 2;)
-            next++;
+        next = first + spans_in_copy(t, spans + first, count - first);
         put_unmatched(t, start, spans[first].query);
         put_copy(t, spans + first, next - first);
         start = hc_span_end(&spans[next - 1]);

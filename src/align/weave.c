@@ -75,7 +75,8 @@ static void put_change(weaver *w, hc_change change) {
         uint64_t run = hc_run_of(hc_word_bases(change.word), gives);
         close_piece(w);
         put_run(w, w->leg->reversed ? hc_run_flipped(run) : run);
-        w->start = w->done += takes;
+        w->done += takes;
+        w->start = w->done;
         return;
     }
     put_gaps(w);

@@ -6,8 +6,11 @@
 #define MOST_LESSONS 24
 /* A sample with this many steps is worth a lesson of its own. */
 #define MANY_STEPS 20000
+/* A lesson that saves less is dropped. */
 #define LEAST_SAVED_BITS 32
+/* A thread looks among so many entrants for one that need not wait. Each has a bit of `awaits`. */
 #define LOOK_AHEAD 63
+/* Among the first so many of those, it prefers one that it has read itself. */
 #define LOOK_FOR_OWN 8
 /* A lesson learns little from more steps. */
 #define ENOUGH_STEPS 100000
@@ -16,7 +19,7 @@ typedef struct {
     hc_entrants wave;
     const hc_encoding *encoding;
     bool teaches;        /* one of them does, from the drafts of the others */
-    atomic_size_t begun; /* all entrants before this one are */
+    atomic_size_t begun; /* every entrant before this one has been begun */
 } coding;
 
 /* Notes whom each entrant will wait for, among the LOOK_AHEAD before it. */
@@ -48,7 +51,8 @@ static hc_entrant *take_ready(const coding *c, size_t first, size_t count, bool 
     return NULL;
 }
 
-/* One that will not have to wait, or else the first. Either way, all that it needs have been begun. NULL if all are. */
+/* Begins an entrant that will not have to wait, or else the first that is left. Either way all that it needs have been
+ * begun, so its waits end. NULL if none is left. */
 static hc_entrant *take_next(coding *c) {
     for (size_t first = c->begun; first < c->wave.count; first++) {
         if (atomic_load(&c->wave.at[first]->begun)) continue;
@@ -73,10 +77,8 @@ static hc_status choose_steps(hc_draft *draft, hc_error *error) {
     return hc_draft_keep_donors(draft, error);
 }
 
-/* What is damaged is done without. */
-static hc_status lean(coding *c, hc_entrant *e, uint64_t *teacher, hc_error *error) {
-    hc_draft *draft = &e->draft;
-    const hc_taught_model *model;
+/* Waits for the donors that are in the wave. If any donor is damaged, it does without them all. */
+static hc_status lean_on_donors(coding *c, hc_draft *draft, hc_error *error) {
     for (size_t i = 0; i < draft->leans.count; i++) {
         hc_entrant *donor = hc_entrant_by_id(c->wave, draft->leans.at[i]);
         if (donor) HC_TRY(wait_for(c, donor, error));
@@ -86,11 +88,19 @@ static hc_status lean(coding *c, hc_entrant *e, uint64_t *teacher, hc_error *err
         draft->leans.count = 0;
         status = choose_steps(draft, error);
     }
-    HC_TRY(status);
+    return status;
+}
+
+/* Sets *teacher to 0, for the built-in model, if the cohort's is damaged or can take no further lesson. */
+static hc_status find_teacher(hc_entrant *e, uint64_t *teacher, hc_error *error) {
+    hc_draft *draft = &e->draft;
+    const hc_taught_model *model;
     *teacher = e->kept_lesson ? 0 : e->cohort->tip.teacher;
-    status = hc_model_of(draft->family, *teacher, &model, error);
-    if (status == HC_ERR_DAMAGED || (status == HC_OK && e->teaches && model->lessons >= MOST_LESSONS))
-        status = hc_model_of(draft->family, *teacher = 0, &model, error);
+    hc_status status = hc_model_of(draft->family, *teacher, &model, error);
+    if (status == HC_ERR_DAMAGED || (status == HC_OK && e->teaches && model->lessons >= MOST_LESSONS)) {
+        *teacher = 0;
+        status = hc_model_of(draft->family, 0, &model, error);
+    }
     if (status == HC_OK) draft->taught = &model->model;
     return status;
 }
@@ -135,7 +145,8 @@ static hc_status code_lane(coding *c, hc_entrant *e, hc_error *error) {
     hc_lane *lane;
     HC_TRY(hc_part_encode(&choice, hc_bases_strand(&draft->part), c->encoding->verify, &draft->coded_part, error));
     if (!e->layered) HC_TRY(hc_draft_layer(draft, error));
-    HC_TRY(lean(c, e, &teacher, error));
+    HC_TRY(lean_on_donors(c, draft, error));
+    HC_TRY(find_teacher(e, &teacher, error));
     HC_TRY(hc_draft_name_leans(draft, teacher, error));
     draft->lesson = e->kept_lesson;
     e->kept_lesson = NULL;
@@ -157,7 +168,7 @@ static void code_entrant(coding *c, hc_entrant *e, hc_store *session) {
     hc_workers_raise(workers, &e->done);
 }
 
-/* One thread's share of the wave. Once all are begun, it helps those that are left. */
+/* One thread's share of the wave. Once all are begun, it does the chores of those that are not done. */
 static void code_some(void *user, size_t index) {
     coding *c = user;
     (void)index;

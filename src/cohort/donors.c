@@ -11,6 +11,8 @@
 #define SHARE_PERCENT 60
 /* A sample becomes a founder if its nearest relative is at least this share as far as strangers are, in percent. */
 #define FOUNDER_PERCENT 30
+/* What a line with no room left adds to a relative's distance; a shorter one adds its share. */
+#define FULL_LINE_COST 8
 
 void hc_meet_entrants(hc_entrants wave, size_t index) {
     hc_entrant *e = wave.at[index];
@@ -113,7 +115,8 @@ static hc_status find_ancestor(chooser *c, uint64_t id, uint64_t *best, hc_error
     HC_TRY(look_up(c, id, &m, error));
     for (unsigned steps = 0; m.count && steps < UINT8_MAX; steps++) {
         unsigned reach, distance;
-        HC_TRY(look_up(c, id = m.donors[0], &m, error));
+        id = m.donors[0];
+        HC_TRY(look_up(c, id, &m, error));
         if (!is_usable(&m)) continue;
         HC_TRY(reach_of(c, id, &m, &reach, error));
         if (reach >= c->most) continue;
@@ -135,8 +138,8 @@ static hc_status find_first_donor(chooser *c, uint64_t *best, hc_error *error) {
         HC_TRY(look_up(c, list->at[i].id, &m, error));
         if (!is_usable(&m)) continue;
         HC_TRY(reach_of(c, list->at[i].id, &m, &reach, error));
-        unsigned score = list->at[i].distance + reach * 8 / c->most;
-        if (reach >= c->most) score += list->at[i].distance / 4 + 8;
+        unsigned score = list->at[i].distance + reach * FULL_LINE_COST / c->most;
+        if (reach >= c->most) score += list->at[i].distance / 4 + FULL_LINE_COST;
         if (score >= least) continue;
         least = score;
         best_reach = reach;
@@ -158,7 +161,7 @@ static hc_status offer(chooser *c, uint64_t id, hc_error *error) {
     return leans->failed ? hc_fail_memory(error) : HC_OK;
 }
 
-/* Offers the founders, the nearest first, and says whether the sample should be one. */
+/* Ranks the founders, the nearest first, and says whether the sample should be one. */
 static hc_status rank_founders(chooser *c, hc_pair *ranked, bool *founds, hc_error *error) {
     const hc_cohort *cohort = c->entrant->cohort;
     const hc_neighbours *list = &c->entrant->neighbours;
@@ -223,6 +226,7 @@ hc_status hc_choose_donors(hc_entrants wave, hc_entrant *e, hc_error *error) {
     if (!founds) HC_TRY(offer_relatives(&c, error));
     for (size_t i = 0; i < founders; i++) HC_TRY(offer(&c, ranked[i].value, error));
     e->reach++;
-    if ((e->draft.item.joins = founds)) HC_PUSH(&cohort->founders, e->draft.item.id);
+    e->draft.item.joins = founds;
+    if (founds) HC_PUSH(&cohort->founders, e->draft.item.id);
     return cohort->founders.failed ? hc_fail_memory(error) : HC_OK;
 }

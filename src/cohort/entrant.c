@@ -11,6 +11,7 @@
 #define LEAST_JUDGED_BASES 1000
 /* In a small cohort, further donors pay for their names only from this distance on. */
 #define WORTH_MORE_DONORS 100
+#define NEIGHBOURS_IF_SMALL 8
 /* Among so few members even the nearest is far, so the next lend their rough stretches to the pattern. */
 #define FEW_MEMBERS 16
 #define PATTERNS_AMONG_FEW 3
@@ -73,7 +74,8 @@ static hc_status search(hc_entrant *e, hc_error *error) {
     e->gist = hc_gist_of(&likeness);
     e->neighbours = (hc_neighbours){&hc_wide_search, HC_MOST_NEIGHBOURS, .enough = 0};
     if (e->cohort->small)
-        e->neighbours = (hc_neighbours){e->lavish ? &hc_wide_search : &hc_quick_search, 8, .enough = WORTH_MORE_DONORS};
+        e->neighbours = (hc_neighbours){e->lavish ? &hc_wide_search : &hc_quick_search, NEIGHBOURS_IF_SMALL,
+                                        .enough = WORTH_MORE_DONORS};
     return hc_find_neighbours(&likeness, &e->neighbours, error);
 }
 

@@ -9,7 +9,9 @@ enum { POSTINGS, DIRECTORY, SKETCHES, SECTIONS };
 #define SIZE_BITS 16
 /* A run is merged with the one before until that is this many times its size. */
 #define RATIO 4
+/* A search guesses so many times where a mark is, and then looks around the last guess. */
 #define GUESSES 3
+#define POSTINGS_AT_ONCE 2048
 
 hc_status hc_marks_add(hc_marks *marks, uint64_t id, const hc_u32s *own, hc_sketch sketch, hc_error *error) {
     for (size_t i = 0; i < own->count; i++) HC_PUSH(&marks->postings, (uint64_t)own->at[i] << 32 | id);
@@ -40,7 +42,7 @@ static size_t pass_mark(postings_left *list, uint64_t mark) {
 
 /* Of a common mark only the latest holders are kept. No search looks further, and the rest would spoil its guesses. */
 static void merge_postings(hc_image_writer *writer, postings_left older, postings_left newer) {
-    uint64_t batch[2048 + HC_COMMON_MARK];
+    uint64_t batch[POSTINGS_AT_ONCE + HC_COMMON_MARK];
     size_t count = 0;
     for (uint64_t mark; (mark = hc_min(next_mark(older), next_mark(newer))) != UINT64_MAX;) {
         size_t new_count = hc_min(pass_mark(&newer, mark), HC_COMMON_MARK);
@@ -54,12 +56,16 @@ static void merge_postings(hc_image_writer *writer, postings_left older, posting
     hc_image_put_section(writer, batch, count * sizeof *batch);
 }
 
+static bool is_sound(hc_image *run) {
+    for (unsigned i = 0; i < SECTIONS; i++)
+        if (!hc_image_check(run, run->sections[i].data, run->sections[i].size)) return false;
+    return true;
+}
+
 static hc_status merge_last(hc_marks *marks, const hc_image_place *place, hc_error *error) {
     hc_image **runs = marks->runs.at + marks->runs.count - 2, *merged;
     hc_image_writer *writer;
-    for (unsigned i = 0; i < 2 * SECTIONS; i++)
-        if (!hc_image_check(runs[i % 2], runs[i % 2]->sections[i / 2].data, runs[i % 2]->sections[i / 2].size))
-            return hc_fail_damaged(error, "cache");
+    if (!is_sound(runs[0]) || !is_sound(runs[1])) return hc_fail_damaged(error, "cache");
     const hc_bytes *older = runs[0]->sections, *newer = runs[1]->sections;
     HC_TRY(hc_image_begin(&writer, place, error));
     merge_postings(writer, postings_of(older[POSTINGS]), postings_of(newer[POSTINGS]));
@@ -93,9 +99,8 @@ hc_status hc_marks_settle(hc_marks *marks, uint64_t chain, hc_error *error) {
         return hc_fail_memory(error);
     hc_image_place place = hc_cache_place(marks->folder, HC_CACHE_MARKS, chain);
     HC_TRY(hc_image_begin(&writer, &place, error));
-    hc_image_put_section(writer, postings->at,
-                         hc_sort_unique(postings->at, postings->at + postings->count, postings->count) *
-                             sizeof(uint64_t));
+    size_t unique = hc_sort_unique(postings->at, postings->at + postings->count, postings->count);
+    hc_image_put_section(writer, postings->at, unique * sizeof(uint64_t));
     hc_image_put_section(writer, marks->directory.at, marks->directory.count * sizeof(hc_pair));
     hc_image_put_section(writer, marks->sketches.at, marks->sketches.count * sizeof(uint32_t));
     HC_TRY(hc_image_finish(writer, &marks->runs.at[marks->runs.count], error));
@@ -103,8 +108,8 @@ hc_status hc_marks_settle(hc_marks *marks, uint64_t chain, hc_error *error) {
     marks->chains.at[marks->chains.count++] = chain;
     postings->count = marks->directory.count = marks->sketches.count = 0;
     while (wants_merge(marks)) {
-        place = hc_cache_place(marks->folder, HC_CACHE_MARKS,
-                               chain = hc_chain(chain, marks->chains.at[marks->runs.count - 2]));
+        chain = hc_chain(chain, marks->chains.at[marks->runs.count - 2]);
+        place = hc_cache_place(marks->folder, HC_CACHE_MARKS, chain);
         HC_TRY(merge_last(marks, &place, error));
         marks->chains.at[marks->chains.count - 1] = chain;
     }
@@ -118,11 +123,18 @@ static size_t better_guess(const uint64_t *postings, size_t count, size_t guess,
     return better < 0 ? 0 : hc_min((size_t)better, count - 1);
 }
 
-/* Whatever it passes on the way, the result is right if its two neighbours are sound. */
+/* The first posting that is not below `key`, found by growing leaps from the guess. It reads postings that nobody has
+ * checked, but the result is right if its two neighbours are sound. */
 static size_t find_posting(const uint64_t *postings, size_t count, size_t guess, uint64_t key) {
     size_t low = guess, high = low;
-    for (size_t step = 8; low && postings[low - 1] >= key; step *= 4) low -= hc_min(step, high = low);
-    for (size_t step = 8; high < count && postings[high] < key; step *= 4) high = hc_min((low = high) + step, count);
+    for (size_t step = 8; low && postings[low - 1] >= key; step *= 4) {
+        high = low;
+        low -= hc_min(step, low);
+    }
+    for (size_t step = 8; high < count && postings[high] < key; step *= 4) {
+        low = high;
+        high = hc_min(high + step, count);
+    }
     return low + hc_lower_bound(postings + low, high - low, sizeof key, key);
 }
 

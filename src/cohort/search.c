@@ -9,6 +9,8 @@
 #define SEEN_BITS 10
 /* From this distance on, what only the other has leads to its relatives and not to ours. */
 #define STRANGER 200
+/* The vote of a mark that one member has. A commoner mark gives less to each of its holders. */
+#define FULL_VOTE 64
 
 /* In a small cohort the search is most of a sample's cost. */
 const hc_effort hc_quick_search = {.latest = 6, .rounds = 2, .tried = 4, .met = 24};
@@ -32,7 +34,7 @@ hc_gist hc_gist_of(const hc_likeness *likeness) {
     hc_gist gist = {{0}};
     if (!likeness->cohort->small || !likeness->pane) return gist;
     for (const uint64_t *word = likeness->pane->wishes[HC_EDITS].words.at; *word != HC_NO_WORD; word++) {
-        uint64_t bit = hc_scatter(*word ^ *word >> 32, 9);
+        uint64_t bit = hc_scatter(*word ^ *word >> 32, HC_GIST_HASH_BITS);
         gist.bits[bit / 64] |= UINT64_C(1) << bit % 64;
     }
     return gist;
@@ -126,13 +128,14 @@ static hc_status list_marks(searcher *s, uint64_t nearest, hc_error *error) {
     return s->marks.failed ? hc_fail_memory(error) : HC_OK;
 }
 
+/* A vote is the complement of an id, so that the latest sorts first, and a weight. */
 static void cast_votes(searcher *s, const uint32_t *marks, size_t count) {
     hc_holders holders[HC_MARKS_AT_ONCE];
     hc_marks_holders(&s->ours->cohort->marks, marks, count, holders);
     for (const hc_holders *h = holders; h < holders + count; h++)
         for (size_t j = 0; j < hc_min(h->count, HC_MOST_HOLDERS); j++)
             if (!*slot_for(s, h->ids[j]))
-                HC_PUSH(&s->votes, (hc_pair){~(uint64_t)h->ids[j], 64 / hc_bit_width(h->count)});
+                HC_PUSH(&s->votes, (hc_pair){~(uint64_t)h->ids[j], FULL_VOTE / hc_bit_width(h->count)});
 }
 
 /* Leaves the votes as the members that have not been seen, the most promising first. */
@@ -150,7 +153,8 @@ static hc_status count_votes(searcher *s, hc_error *error) {
         for (; i < s->votes.count && ~votes[i].key == sum.value; i++) sum.key -= votes[i].value;
         votes[count] = sum;
     }
-    hc_sort_pairs(votes, spare, s->votes.count = count);
+    s->votes.count = count;
+    hc_sort_pairs(votes, spare, count);
     return HC_OK;
 }
 
@@ -163,7 +167,8 @@ static hc_status search(searcher *s, hc_error *error) {
     for (uint64_t round = 0, before = UINT64_MAX; round < effort->rounds; round++) {
         uint64_t nearest = s->list->count ? s->list->at->id : 0;
         if (nearest == before) break;
-        HC_TRY(list_marks(s, before = nearest, error));
+        before = nearest;
+        HC_TRY(list_marks(s, nearest, error));
         HC_TRY(count_votes(s, error));
         for (size_t i = 0; i < hc_min(s->votes.count, effort->tried); i++)
             HC_TRY(consider(s, s->votes.at[i].value, error));

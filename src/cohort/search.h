@@ -51,9 +51,11 @@ typedef struct {
     hc_sketch sketch;
 } hc_likeness;
 
+#define HC_GIST_HASH_BITS 9
+
 /* In a small cohort, a bit for each edit of a sample's first pane, by its hash. */
 typedef struct {
-    uint64_t bits[8];
+    uint64_t bits[(1 << HC_GIST_HASH_BITS) / 64];
 } hc_gist;
 
 hc_gist hc_gist_of(const hc_likeness *likeness);

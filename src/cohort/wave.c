@@ -5,6 +5,8 @@
 
 #define MOST_ENTRANTS 512
 #define MOST_SIZE ((uint64_t)128 << 20)
+/* Entrants are aligned to the cohort as it was before their wave, so a wave stays small beside the store: it has one
+ * for every so many items. A young store allows one for every so many samples that are coming, up to MOST_AT_FIRST. */
 #define ITEMS_PER_ENTRANT 8
 #define COMING_PER_ENTRANT 64
 #define MOST_AT_FIRST 16
@@ -58,9 +60,12 @@ static hc_status prepare(hc_wave *wave, hc_error *error) {
         for (size_t i = 0; i < wave->entrants.count; i++) {
             hc_draft *draft = &wave->entrants.at[i]->draft;
             if (wave->entrants.at[i]->cohort != cohort) continue;
-            if (family) hc_family_hold(family);
-            if (!family) HC_TRY(hc_cohort_prepare(cohort, error));
-            if (!family) HC_TRY((cohort->apart ? hc_family_create : hc_family_take)(store, id, &family, error));
+            if (family) {
+                hc_family_hold(family);
+            } else {
+                HC_TRY(hc_cohort_prepare(cohort, error));
+                HC_TRY((cohort->apart ? hc_family_create : hc_family_take)(store, id, &family, error));
+            }
             hc_family_drop(draft->family);
             draft->family = family;
             draft->may_renew = wave->entrants.count == 1 && !cohort->apart;

@@ -77,7 +77,8 @@ static hc_status list_owners(const hc_draft *draft, hc_u64s *named, hc_error *er
 
 hc_status hc_draft_name_leans(hc_draft *draft, uint64_t teacher, hc_error *error) {
     hc_u64s named = {0}, *leans = &draft->leans;
-    if ((draft->schooling.taught = teacher)) HC_PUSH(leans, teacher);
+    draft->schooling.taught = teacher != 0;
+    if (teacher) HC_PUSH(leans, teacher);
     hc_status status = list_owners(draft, &named, error);
     if (status == HC_OK && named.count && HC_RESERVE(&named, named.count))
         named.count = hc_sort_unique(named.at, named.at + named.count, named.count);

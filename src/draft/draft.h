@@ -92,10 +92,10 @@ HC_MUST_CHECK hc_status hc_draft_for(const hc_draft *draft, size_t first, size_t
                                      hc_status (*step)(void *user, size_t index, hc_error *error), void *user,
                                      hc_error *error);
 
-/* Frees all that only the coding of its lane needs. */
+/* Frees its traces, panes and coded blocks. It can then be stored, but not coded or trained on. */
 void hc_draft_shed(hc_draft *draft);
 
-/* It leaves the family. */
+/* The hold on the family stays with the caller. */
 void hc_draft_free(hc_draft *draft);
 
 #endif

@@ -41,6 +41,8 @@ static bool fits(const copies *front, const copy *c) {
     return true;
 }
 
+/* Takes from `left` the copies that fit the layer: the long ones in pass 0 and the short ones in pass 1, each with a
+ * front of their own. One that does not fit but has no changes needs no layer. */
 static void fill_layer(copies *left, uint32_t layer, copies fronts[2]) {
     fronts[0].count = fronts[1].count = 0;
     for (unsigned pass = 0; pass < 2; pass++) {
@@ -211,8 +213,11 @@ static hc_status list_panes(hc_draft *draft, const copies *all, hc_error *error)
         if (c > all->at && c[-1].leg->layer != c->leg->layer) reached = 0;
         uint64_t at = hc_max(c->start, reached);
         size_t next = hc_lower_bound(c->changes, c->leg->changes, sizeof(hc_change), at);
-        for (uint64_t stop; at < c->end; at = stop)
-            next = add_share(&g, c, next, at - at % size, at, stop = hc_min(c->end, at - at % size + size));
+        for (uint64_t stop; at < c->end; at = stop) {
+            uint64_t window = at - at % size;
+            stop = hc_min(c->end, window + size);
+            next = add_share(&g, c, next, window, at, stop);
+        }
         reached = hc_max(reached, c->end);
     }
     close_pane(&g);

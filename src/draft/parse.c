@@ -3,7 +3,9 @@
  * those. Fewest steps is not quite fewest bits, so rough prices settle what is close. */
 #include "draft/parse.h"
 
+/* A race goes past at most so many words that no list has. */
 #define MOST_PASSED_OVER 24
+/* The words in a line of the processor's cache, and the most of a list that are fetched ahead. */
 #define WORDS_PER_LINE 8
 #define MOST_FETCHED 4096
 /* Prices in bits, beside those of the counts and distances. */
@@ -13,6 +15,12 @@
 #define RETURN_BITS 3
 #define FRESH_MASK_BITS 9
 #define ALTER_BITS 6
+#define INDEL_BITS 5
+/* What a lead saves later by staying right for longer. */
+#define FURTHER_BITS 8
+/* What hc_list_distance() counts for a word that only the list has. */
+#define SURPLUS_EDIT_BITS 7
+#define SURPLUS_MASK_BITS 4
 
 enum { UNKNOWN, PRIVATE, SHARED };
 
@@ -68,7 +76,7 @@ unsigned hc_list_distance(const hc_wish *wish, bool masks, hc_words list, unsign
                     (masks ? hc_bit_width(hc_mask_length(word)) : 2U * (unsigned)hc_max(hc_word_inserted(word), 1) - 2);
             wished++;
         } else {
-            bits += masks ? 4 : 7;
+            bits += masks ? SURPLUS_MASK_BITS : SURPLUS_EDIT_BITS;
             theirs++;
         }
     }
@@ -123,13 +131,21 @@ static unsigned lead_bits(const parser *p, const hc_offer *offer) {
     return offer == p->offers || offer == p->previous || offer->lead == HC_LEAD_NOTHING ? RETURN_BITS : LEAD_BITS;
 }
 
+/* The rival that reaches furthest, and of those the first that is cheapest to name. */
+HC_INLINE hc_offer *front_runner(const parser *p, size_t count) {
+    hc_offer *best = p->rivals[0];
+    for (size_t i = 1; i < count; i++) {
+        hc_offer *rival = p->rivals[i];
+        if (rival->reach > best->reach || (rival->reach == best->reach && lead_bits(p, rival) < lead_bits(p, best)))
+            best = rival;
+    }
+    return best;
+}
+
+/* Returns the best of the rivals. `stay`, which stands for keeping to the list in hand, runs along with them. */
 static hc_offer *race(parser *p, size_t count, hc_offer *stay) {
     for (unsigned passed = 0;; passed++) {
-        hc_offer *best = p->rivals[0];
-        for (size_t i = 1; i < count; i++)
-            if (p->rivals[i]->reach > best->reach ||
-                (p->rivals[i]->reach == best->reach && lead_bits(p, p->rivals[i]) < lead_bits(p, best)))
-                best = p->rivals[i];
+        hc_offer *best = front_runner(p, count);
         uint64_t reach = best->reach;
         if (reach == HC_NO_WORD || reach < stay->reach || passed == MOST_PASSED_OVER || *best->wished != reach ||
             !is_private(p, best->wished))
@@ -151,7 +167,7 @@ static unsigned own_bits(const parser *p, const hc_op *op) {
     if (op->kind == HC_OP_ALTER) return ALTER_BITS + mask_shift_bits(op->word, op->like);
     unsigned bits = FRESH_BITS + hc_bit_width(hc_word_position(op->word) - op->floor);
     if (p->masks) return bits + FRESH_MASK_BITS;
-    return hc_is_substitution(op->word) ? bits : bits + 5 + 2 * hc_word_inserted(op->word);
+    return hc_is_substitution(op->word) ? bits : bits + INDEL_BITS + 2 * hc_word_inserted(op->word);
 }
 
 /* The step that needs no other list, and where that leaves the race. */
@@ -184,7 +200,7 @@ static hc_op choose_step(parser *p, uint64_t word, const hc_offer **lead) {
     other.lead = best->lead;
     other.count = hc_count_until(&p->follower, other.kind, best->words, word);
     int gain = (int)own_bits(p, &own) - (int)(lead_bits(p, best) + hc_bit_width(other.count));
-    if (best->reach > stay.reach) gain += 8;
+    if (best->reach > stay.reach) gain += FURTHER_BITS;
     if (other.kind == HC_OP_SWITCH && best == p->offers) gain += (int)RETURN_BITS;
     *lead = best;
     return gain > 0 ? other : own;
@@ -201,9 +217,11 @@ static hc_status parse(parser *p, hc_ops *ops, hc_error *error) {
             return p->follower.out->failed ? hc_fail_memory(error) : hc_fail_verification(error);
         if (op.kind == HC_OP_END) return ops->failed ? hc_fail_memory(error) : HC_OK;
         p->wished += *p->wished == word || op.kind == HC_OP_ALTER;
-        if (op.kind == HC_OP_TAKE || (op.kind == HC_OP_SWITCH && p->current != p->offers))
-            p->previous = op.kind == HC_OP_TAKE ? lead : p->current;
-        if (op.kind == HC_OP_SWITCH) p->current = lead;
+        if (op.kind == HC_OP_TAKE) p->previous = lead;
+        if (op.kind == HC_OP_SWITCH) {
+            if (p->current != p->offers) p->previous = p->current;
+            p->current = lead;
+        }
     }
 }
 
@@ -216,15 +234,14 @@ hc_status hc_parse_list(const hc_wish *wish, bool masks, uint64_t window, hc_off
                         hc_u64s *result, hc_error *error) {
     hc_offer **scratch = calloc(count * sizeof(hc_offer *) + wish->words.count + 1, 1);
     if (!scratch) return hc_fail_memory(error);
-    parser p = {wish,
-                masks,
-                offers,
-                count,
-                (uint8_t *)(scratch + count),
-                scratch,
-                hc_follower_of(offers->words, window, result),
-                offers,
-                .previous = NULL};
+    parser p = {.wish = wish,
+                .masks = masks,
+                .offers = offers,
+                .count = count,
+                .kinds = (uint8_t *)(scratch + count),
+                .rivals = scratch,
+                .follower = hc_follower_of(offers->words, window, result),
+                .current = offers};
     for (size_t i = 0; i < count; i++) {
         offers[i].at = offers[i].words.at;
         fetch_list(offers[i].words);

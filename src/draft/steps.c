@@ -77,7 +77,7 @@ static hc_status step_pane(window *w, hc_draft_pane *pane, hc_error *error) {
     *result = *home;
     pane->ops.count = 0;
     for (unsigned list = 0; list < HC_LISTS; list++) HC_TRY(step_list(w, pane, list, result, error));
-    if (pane->ops.count == HC_LISTS) pane->ops.count = 0;
+    if (pane->ops.count == HC_LISTS) pane->ops.count = 0; /* each list has only its END, so it is as its home */
     result->depth += pane->ops.count > 0;
     if (pane->ops.count && !w->stepper->draft->item.joined) pane->check = hc_pane_check(result);
     return hc_pile_add(&w->pile, place, error);
@@ -119,36 +119,55 @@ hc_status hc_draft_choose_steps(hc_draft *draft, hc_error *error) {
     return status;
 }
 
+/* A donor's key starts here, and falls with each use. The first donor is the home of all panes, and so stays first. */
+#define UNUSED UINT64_MAX
+#define HOME_KEY (UINT64_MAX / 2)
+
+/* Sorts the donors' places, the most used first. `uses` has room for twice the leans. */
+static void rank_donors(const hc_draft *draft, hc_pair *uses) {
+    size_t count = draft->leans.count;
+    for (size_t i = 0; i < count; i++) uses[i] = (hc_pair){i ? UNUSED : HOME_KEY, i};
+    for (size_t i = 0; i < draft->panes.count; i++) {
+        const hc_ops *ops = &draft->panes.at[i].ops;
+        for (const hc_op *op = ops->at, *end = HC_END(ops); op != end; op++)
+            if (hc_lead_is_donor(op->lead)) uses[hc_lead_donor(op->lead)].key--;
+    }
+    for (size_t i = 0; i < draft->blocks.count; i++) {
+        const hc_guides *guides = &draft->blocks.at[i].guides;
+        for (unsigned j = 0; j < guides->count; j++) uses[guides->at[j].donor].key--;
+    }
+    hc_sort_pairs(uses, uses + count, count);
+}
+
+/* `places` has the new place of each donor that is used, by its old one. */
+static void renumber_donors(hc_draft *draft, const unsigned *places) {
+    for (size_t i = 0; i < draft->panes.count; i++) {
+        hc_ops *ops = &draft->panes.at[i].ops;
+        for (hc_op *op = ops->at, *end = HC_END(ops); op != end; op++)
+            if (hc_lead_is_donor(op->lead))
+                op->lead = hc_lead_of_donor(places[hc_lead_donor(op->lead)], hc_lead_layer(op->lead));
+    }
+    for (size_t i = 0; i < draft->blocks.count; i++) {
+        hc_guides *guides = &draft->blocks.at[i].guides;
+        for (unsigned j = 0; j < guides->count; j++) guides->at[j].donor = places[guides->at[j].donor];
+    }
+}
+
 hc_status hc_draft_keep_donors(hc_draft *draft, hc_error *error) {
     hc_pair uses[2 * (UINT8_MAX + 1)];
-    unsigned places[UINT8_MAX + 1];
+    unsigned places[UINT8_MAX + 1], kept = 0;
     uint64_t ids[UINT8_MAX + 1];
     size_t count = draft->leans.count;
     draft->item.donors = (unsigned)count;
     if (count > UINT8_MAX) return hc_fail_verification(error);
     if (count <= 1) return HC_OK;
-    for (size_t i = 0; i < count; i++) uses[i] = (hc_pair){i ? UINT64_MAX : UINT64_MAX / 2, i};
-    for (size_t i = 0; i < draft->panes.count; i++)
-        for (const hc_op *op = draft->panes.at[i].ops.at, *end = op + draft->panes.at[i].ops.count; op && op < end;
-             op++)
-            if (hc_lead_is_donor(op->lead)) uses[hc_lead_donor(op->lead)].key--;
-    for (size_t i = 0; i < draft->blocks.count; i++)
-        for (unsigned j = 0; j < draft->blocks.at[i].guides.count; j++)
-            uses[draft->blocks.at[i].guides.at[j].donor].key--;
-    hc_sort_pairs(uses, uses + count, count);
+    rank_donors(draft, uses);
     memcpy(ids, draft->leans.at, count * sizeof *ids);
-    for (draft->leans.count = 0; draft->leans.count < count && uses[draft->leans.count].key != UINT64_MAX;
-         draft->leans.count++) {
-        places[uses[draft->leans.count].value] = (unsigned)draft->leans.count;
-        draft->leans.at[draft->leans.count] = ids[uses[draft->leans.count].value];
+    for (; kept < count && uses[kept].key != UNUSED; kept++) {
+        places[uses[kept].value] = kept;
+        draft->leans.at[kept] = ids[uses[kept].value];
     }
-    draft->item.donors = (unsigned)draft->leans.count;
-    for (size_t i = 0; i < draft->panes.count; i++)
-        for (hc_op *op = draft->panes.at[i].ops.at, *end = op + draft->panes.at[i].ops.count; op && op < end; op++)
-            if (hc_lead_is_donor(op->lead))
-                op->lead = hc_lead_of_donor(places[hc_lead_donor(op->lead)], hc_lead_layer(op->lead));
-    for (hc_draft_block *block = draft->blocks.at; block != HC_END(&draft->blocks); block++)
-        for (unsigned j = 0; j < block->guides.count; j++)
-            block->guides.at[j].donor = places[block->guides.at[j].donor];
+    draft->leans.count = draft->item.donors = kept;
+    renumber_donors(draft, places);
     return HC_OK;
 }

@@ -2,6 +2,9 @@
 #include "item/jobs.h"
 #include "lane/restore.h"
 
+/* Blocks for each thread between looks at the family's size. */
+#define BLOCKS_PER_THREAD 4
+
 typedef struct {
     hc_draft *draft;
     hc_block_context context;
@@ -44,13 +47,14 @@ hc_status hc_draft_verify(hc_draft *draft, hc_error *error) {
     verifier v = {
         draft,
         {.choice.codec = {.cpu = draft->store->cpu, .primer = title}, .title = title, .most_symbols = UINT64_MAX}};
-    size_t count = draft->blocks.count, step = 4 * (size_t)hc_workers_threads(draft->workers);
+    size_t count = draft->blocks.count, step = BLOCKS_PER_THREAD * (size_t)hc_workers_threads(draft->workers);
     for (size_t first = 0; first < count; first += step) {
         if (first) HC_TRY(hc_draft_renew(draft, error));
         hc_lane *lane = hc_family_find(draft->family, HC_KEPT_LANE, draft->item.id);
         if (!lane)
             HC_TRY(hc_lane_adopt(draft->family, &draft->item, &draft->leans, hc_buffer_bytes(&draft->coded_lane), &lane,
                                  error));
+        /* With too few blocks for the threads, these share out the panes first. */
         if (count < hc_workers_threads(draft->workers) && !draft->item.joined)
             HC_TRY(hc_draft_for(draft, 0, lane->pane_count, decode_pane, lane, error));
         v.context.lane = (hc_lane_access){.restore = restore, .user = lane};

@@ -8,10 +8,14 @@
 #define FULLEST ((size_t)512 << 20)
 /* No window is smaller than a tile. */
 #define LEAST_WINDOW_BITS 16
+/* Within the limits on their size, a reference has at most 2 to this power of windows. */
+#define WINDOW_COUNT_BITS 6
 #define FIRST_CHUNK ((size_t)256 << 10)
 #define LARGEST_CHUNK ((size_t)4 << 20)
 /* Of so many references at a time. */
 #define MOST_FAMILIES 8
+#define KIND_BITS 2
+#define FIRST_SLOT_BITS 8
 
 typedef struct {
     uint64_t key; /* 0 if it is empty */
@@ -32,7 +36,8 @@ struct hc_family_stores {
     size_t largest_chunk;
 };
 
-static uint64_t key_of(hc_kept kind, uint64_t id) { return id << 2 | kind; }
+static uint64_t key_of(hc_kept kind, uint64_t id) { return id << KIND_BITS | kind; }
+static hc_kept kind_of(uint64_t key) { return (hc_kept)(key & hc_low_bits(KIND_BITS)); }
 
 void hc_family_hold(hc_family *family) { atomic_fetch_add(&family->stores->holders, 1); }
 
@@ -40,7 +45,7 @@ void hc_family_drop(hc_family *family) {
     if (!family || atomic_fetch_sub(&family->stores->holders, 1) > 1) return;
     hc_family_stores *stores = family->stores;
     for (size_t i = 0; stores->slots && i >> stores->slot_bits == 0; i++)
-        if ((stores->slots[i].key & 3) == HC_KEPT_PART) hc_stock_drop(stores->slots[i].value);
+        if (kind_of(stores->slots[i].key) == HC_KEPT_PART) hc_stock_drop(stores->slots[i].value);
     for (size_t i = 0; i < stores->chunks.count; i++) free(stores->chunks.at[i]);
     HC_ARRAY_FREE(&stores->chunks);
     free(stores->slots);
@@ -60,6 +65,11 @@ static void drop_all(void *first) {
     }
 }
 
+static unsigned window_bits_for(uint64_t size) {
+    if (size <= HC_SMALL_REFERENCE) return HC_POSITION_BITS;
+    return (unsigned)hc_clamp((int)hc_bit_width(size) - WINDOW_COUNT_BITS, LEAST_WINDOW_BITS, HC_LARGE_WINDOW_BITS);
+}
+
 /* Takes over the stock. */
 static hc_family *create(hc_store *root, uint64_t id, hc_stock *reference) {
     struct {
@@ -71,12 +81,9 @@ static hc_family *create(hc_store *root, uint64_t id, hc_stock *reference) {
         return NULL;
     }
     uint64_t size = hc_stock_count(reference);
-    int bits = size <= HC_SMALL_REFERENCE
-                   ? HC_POSITION_BITS
-                   : hc_clamp((int)hc_bit_width(size) - 6, LEAST_WINDOW_BITS, HC_LARGE_WINDOW_BITS);
     self->stores = (hc_family_stores){.holders = 1, .mutex = HC_BUSY_MUTEX};
     self->stores.largest_chunk = size <= HC_SMALL_REFERENCE ? FIRST_CHUNK : LARGEST_CHUNK;
-    self->family = (hc_family){root, id, reference, size, (unsigned)bits, &self->stores};
+    self->family = (hc_family){root, id, reference, size, window_bits_for(size), &self->stores};
     return &self->family;
 }
 
@@ -106,7 +113,8 @@ static hc_family *take_listed(hc_store *root, uint64_t id, hc_stock *stock) {
     if (family) hc_stock_drop(stock);
     if (family && hc_family_is_full(family)) {
         full = family;
-        hc_stock_hold(stock = full->reference);
+        stock = full->reference;
+        hc_stock_hold(stock);
         family = NULL;
     }
     if (!family && stock) family = create(root, id, stock);
@@ -189,7 +197,7 @@ void *hc_family_find(hc_family *family, hc_kept kind, uint64_t id) {
 
 static bool make_room(hc_family_stores *stores) {
     if (stores->slots && 2 * stores->used >> stores->slot_bits == 0) return true;
-    unsigned bits = stores->slots ? stores->slot_bits + 1 : 8;
+    unsigned bits = stores->slots ? stores->slot_bits + 1 : FIRST_SLOT_BITS;
     slot *slots = calloc((size_t)1 << bits, sizeof *slots);
     if (!slots) return false;
     for (size_t i = 0; stores->slots && i >> stores->slot_bits == 0; i++)

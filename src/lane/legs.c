@@ -52,6 +52,9 @@ static void code_other(hc_leg_walk *w, unsigned kind) {
     finish_leg(w, leg);
 }
 
+/* Each reason to name a guide has a node of its own. */
+enum { FOR_EXIT, FOR_EXIT_AT_RECORDS_END, FOR_ENTRY };
+
 static void code_guide(hc_leg_walk *w, unsigned use, unsigned guide) {
     const hc_trail_coder *with = w->with;
     if (with->guide_count == 1 || hc_code_flag(with->coder, &with->model->same_guide[use], guide == w->guide)) return;
@@ -75,7 +78,7 @@ static uint64_t code_recent_entry(hc_leg_walk *w, size_t index, uint64_t entry) 
 
 static bool code_guided_entry(hc_leg_walk *w, hc_entry_choice choice, uint64_t *entry) {
     bool begins = hc_walk_begins_record(w);
-    code_guide(w, 2, choice.guide);
+    code_guide(w, FOR_ENTRY, choice.guide);
     const hc_exits *exits = w->exits[w->guide];
     size_t count = begins ? exits->end_count : exits->count;
     if (!count) return false;
@@ -165,6 +168,7 @@ static bool code_exit(hc_leg_walk *w, uint64_t entry, uint64_t *exit, bool *goes
     hc_trail_model *model = with->model;
     hc_exit_choice choice = coder->decoding ? (hc_exit_choice){0} : hc_choose_exit(w);
     uint64_t owner = hc_owner_of(hc_way_address(entry));
+    /* 0 without a spot, 1 with one, and 2 if that ends a record. */
     unsigned expected = !w->spot.known ? 0 : 1U + spot_ends_record(with->guides[w->guide], w->spot);
     if (expected) {
         *goes_on = hc_code_flag(coder, &model->follows[expected - 1][w->history & 15], choice.follows);
@@ -179,7 +183,7 @@ static bool code_exit(hc_leg_walk *w, uint64_t entry, uint64_t *exit, bool *goes
         return true;
     }
     unsigned before = w->guide;
-    code_guide(w, expected == 2, choice.guide);
+    code_guide(w, expected == 2 ? FOR_EXIT_AT_RECORDS_END : FOR_EXIT, choice.guide);
     const hc_exits *exits = w->exits[w->guide];
     /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): each guide has its exits */
     size_t first = hc_lower_bound(exits->at, exits->count, sizeof(hc_pair), entry);
@@ -209,8 +213,10 @@ static void note_copy(hc_leg_walk *w, uint64_t entry, uint64_t exit) {
     if (dropped == HC_RECENT_EXITS) dropped--;
     w->recent_count += dropped == w->recent_count;
     memmove(w->recent + 1, w->recent, dropped * sizeof *w->recent);
-    w->recent[0] =
-        exit + (hc_way_address(exit) != hc_origin_of(hc_owner_of(hc_way_address(exit))) || !hc_way_reversed(exit));
+    /* The next copy is expected one base further on, unless that would lie before the owner's first. */
+    uint64_t last = hc_way_address(exit);
+    bool at_origin = hc_way_reversed(exit) && last == hc_origin_of(hc_owner_of(last));
+    w->recent[0] = exit + !at_origin;
 }
 
 static uint32_t code_layer(const hc_leg_walk *w, uint32_t span, uint32_t layer) {

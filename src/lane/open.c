@@ -148,10 +148,10 @@ static hc_status read_directory(opening *o, hc_lane *lane, hc_error *error) {
     for (size_t i = 0; i < directory->panes.count; offset += directory->panes.at[i++].size)
         directory->panes.at[i].offset = offset;
     if (offset != o->item.lane_size) return hc_fail_damaged(error, "lane");
-    lane->trails = hc_family_copy(family, directory->trails.at,
-                                  (lane->trail_count = directory->trails.count) * sizeof *lane->trails);
-    lane->panes =
-        hc_family_copy(family, directory->panes.at, (lane->pane_count = directory->panes.count) * sizeof *lane->panes);
+    lane->trail_count = directory->trails.count;
+    lane->pane_count = directory->panes.count;
+    lane->trails = hc_family_copy(family, directory->trails.at, lane->trail_count * sizeof *lane->trails);
+    lane->panes = hc_family_copy(family, directory->panes.at, lane->pane_count * sizeof *lane->panes);
     if (!lane->trails || !lane->panes) return hc_fail_memory(error);
     sort_panes(lane);
     return HC_OK;
@@ -165,9 +165,9 @@ static hc_status read_lane(opening *o, hc_family *family, unsigned depth, hc_lan
     if (hc_item_has_lane(&o->item)) HC_TRY(read_directory(o, lane, error));
     if (o->item.joined) {
         HC_TRY(hc_decode_joined(lane, &o->coder, &o->own.model, depth, error));
-    } else if (o->start.size == o->item.lane_size &&
-               !(lane->bytes = hc_family_copy(family, o->start.data, o->start.size))) {
-        return hc_fail_memory(error);
+    } else if (o->start.size == o->item.lane_size) {
+        lane->bytes = hc_family_copy(family, o->start.data, o->start.size);
+        if (!lane->bytes) return hc_fail_memory(error);
     }
     return (*result = hc_family_keep(family, HC_KEPT_LANE, o->item.id, lane)) ? HC_OK : hc_fail_memory(error);
 }

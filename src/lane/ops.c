@@ -9,6 +9,9 @@
 #define LINE_BASES 256
 #define FETCHED_BASES 4096
 
+/* Each use of a count has nodes of its own. */
+enum { COUNT_OF_OTHER, COUNT_OF_SWITCH, COUNT_OF_TAKE, COUNT_OF_SUBSTITUTION };
+
 void hc_start_list(hc_op_coder *c, unsigned list) {
     uint64_t low = c->window & hc_low_bits(HC_POSITION_BITS), size = UINT64_C(1) << c->family->window_bits;
     if (!hc_owner_of(c->window)) size = hc_min(size, c->family->size - hc_min(c->window, c->family->size));
@@ -23,6 +26,7 @@ void hc_start_list(hc_op_coder *c, unsigned list) {
     c->fetched = c->last_order = 0;
 }
 
+/* Few panes have masks, so their nodes are copied only once a list of them has a step. */
 static bool code_first_end(hc_op_coder *c, bool aside, bool ends) {
     if (hc_code_flag(c->coder, &c->model->as_home[c->list][aside], ends)) return true;
     if (c->list == HC_EDITS || !c->uncopied) return false;
@@ -146,7 +150,7 @@ static hc_status code_details(hc_op_coder *c, const uint64_t *following, hc_op *
     if (op->kind == HC_OP_SWITCH || op->kind == HC_OP_TAKE) {
         bool takes = op->kind == HC_OP_TAKE;
         op->lead = code_lead(c, takes, op->lead);
-        op->count = code_count(c, 1U + takes, MOST_COUNT, op->count);
+        op->count = code_count(c, takes ? COUNT_OF_TAKE : COUNT_OF_SWITCH, MOST_COUNT, op->count);
         if (takes || c->current != HC_LEAD_HOME) c->previous = takes ? op->lead : c->current;
         if (!takes) c->current = op->lead;
         return HC_OK;
@@ -160,7 +164,7 @@ static hc_status code_details(hc_op_coder *c, const uint64_t *following, hc_op *
     hc_node *classes = c->steps->drops_substitution[density_class(c)];
     if (c->list == HC_EDITS)
         op->substitution = hc_code_flag(c->coder, &classes[c->before[0] == HC_OP_DROP], op->substitution);
-    op->count = code_count(c, op->substitution ? 3 : 0, op->left - 1, op->count);
+    op->count = code_count(c, op->substitution ? COUNT_OF_SUBSTITUTION : COUNT_OF_OTHER, op->left - 1, op->count);
     if (op->kind == HC_OP_ALTER) op->word = code_altered(c, following ? following[op->count] : op->like, op->word);
     return HC_OK;
 }

@@ -2,6 +2,9 @@
 
 #include "fastx/residues.h"
 
+/* The bases of a copy with this many are decoded before its panes are. */
+#define LONG_COPY 65536
+
 static const uint64_t *first_from(hc_words list, uint64_t address) {
     return list.at + hc_lower_bound(list.at, list.count, sizeof *list.at, hc_word_from(address));
 }
@@ -53,7 +56,8 @@ hc_status hc_lane_gather(hc_lane *lane, uint64_t most, size_t first, hc_trace *t
 static hc_status copy_legs(const hc_leg *legs, size_t count, hc_trace *trace, hc_error *error) {
     hc_trace_clear(trace);
     if (!HC_RESERVE(&trace->legs, count)) return hc_fail_memory(error);
-    memcpy(trace->legs.at, legs, (trace->legs.count = count) * sizeof *legs);
+    memcpy(trace->legs.at, legs, count * sizeof *legs);
+    trace->legs.count = count;
     return HC_OK;
 }
 
@@ -93,7 +97,7 @@ static hc_status fill_in(hc_lane *lane, uint64_t residues, hc_trace *trace, hc_s
     for (size_t i = 0; i < trace->legs.count; i++) {
         const hc_leg *leg = &trace->legs.at[i];
         hc_strand bases;
-        if (leg->kind == HC_LEG_COPY && leg->span >> 16 && leg->span <= 2 * residues)
+        if (leg->kind == HC_LEG_COPY && leg->span >= LONG_COPY && leg->span <= 2 * residues)
             HC_TRY(hc_family_bases(family, leg->at, leg->at + leg->span, &bases, error));
     }
     HC_TRY(hc_lane_gather(lane, residues, 0, trace, error));

@@ -82,7 +82,8 @@ static hc_status find_lead(const pane_reader *r, hc_lead lead, const hc_pane **p
 
 static hc_status decode_list(pane_reader *r, unsigned list, hc_words *result, hc_error *error) {
     hc_family *family = r->lane->names.family;
-    hc_follower follower = hc_follower_of(*result = r->home->lists[list], r->ops.window, &r->words);
+    *result = r->home->lists[list];
+    hc_follower follower = hc_follower_of(*result, r->ops.window, &r->words);
     size_t most = (size_t)MOST_PER_POSITION << family->window_bits;
     hc_start_list(&r->ops, list);
     for (size_t steps = 0; steps < most && r->words.count < most; steps++) {
@@ -101,7 +102,7 @@ static hc_status decode_list(pane_reader *r, unsigned list, hc_words *result, hc
     return r->words.failed ? hc_fail_memory(error) : hc_fail_damaged(error, "lane");
 }
 
-/* A joined lane's model is whole. */
+/* Unless the lane is joined, `model` has only its usual part so far, and the rest is copied when a list needs it. */
 static hc_status decode_pane(hc_lane *lane, hc_pane_entry *entry, const hc_pane *home, hc_coder *coder,
                              hc_pane_model *model, unsigned depth, hc_error *error) {
     const hc_lane_names *names = &lane->names;
@@ -145,9 +146,12 @@ static hc_status find_pane(hc_lane *lane, uint64_t window, uint32_t layer, unsig
                            hc_error *error) {
     if (depth > HC_DEEPEST) return hc_fail_damaged(error, "lane (it leans too deep)");
     hc_pane_entry *entry = listed(lane, window, layer);
-    if (!entry && hc_owner_of(window) >= lane->names.id) *pane = &hc_empty_pane;
-    if (!entry)
-        return hc_owner_of(window) >= lane->names.id ? HC_OK : donors_pane(lane, 0, window, layer, depth, pane, error);
+    if (!entry) {
+        /* Donors are older than the lane, so none has a pane in its own part or a later one. */
+        if (hc_owner_of(window) < lane->names.id) return donors_pane(lane, 0, window, layer, depth, pane, error);
+        *pane = &hc_empty_pane;
+        return HC_OK;
+    }
     if (!atomic_load_explicit(&entry->pane, memory_order_acquire)) HC_TRY(read_pane(lane, entry, depth, error));
     *pane = atomic_load_explicit(&entry->pane, memory_order_acquire);
     return HC_OK;

@@ -96,9 +96,10 @@ static void put_unmatched(const hc_tracer *t, uint64_t start, uint64_t end) {
     for (size_t i = hc_hole_after(t, start); start < end && i < t->hole_count && t->holes[i].at < end; i++) {
         if (t->holes[i].length <= LONGEST_GUESS) continue;
         uint64_t from = hc_max(t->holes[i].at, start);
+        uint64_t to = hc_min(t->holes[i].at + t->holes[i].length, end);
         put_literal(t, start, from);
-        start = hc_min(t->holes[i].at + t->holes[i].length, end);
-        put_runs_and_fills(t, from, start);
+        put_runs_and_fills(t, from, to);
+        start = to;
     }
     put_literal(t, start, end);
 }

@@ -173,9 +173,10 @@ static void code_some(void *user, size_t index) {
     coding *c = user;
     (void)index;
     hc_store *store = c->encoding->store, *session = c->wave.count > 1 ? hc_session_take_quiet(store->root) : store;
+    hc_workers *workers = store->workers;
     for (hc_entrant *e; (e = take_next(c));) code_entrant(c, e, session);
     if (session && session != store) hc_session_give_back(session);
-    for (size_t i = c->wave.count; i--;) hc_workers_await(store->workers, &c->wave.at[i]->done);
+    for (size_t i = c->wave.count; i--;) hc_workers_await(workers, &c->wave.at[i]->done);
 }
 
 /* The last entrant of a cohort teaches, from all of them, if they take its size past a power of two. More lessons would

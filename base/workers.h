@@ -51,7 +51,8 @@ void hc_workers_for(hc_workers *workers, size_t count, void (*body)(void *contex
 
 /* As hc_workers_for(), for chores: a body that waits for no other task, so that a task can do it while it waits. */
 void hc_workers_for_chores(hc_workers *workers, size_t count, void (*body)(void *context, size_t index), void *context);
-/* Does the chores of others until hc_workers_raise() has set the flag. For use with no lock held. */
+/* Does the chores of others until hc_workers_raise() has set the flag. For use with no lock held. With `workers` NULL
+ * the flag must be set already. */
 void hc_workers_await(hc_workers *workers, const atomic_bool *flag);
 void hc_workers_raise(hc_workers *workers, atomic_bool *flag);
 

@@ -162,11 +162,10 @@ static hc_status put_all(putting *p, size_t count, hc_error *error) {
 
 static hc_status index_reference(hc_batch *b, hc_error *error) {
     hc_reference *reference;
-    hc_image *signature = NULL;
+    hc_image *signature;
     HC_TRY(hc_reference_of(b->store, b->result.id, &reference, error));
     HC_TRY(hc_reference_load(reference, true, error));
-    /* A signature serves to pick among references, so the first gets its own only if that comes to be needed. */
-    if (b->result.id > 1) HC_TRY(hc_signature_of(b->store, b->result.id, false, &signature, error));
+    HC_TRY(hc_signature_of(b->store, b->result.id, false, &signature, error));
     hc_image_free(signature);
     hc_references_trim(b->store);
     return HC_OK;

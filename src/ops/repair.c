@@ -81,7 +81,7 @@ static hc_status check_table(repairer *r, bool *whole, hc_error *error) {
     hc_many all = {s->items.count - 1, item_to_check, note_checked, r, NULL, "verifying"};
     HC_TRY(hc_begin_reading(s->table, &session, error));
     hc_status status = hc_end_reading(session, hc_decode_many(session, &all, error));
-    if (r->failure.status != HC_OK) return (*error = r->failure).status;
+    if (r->failure.status != HC_OK) return hc_fail_with(error, &r->failure);
     *whole = true;
     for (uint64_t id = 1; id < s->items.count && status == HC_OK; id++) {
         HC_TRY(hc_shelf_item(s->table, id, &item, error));

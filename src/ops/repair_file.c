@@ -158,7 +158,7 @@ static hc_status check_mended(repairer *r, const hc_store_options *options, hc_e
     hc_many all = {hc_shelf_count(r->file), item_to_check, note_checked, r, NULL, "verifying"};
     HC_TRY(hc_begin_reading(r->file, &session, error));
     status = hc_end_reading(session, hc_decode_many(session, &all, error));
-    if (r->failure.status != HC_OK) return (*error = r->failure).status;
+    if (r->failure.status != HC_OK) return hc_fail_with(error, &r->failure);
     return status == HC_OK && r->sound.failed ? hc_fail_memory(error) : status;
 }
 

@@ -5,6 +5,7 @@ Each SET is a collection that corpus.py laid out in DIR. Fails if hecate-store d
 README.md explains the columns.
 """
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -36,10 +37,12 @@ class Collection:
     samples: list[Path]
     runs: int
     appends: bool
+    cold: bool
 
     def pack(self, tool: Tool, folder: Path, samples: list[Path]) -> Cost:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
+        (evict if self.cold else warm)([self.reference, *samples])
         return total(map(timed, tool.create(folder, self.reference, samples)))
 
     def repeat(self, step: Callable[[], Cost], times: int = 1) -> Cost:
@@ -50,6 +53,19 @@ def pieces(files: list[Path]) -> Iterator[bytes]:
     for file in files:
         with open(file, "rb") as stream:
             yield from iter(lambda: stream.read(1 << 20), b"")
+
+
+def warm(files: list[Path]) -> None:
+    """For each tool afresh, since a system may drop what has not been read for a while."""
+    for _ in pieces(files):
+        pass
+
+
+def evict(files: list[Path]) -> None:
+    os.sync()
+    for file in files:
+        with open(file, "rb") as stream:
+            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def middle_region(file: Path) -> Region:
@@ -123,11 +139,10 @@ def print_results(ours: Result, others: list[Result]) -> None:
 
 def bench(name: str, args: argparse.Namespace, scratch: Path) -> None:
     root = args.root.resolve() / name
-    data = Collection(root / "ref.fa", sorted(root.glob("samples/*.fa")), args.runs, not args.no_append)
+    data = Collection(root / "ref.fa", sorted(root.glob("samples/*.fa")), args.runs, not args.no_append, args.cold)
     if not data.reference.exists() or not data.samples:
         raise Failed(f"{root} is not a collection; corpus.py lays one out")
     files, folder, region = [data.reference, *data.samples], scratch / "tool", middle_region(data.samples[-1])
-    # Reading everything also puts every tool on an equal footing with the page cache.
     blank_lines = sum(b"\n\n" in piece for piece in pieces(files)) > 0
     print(f"## {name}{' (SIMULATED)' if name in SIMULATED else ''}: {len(data.samples)} samples, "
           f"{sum(file.stat().st_size for file in data.samples) / 1e6:,.0f} MB; "
@@ -161,6 +176,7 @@ def main() -> None:
     parser.add_argument("sets", metavar="SET", nargs="+")
     parser.add_argument("--runs", type=positive, default=3, metavar="N", help="times are medians of N (default: 3)")
     parser.add_argument("--no-append", action="store_true", help="leave out 'put one', which packs everything again")
+    parser.add_argument("--cold", action="store_true", help="pack inputs that are not in the page cache")
     parser.add_argument("--peers", type=lambda text: text.split(","), metavar="LIST",
                         help="only these, as in 'agc,agc -a,agc -s,mbgc,mbgc -m3,pigz,gzip,samtools', or 'none'")
     args = parser.parse_intermixed_args()
